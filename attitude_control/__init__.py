@@ -1,0 +1,1 @@
+"""What would fly: mathematics, guidance, control laws and steering."""

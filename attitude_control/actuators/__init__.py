@@ -1,0 +1,1 @@
+"""The actuators' geometry and limits."""

@@ -1,0 +1,139 @@
+"""The one model of momentum exchange: a cluster of variable-speed control moment gyroscopes.
+
+A reaction wheel is such a unit with no gimbal, a CMG is one whose speed is held, and a scissored
+pair is two on one gimbal angle. Symbols follow Yoon and Tsiotras (2002).
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.matrix import NULL, Mat3, outer
+from attitude_control.math.vector import ZERO, Vec3, cross, load
+from attitude_control.signals import Joints
+
+FIXED = -1  # the gimbal of a wheel that has none
+
+
+class Axes(NamedTuple):
+    """A unit's right-handed frame, in body axes."""
+
+    spin: Vec3
+    transverse: Vec3
+    gimbal: Vec3
+
+
+@kernel
+class Wheel(NamedTuple):
+    """One wheel and the frame that carries it."""
+
+    spin_axis: Vec3  # at a gimbal angle of zero
+    gimbal_axis: Vec3
+    frame_inertia: Vec3  # about the spin, transverse and gimbal axes: all but I_ws
+    spin_inertia: float  # I_ws
+    max_torque: float
+    max_speed: float
+    gimbal: int  # which gimbal angle turns it
+    speed_driven: bool  # a servo imposes the speed; otherwise the motor imposes the torque
+
+    def axes(self, angle: float) -> Axes:
+        """The frame at a gimbal angle, equations (4) to (6)."""
+        spin, transverse = self.spin_axis, cross(self.gimbal_axis, self.spin_axis)
+        cosine, sine = math.cos(angle), math.sin(angle)
+        return Axes(
+            spin * cosine + transverse * sine, transverse * cosine - spin * sine, self.gimbal_axis
+        )
+
+    def axes_at(self, joints: Joints) -> Axes:
+        """The frame now."""
+        if self.gimbal == FIXED:
+            return Axes(self.spin_axis, ZERO, ZERO)
+        return self.axes(float(joints.gimbal_angle[self.gimbal]))
+
+    def inertia(self, axes: Axes, with_spin: bool) -> Mat3:
+        """This unit's share of equation (2), with or without the wheel's spin inertia."""
+        about_spin = self.frame_inertia.x + (self.spin_inertia if with_spin else 0.0)
+        return (
+            outer(axes.spin, axes.spin * about_spin)
+            + outer(axes.transverse, axes.transverse * self.frame_inertia.y)
+            + outer(axes.gimbal, axes.gimbal * self.frame_inertia.z)
+        )
+
+
+class Gimbal(NamedTuple):
+    """A gimbal's rate servo and its limits."""
+
+    lag: float  # s; zero follows the command at once
+    max_angle: float
+    max_rate: float
+    max_acceleration: float
+
+
+@kernel
+class Cluster(NamedTuple):
+    """All wheels and gimbals, one table row each, so that any number has the same type."""
+
+    wheels: Array
+    gimbals: Array
+
+    def wheel(self, index: int) -> Wheel:
+        """The wheel of this index."""
+        row = self.wheels[index]
+        inertia, max_torque, max_speed = load(row, 9)
+        return Wheel(
+            load(row, 0),
+            load(row, 3),
+            load(row, 6),
+            inertia,
+            max_torque,
+            max_speed,
+            int(row[12]),
+            row[13] > 0.0,
+        )
+
+    def gimbal(self, index: int) -> Gimbal:
+        """The gimbal of this index."""
+        row = self.gimbals[index]
+        return Gimbal(float(row[0]), float(row[1]), float(row[2]), float(row[3]))
+
+    def momentum(self, joints: Joints) -> Vec3:
+        """A_s I_ws Ω: the momentum of the wheels' spin relative to their mounts."""
+        total = ZERO
+        for i in range(len(self.wheels)):
+            wheel = self.wheel(i)
+            total += wheel.axes_at(joints).spin * (wheel.spin_inertia * joints.wheel_speed[i])
+        return total
+
+    def inertia(self, joints: Joints) -> Mat3:
+        """What the cluster adds to the inertia of the whole spacecraft, equation (2)."""
+        total = NULL
+        for i in range(len(self.wheels)):
+            wheel = self.wheel(i)
+            total += wheel.inertia(wheel.axes_at(joints), True)
+        return total
+
+    def carried_inertia(self, joints: Joints) -> Mat3:
+        """The part of `inertia` that turns with the body: a torque-driven wheel lags behind."""
+        total = NULL
+        for i in range(len(self.wheels)):
+            wheel = self.wheel(i)
+            total += wheel.inertia(wheel.axes_at(joints), wheel.speed_driven)
+        return total
+
+    def energy(self, joints: Joints) -> float:
+        """½ Ωᵀ I_ws Ω: the energy that the wheels store."""
+        total = 0.0
+        for i in range(len(self.wheels)):
+            total += 0.5 * self.wheel(i).spin_inertia * joints.wheel_speed[i] ** 2
+        return total
+
+
+def cluster_of(wheels: Sequence[Wheel], gimbals: Sequence[Gimbal]) -> Cluster:
+    """Pack wheels and gimbals into tables."""
+    rows = [(*w.spin_axis, *w.gimbal_axis, *w.frame_inertia, *w[3:]) for w in wheels]
+    return Cluster(
+        np.array(rows, dtype=float).reshape(-1, 14), np.array(gimbals, dtype=float).reshape(-1, 4)
+    )

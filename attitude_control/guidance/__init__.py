@@ -1,0 +1,1 @@
+"""Guidance: the attitude to follow, with its exact rate and acceleration."""

@@ -1,0 +1,72 @@
+"""Three-by-three matrices."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from attitude_control.kernel import kernel
+from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, dot, vec
+
+
+@kernel
+class Mat3(NamedTuple):
+    """A matrix of three rows, with +, -, * by a number and @ by a vector."""
+
+    x: Vec3
+    y: Vec3
+    z: Vec3
+
+    __array_ufunc__ = None  # type: ignore[misc]
+
+    def __add__(self, other: Mat3) -> Mat3:  # type: ignore[override]
+        return Mat3(self.x + other.x, self.y + other.y, self.z + other.z)
+
+    def __sub__(self, other: Mat3) -> Mat3:
+        return Mat3(self.x - other.x, self.y - other.y, self.z - other.z)
+
+    def __mul__(self, factor: float) -> Mat3:  # type: ignore[override]
+        return Mat3(self.x * factor, self.y * factor, self.z * factor)
+
+    def __rmul__(self, factor: float) -> Mat3:  # type: ignore[override]
+        return self * factor
+
+    def __matmul__(self, vector: Vec3) -> Vec3:
+        return Vec3(dot(self.x, vector), dot(self.y, vector), dot(self.z, vector))
+
+
+EYE = Mat3(X, Y, Z)
+NULL = Mat3(ZERO, ZERO, ZERO)
+
+
+def mat(values: ArrayLike) -> Mat3:
+    """A matrix from a setting: three rows, the diagonal, or one number for the diagonal."""
+    array = np.asarray(values, dtype=float)
+    return Mat3(*map(vec, array if array.ndim == 2 else array * np.eye(3)))
+
+
+@kernel
+def transpose(m: Mat3) -> Mat3:
+    """Rows and columns swapped."""
+    return Mat3(Vec3(m.x.x, m.y.x, m.z.x), Vec3(m.x.y, m.y.y, m.z.y), Vec3(m.x.z, m.y.z, m.z.z))
+
+
+@kernel
+def outer(a: Vec3, b: Vec3) -> Mat3:
+    """The matrix a bᵀ."""
+    return Mat3(b * a.x, b * a.y, b * a.z)
+
+
+@kernel
+def determinant(m: Mat3) -> float:
+    """The triple product of the rows."""
+    return dot(m.x, cross(m.y, m.z))
+
+
+@kernel
+def inverse(m: Mat3) -> Mat3:
+    """The inverse of a matrix that is known not to be singular."""
+    cofactors = Mat3(cross(m.y, m.z), cross(m.z, m.x), cross(m.x, m.y))
+    return transpose(cofactors) * (1.0 / determinant(m))

@@ -1,0 +1,1 @@
+"""ROS nodes of the flight software, one executable for each module."""

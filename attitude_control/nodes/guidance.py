@@ -1,0 +1,36 @@
+"""Publishes `reference` for each sample of `imu/data`."""
+
+from attitude_control.flight import Guided
+from attitude_control.guidance.base import Guide
+from attitude_control.ros.messages import put_reference
+from attitude_control.ros.stage import Stage
+from attitude_control.ros.timing import Timing
+from attitude_control.ros.topics import INERTIAL_FRAME
+
+
+class GuidanceSettings(Guided, Timing):
+    """The parameters of the guidance node."""
+
+
+class GuidanceNode(Stage[GuidanceSettings]):
+    """It takes its times from the gyro, which a simulation and a testbed both have."""
+
+    name = "guidance"
+    model = GuidanceSettings
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.reference = self.output("reference", INERTIAL_FRAME)
+        self.inputs(["imu/data"])
+
+    def complete(self, settings: GuidanceSettings) -> GuidanceSettings:
+        return settings.model_copy(update={"guidance": settings.guide})
+
+    def build(self, settings: GuidanceSettings) -> Guide:
+        return settings.guide.build(settings.orbit)
+
+    def answer(self, time: float) -> None:
+        put_reference(self.reference, self.kernel.step(time))
+
+
+main = GuidanceNode.main

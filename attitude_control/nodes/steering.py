@@ -1,0 +1,50 @@
+"""Runs a steering law: from `torque_command` to `actuator_command`."""
+
+from attitude_control.flight import Steered
+from attitude_control.ros.messages import get_observation, get_vector, put_command
+from attitude_control.ros.stage import Stage, observed_topics
+from attitude_control.ros.timing import Timing
+from attitude_control.signals import idle_command
+from attitude_control.steering.base import Steering, SteeringLaw
+
+
+class SteeringSettings(Steered, Timing):
+    """The parameters of the steering node."""
+
+    def flown(self) -> Steering:
+        """The steering law."""
+        assert self.steerer is not None
+        return self.steerer
+
+
+class SteeringNode(Stage[SteeringSettings]):
+    """Its gains can be set while it runs."""
+
+    name = "steering"
+    model = SteeringSettings
+
+    def __init__(self) -> None:
+        super().__init__()
+        steering, vehicle = self.settings.flown(), self.settings.vehicle
+        self.joints = vehicle.actuators.joints()
+        self.command = idle_command(self.joints)
+        self.message = self.output("actuator_command")
+        self.publish_signals("steering/signals", steering, vehicle)
+        self.inputs(["torque_command", *observed_topics(steering.reads, vehicle)])
+
+    def complete(self, settings: SteeringSettings) -> SteeringSettings:
+        return settings.model_copy(update={"steering": settings.flown()})
+
+    def is_tunable(self, name: str) -> bool:
+        return name.startswith("steering.") and name != "steering.type"
+
+    def build(self, settings: SteeringSettings) -> SteeringLaw:
+        return settings.flown().build(settings.vehicle)
+
+    def answer(self, time: float) -> None:
+        torque = get_vector(self.latest["torque_command"].wrench.torque)
+        self.kernel.steer(get_observation(time, self.latest, self.joints), torque, self.command)
+        put_command(self.message, self.command)
+
+
+main = SteeringNode.main

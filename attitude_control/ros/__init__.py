@@ -1,0 +1,1 @@
+"""What every ROS node shares: parameters, messages and the matching of stamps."""

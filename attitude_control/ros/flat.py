@@ -1,0 +1,56 @@
+"""Between nested settings and the flat, dotted names of ROS parameters."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from attitude_control.settings import Range, Settings
+from attitude_control.units import Kind
+
+EMPTY_SECTION = "{}"  # ROS parameters have no empty mapping
+
+
+def flatten(plain: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Plain settings by dotted name, with the rows of a matrix end to end."""
+    flat: dict[str, Any] = {}
+    for key, value in plain.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.") or {prefix + key: EMPTY_SECTION}
+        elif isinstance(value, list) and value and isinstance(value[0], list):
+            flat[prefix + key] = [number for row in value for number in row]
+        elif value != []:
+            flat[prefix + key] = value
+    return flat
+
+
+def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """The reverse of `flatten`. A parameter that is not set is left out."""
+    nested: dict[str, Any] = {}
+    for name, value in sorted(flat.items()):
+        if value is None:
+            continue
+        *parents, last = name.split(".")
+        section = nested
+        for key in parents:
+            section = section.setdefault(key, {})
+            if not isinstance(section, dict):
+                raise ValueError(f"{name}: `{key}` is set as a value too: keep one of the two")
+        section[last] = {} if isinstance(value, str) and value == EMPTY_SECTION else value
+    return nested
+
+
+def fields(settings: Settings, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+    """The declaration of each setting, and of each section, by dotted name."""
+    for key, field in type(settings).model_fields.items():
+        yield prefix + key, field
+        value = getattr(settings, key)
+        for name, inner in value.items() if isinstance(value, dict) else [("", value)]:
+            if isinstance(inner, Settings):
+                yield from fields(inner, f"{prefix}{key}.{name}".rstrip(".") + ".")
+
+
+def constraints(field: FieldInfo) -> str:
+    """The unit and the range of a setting, in words."""
+    units = [mark.si for mark in field.metadata if isinstance(mark, Kind) and mark.si]
+    return ", ".join([*units, *(str(mark) for mark in field.metadata if isinstance(mark, Range))])

@@ -1,0 +1,126 @@
+"""A node that answers its inputs stamped t with outputs stamped t."""
+
+import time
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from attitude_control.errors import InputError
+from attitude_control.registry import Component, signals_of
+from attitude_control.ros.messages import Message, nanoseconds, numbers
+from attitude_control.ros.shell import Outlet, Shell
+from attitude_control.ros.timing import Timing
+from attitude_control.ros.topics import BODY_FRAME, SOURCES
+from attitude_control.vehicle import Vehicle
+
+S = TypeVar("S", bound=Timing)
+LAGGING = "actuation"  # tells of the period before, and does not exist at the first sample
+GRACE = 0.5  # of a period: how long, in real time, the slower inputs are waited for
+
+
+class Stage(Shell[S]):
+    """The first input sets the pace.
+
+    In lockstep the stage waits until all inputs have its stamp. In real time it waits for part of
+    a period and then takes the latest of each. A stamp that comes again gets the same answer
+    again, and one that goes backward starts the component afresh.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.latest: dict[str, Message] = {}
+        self.kernel = self.build(self.settings)
+        self._stamps: dict[str, int] = {}
+        self._inputs: list[str] = []
+        self._outlets: list[Outlet] = []
+        self._signals: Outlet | None = None
+        self._answered: int | None = None
+
+    def build(self, settings: S) -> Any:
+        """A fresh kernel."""
+        raise NotImplementedError
+
+    def answer(self, time: float) -> None:
+        """Fill in the outputs' messages from `latest`."""
+        raise NotImplementedError
+
+    def inputs(self, topics: Iterable[str]) -> None:
+        """Subscribe to the inputs that are waited for."""
+        self._inputs = list(topics)
+        for topic in self._inputs:
+            self.listen(topic, partial(self._receive, topic))
+
+    def output(self, topic: str, frame: str = BODY_FRAME) -> Message:
+        """Advertise an output, and give the message to fill in."""
+        self._outlets.append(Outlet(self, topic, frame))
+        return self._outlets[-1].message
+
+    def publish_signals(self, topic: str, component: Component, vehicle: Vehicle) -> None:
+        """Advertise the kernel's signals, if it has any."""
+        if names := [name for each in component.channels(vehicle) for name in each.columns]:
+            self.output(topic).names = names
+            self._signals = self._outlets[-1]
+
+    def retune(self, settings: S) -> None:
+        """Take new gains, and keep what the kernel has learnt."""
+        old, new = self.kernel, self.build(settings)
+        kept = {key: getattr(old, key) for key in ("signals", "memory") if hasattr(old, key)}
+        if type(new) is not type(old) or any(
+            _shape(getattr(new, k)) != _shape(v) for k, v in kept.items()
+        ):
+            raise InputError("this changes the structure of the law: restart the node with it")
+        self.settings, self.kernel = settings, new._replace(**kept)
+
+    def _receive(self, topic: str, message: Message) -> None:
+        stamp, pacing = nanoseconds(message.header.stamp), topic == self._inputs[0]
+        if pacing and self._answered is not None and stamp < self._answered:
+            self.kernel, self._answered = self.build(self.settings), None
+            self.latest.pop(LAGGING, None)
+        self.latest[topic], self._stamps[topic] = message, stamp
+        if pacing and stamp == self._answered:
+            self._send()
+        elif self._is_complete():
+            self._respond()
+        elif pacing and self.settings.realtime:
+            self.alarm = min(self.alarm, time.monotonic() + GRACE * self.settings.period)
+
+    def _is_complete(self) -> bool:
+        stamp = self._stamps.get(self._inputs[0])
+        if stamp is None or stamp == self._answered:
+            return False
+        return all(
+            self._stamps.get(topic) == stamp
+            if topic != LAGGING
+            else self._answered is None or self._stamps.get(topic, -1) >= self._answered
+            for topic in self._inputs
+        )
+
+    def ring(self) -> None:
+        """The grace is over: answer with what there is, once everything has been heard from."""
+        if all(topic in self.latest or topic == LAGGING for topic in self._inputs):
+            self._respond()
+
+    def _respond(self) -> None:
+        self.alarm, self._answered = float("inf"), self._stamps[self._inputs[0]]
+        with np.errstate(all="ignore"):
+            self.answer(self._answered / 1e9)
+        if self._signals:
+            self._signals.message.values = numbers(signals_of(self.kernel))
+        self._send()
+
+    def _send(self) -> None:
+        for outlet in self._outlets:
+            outlet.send(self._answered)
+
+
+def observed_topics(reads: frozenset[str], vehicle: Vehicle) -> list[str]:
+    """The topics that bring what a component reads, of those that this vehicle has."""
+    absent = set() if len(vehicle.actuators.joints().wheel_speed) else {"joints"}
+    absent |= set() if vehicle.actuators.torquers else {"magnetic_field"}
+    return [topic for part, topic in SOURCES.items() if part in reads - absent]
+
+
+def _shape(state: Any) -> Any:
+    return [_shape(part) for part in state] if isinstance(state, tuple) else np.shape(state)

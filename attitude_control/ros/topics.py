@@ -1,0 +1,42 @@
+"""The topics and their types. Names are relative, so a namespace gives a second spacecraft."""
+
+TYPES = {
+    "/clock": "rosgraph_msgs/msg/Clock",
+    "truth": "attitude_stack/msg/AttitudeState",
+    "joint_states": "sensor_msgs/msg/JointState",
+    "imu/data": "sensor_msgs/msg/Imu",
+    "attitude": "geometry_msgs/msg/QuaternionStamped",
+    "imu/mag": "sensor_msgs/msg/MagneticField",
+    "reference": "attitude_stack/msg/AttitudeReference",
+    "torque_command": "geometry_msgs/msg/WrenchStamped",
+    "actuator_command": "attitude_stack/msg/ActuatorCommand",
+    "actuation": "attitude_stack/msg/Actuation",
+    "controller/signals": "attitude_stack/msg/Signals",
+    "steering/signals": "attitude_stack/msg/Signals",
+    "run_status": "attitude_stack/msg/RunStatus",
+    "recorded": "std_msgs/msg/Header",
+    "scenario": "std_msgs/msg/String",
+    "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
+    "/parameter_events": "rcl_interfaces/msg/ParameterEvent",
+}
+LATCHED = frozenset({"scenario"})
+
+# The topic that brings each part of an `Observation`.
+SOURCES = {
+    "rate": "imu/data",
+    "attitude": "attitude",
+    "magnetic_field": "imu/mag",
+    "joints": "joint_states",
+    "applied": "actuation",
+}
+
+BODY_FRAME = "base_link"
+INERTIAL_FRAME = "world"
+
+# Holds the id of the process that started a node. The node stops once that process has gone.
+PARENT_VARIABLE = "ATTITUDE_STACK_PARENT"
+
+
+def absolute(name: str, namespace: str) -> str:
+    """The full name of a topic or a node."""
+    return name if name.startswith("/") else f"{namespace.rstrip('/')}/{name}"

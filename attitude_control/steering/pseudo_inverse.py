@@ -1,0 +1,46 @@
+"""The least effort that makes a torque."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.vector import Vec3, dot, load
+from attitude_control.signals import Command, Observation
+from attitude_control.steering.base import Steering
+from attitude_control.vehicle import Vehicle
+
+
+@kernel
+class WheelAllocation(NamedTuple):
+    """Motor torques = -A⁺ torque, where the columns of A are the spin axes."""
+
+    inverse: Array
+
+    def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
+        """Share the torque out."""
+        for i in range(len(self.inverse)):
+            command.wheel_torque[i] = -dot(load(self.inverse[i], 0), torque)
+
+
+class PseudoInverse(Steering):
+    """The Moore-Penrose inverse of the wheels' axes."""
+
+    drives = frozenset({"wheels"})
+
+    type: str = "pseudo_inverse"
+
+    def warnings(self, vehicle: Vehicle) -> list[str]:
+        """Wheels in one plane cannot turn the body about its normal."""
+        if np.linalg.matrix_rank(_spin_axes(vehicle), tol=1e-3) < 3:
+            return ["the wheels do not span three axes, so some torques cannot be made"]
+        return []
+
+    def build(self, vehicle: Vehicle) -> WheelAllocation:
+        """The kernel."""
+        return WheelAllocation(np.ascontiguousarray(np.linalg.pinv(_spin_axes(vehicle), 1e-3)))
+
+
+def _spin_axes(vehicle: Vehicle) -> Array:
+    cluster = vehicle.driven_cluster()
+    return np.transpose([cluster.wheel(i).spin_axis for i in range(len(cluster.wheels))])

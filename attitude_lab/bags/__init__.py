@@ -1,0 +1,1 @@
+"""rosbag2 folders with MCAP storage."""

@@ -1,0 +1,150 @@
+"""Writes a rosbag2 folder that is whole after every flush, so that a killed run keeps its data."""
+
+import io
+import os
+import struct
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+from mcap.writer import MCAP0_MAGIC, Writer
+
+BAG_FORMAT = "1"
+FORMAT_KEY, SCENARIO_KEY = "attitude_stack_format", "attitude_stack_scenario"
+FILE_NAME = "bag_0.mcap"
+
+# A Data End record and a Footer with no index: the shortest ending that makes an MCAP file valid.
+_ENDING = struct.pack("<BQI", 0x0F, 4, 0) + struct.pack("<BQQQI", 0x02, 20, 0, 0, 0) + MCAP0_MAGIC
+
+
+class Topic(NamedTuple):
+    """A topic as a bag describes it."""
+
+    name: str
+    type: str
+    definition: str
+    type_hash: str
+    latched: bool
+
+
+class _Spool(io.BytesIO):
+    """Holds what the MCAP writer has written until it goes to the file in one piece."""
+
+    on_disk = 0
+
+    def tell(self) -> int:
+        return self.on_disk + super().tell()
+
+
+class BagWriter:
+    """One MCAP file and its metadata.yaml. Every method may raise `OSError`."""
+
+    def __init__(self, folder: Path, topics: Mapping[str, Topic], scenario: str) -> None:
+        folder.mkdir(parents=True)
+        self._folder, self._topics = folder, topics
+        self._custom = {FORMAT_KEY: BAG_FORMAT, SCENARIO_KEY: scenario}
+        self._file = os.open(folder / FILE_NAME, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o644)
+        self._spool = _Spool()
+        self._mcap = Writer(self._spool)
+        self._mcap.start(profile="ros2")
+        self._channels: dict[str, int] = {}
+        self._counts: dict[str, int] = {}
+        self._span: tuple[int, int] | None = None
+        self.flush()
+
+    def write(self, key: str, time: int, data: bytes) -> None:
+        """Add a serialized message of one of the topics, at a time in nanoseconds."""
+        if key not in self._channels:
+            topic = self._topics[key]
+            schema = self._mcap.register_schema(topic.type, "ros2msg", topic.definition.encode())
+            offered = {"offered_qos_profiles": yaml.safe_dump(_offered(topic))}
+            self._channels[key] = self._mcap.register_channel(topic.name, "cdr", schema, offered)
+        self._mcap.add_message(self._channels[key], time, data, time)
+        self._counts[key] = self._counts.get(key, 0) + 1
+        first, last = self._span or (time, time)
+        self._span = min(first, time), max(last, time)
+
+    def flush(self) -> None:
+        """Put everything on disk, with an ending that the next flush overwrites."""
+        self._mcap.flush()
+        self._append(_ENDING)
+
+    def close(self) -> None:
+        """Finish the file with its index."""
+        self._mcap.finish()
+        self._append(b"")
+        os.close(self._file)
+
+    def _append(self, ending: bytes) -> None:
+        spool = self._spool
+        data, done = spool.getvalue(), 0
+        try:
+            while done < len(data) + len(ending):
+                done += os.pwrite(self._file, (data + ending)[done:], spool.on_disk + done)
+        except OSError:
+            # The disk is full: go back to the last whole state, which needs no new room.
+            os.ftruncate(self._file, spool.on_disk + len(_ENDING))
+            os.pwrite(self._file, _ENDING, spool.on_disk)
+            raise
+        spool.on_disk += len(data)
+        spool.seek(0)
+        spool.truncate()
+        draft = self._folder / ".metadata.yaml"
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        draft.write_text(yaml.dump(self._metadata(), Dumper=dumper, sort_keys=False))
+        draft.replace(self._folder / "metadata.yaml")
+
+    def _metadata(self) -> dict[str, Any]:
+        first, last = self._span or (0, 0)
+
+        def extent() -> dict[str, Any]:
+            return {
+                "starting_time": {"nanoseconds_since_epoch": first},
+                "duration": {"nanoseconds": last - first},
+                "message_count": sum(self._counts.values()),
+            }
+
+        topics = [
+            {
+                "topic_metadata": {
+                    "name": self._topics[key].name,
+                    "type": self._topics[key].type,
+                    "serialization_format": "cdr",
+                    "offered_qos_profiles": _offered(self._topics[key]),
+                    "type_description_hash": self._topics[key].type_hash,
+                },
+                "message_count": count,
+            }
+            for key, count in self._counts.items()
+        ]
+        return {
+            "rosbag2_bagfile_information": {
+                "version": 9,
+                "storage_identifier": "mcap",
+                **extent(),
+                "topics_with_message_count": topics,
+                "compression_format": "",
+                "compression_mode": "",
+                "relative_file_paths": [FILE_NAME],
+                "files": [{"path": FILE_NAME, **extent()}],
+                "custom_data": self._custom,
+                "ros_distro": os.environ.get("ROS_DISTRO", "kilted"),
+            }
+        }
+
+
+def _offered(topic: Topic) -> list[dict[str, Any]]:
+    """The publisher's quality of service, which `ros2 bag play` offers again."""
+    timed = ("deadline", "lifespan", "liveliness_lease_duration")
+    return [
+        {
+            "history": "keep_last",
+            "depth": 10,
+            "reliability": "reliable",
+            "durability": "transient_local" if topic.latched else "volatile",
+            **{key: {"sec": 9223372036, "nsec": 854775807} for key in timed},
+            "liveliness": "automatic",
+            "avoid_ros_namespace_conventions": False,
+        }
+    ]

@@ -1,0 +1,45 @@
+"""attitude run"""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+
+from attitude_control.controllers.external import External
+from attitude_control.kernel import Array
+from attitude_lab.graph.description import Options, describe
+from attitude_lab.graph.preflight import claim_namespace, clean_namespace, require_ros
+from attitude_lab.results.files import check_csv, check_folder, claim_folder, digest
+from attitude_lab.scenario.catalog import overrides
+from attitude_lab.scenario.model import load
+from attitude_lab.terminal import conclude, progress_bar
+
+
+def main(arguments: Namespace) -> int:
+    """Fly on the nodes, and make the summary and the report from the bag."""
+    scenario = load(arguments.scenario, overrides(arguments.set))
+    namespace = clean_namespace(arguments.namespace)
+    check_folder(arguments.out)
+    require_ros()
+    claim_namespace(namespace)
+    check_csv(arguments.csv)
+    out = claim_folder(arguments.out, scenario.name)
+    from attitude_lab.graph.runner import run_graph
+
+    if isinstance(scenario.controller, External):
+        print("Start your controller: it answers on torque_command.", file=sys.stderr)
+    options = Options(out, realtime=arguments.realtime, namespace=namespace)
+    with progress_bar(scenario.name, scenario.duration) as advance:
+        ending = run_graph(describe(scenario, options), options, advance)
+
+    def blocks() -> Iterator[Array]:
+        from attitude_lab.bags.reader import Recording
+
+        if (out / "bag" / "metadata.yaml").exists():
+            yield from Recording(out / "bag").blocks()
+
+    try:
+        summary = digest(scenario, blocks(), ending, out, arguments.csv)
+    except OSError:
+        print(f"{ending.status}: {ending.reason or 'the bag is whole'}", file=sys.stderr)
+        raise
+    return conclude(scenario, summary, out, arguments.json)

@@ -1,0 +1,1 @@
+"""The node graph of a scenario, and the two ways to start it."""

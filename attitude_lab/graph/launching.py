@@ -1,0 +1,103 @@
+"""The graph as launch actions, for the files in launch/."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+
+from attitude_control.errors import InputError
+from attitude_control.ros.topics import PARENT_VARIABLE
+from attitude_lab.graph.description import Options, describe, write_parameters
+from attitude_lab.graph.preflight import claim_namespace, clean_namespace
+from attitude_lab.results.files import claim_folder
+from attitude_lab.scenario.catalog import overrides
+from attitude_lab.scenario.model import load
+
+ARGUMENTS = {
+    "out": ("", "Folder for the bag and the report. Left out: a new one under runs/."),
+    "record": ("true", "Record a bag and write a report."),
+    "realtime": ("false", "Follow the wall clock instead of running in lockstep."),
+    "namespace": ("", "Namespace of every node and topic."),
+    "log_level": ("info", "One of debug, info, warn, error and fatal."),
+}
+SWITCHES = {"true": True, "yes": True, "on": True, "1": True} | dict.fromkeys(
+    ("false", "no", "off", "0"), False
+)
+REPORT_SECONDS = "600"  # that the recorder may take over a report, once told to stop
+
+
+def scenario_launch(default: str, keys: Mapping[str, tuple[str, str]] | None = None) -> Any:
+    """A launch description. `keys` adds arguments, each with its scenario key and description."""
+    extra = keys or {}
+    declared = {"scenario": (default, "A shipped name or a path."), **ARGUMENTS}
+    declared |= {name: ("", description) for name, (_, description) in extra.items()}
+
+    def start(context: Any) -> list[Any]:
+        given = {name: context.launch_configurations[name].strip() for name in declared}
+        changes = overrides(
+            [f"{key}={given[name]}" for name, (key, _) in extra.items() if given[name]]
+        )
+        return _actions(given, changes)
+
+    return LaunchDescription(
+        [
+            *(
+                DeclareLaunchArgument(name, default_value=value, description=description)
+                for name, (value, description) in declared.items()
+            ),
+            OpaqueFunction(function=start),
+        ]
+    )
+
+
+def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
+    scenario, namespace = load(given["scenario"], changes), clean_namespace(given["namespace"])
+    record, realtime = _switch(given, "record"), _switch(given, "realtime")
+    level = given["log_level"].lower()
+    if level not in ("debug", "info", "warn", "error", "fatal"):
+        raise InputError(f"log_level: unknown level {level!r}: {ARGUMENTS['log_level'][1]}")
+    claim_namespace(namespace)
+    if record or given["out"]:
+        out = claim_folder(Path(given["out"]).expanduser() if given["out"] else None, scenario.name)
+    else:
+        out = Path(tempfile.mkdtemp(prefix="attitude_stack-"))
+    options = Options(out, record, report=True, realtime=realtime, namespace=namespace)
+    nodes = describe(scenario, options)
+    parameters = write_parameters(nodes, options)
+
+    def on_exit(name: str) -> Any:
+        def react(event: Any, context: Any) -> Any:
+            # After the plant the recorder ends by itself, unless the plant was killed.
+            awaited = name == "plant" and record and event.returncode in (0, 1)
+            return None if awaited or context.is_shutdown else Shutdown(reason=f"{name} has ended")
+
+        return react
+
+    return [
+        *(LogInfo(msg=f"warning: {warning}") for warning in scenario.warnings()),
+        *(
+            Node(
+                package="attitude_stack",
+                executable=node.name,
+                namespace=namespace,
+                parameters=[str(parameters)],
+                ros_arguments=["--log-level", level],
+                additional_env={PARENT_VARIABLE: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"},
+                output="screen",
+                on_exit=on_exit(node.name),
+                sigterm_timeout=REPORT_SECONDS if node.name == "recorder" else "5",
+            )
+            for node in nodes
+        ),
+    ]
+
+
+def _switch(given: Mapping[str, str], name: str) -> bool:
+    if given[name].lower() not in SWITCHES:
+        raise InputError(f"{name}: expected true or false, not {given[name]!r}")
+    return SWITCHES[given[name].lower()]

@@ -1,0 +1,91 @@
+"""What is checked before any node starts."""
+
+import fcntl
+import hashlib
+import importlib.util
+import os
+import re
+import tempfile
+import time
+from pathlib import Path
+
+from attitude_control.errors import InputError
+from attitude_control.ros.topics import absolute
+
+LISTEN_SECONDS = 1.0  # for discovery to bring word of other nodes
+EXCLUSIVE = ("actuator_command", "joint_states", "truth", "imu/data", "attitude")
+# Any other subscriber to the commands might be a motor.
+WATCHERS = ("_ros2cli", "rosbag2_recorder", "rqt", "rviz", "foxglove", "plotjuggler")
+
+
+def require_ros() -> None:
+    """Say what is missing, if the nodes cannot run here."""
+    for module, what in (
+        ("rclpy", "ROS 2 (rclpy)"),
+        ("attitude_stack", "the stack's own messages"),
+    ):
+        if importlib.util.find_spec(module) is None:
+            raise InputError(
+                f"running nodes needs {what}, not installed here. On Linux x86-64, install gcc, g++ "
+                "and Python's headers, then install attitude_stack again; elsewhere build it with "
+                "colcon. `attitude simulate` works without."
+            )
+
+
+def clean_namespace(given: str) -> str:
+    """A namespace in its absolute form."""
+    namespace = "/" + given.strip().strip("/")
+    if not re.fullmatch(r"/|(/[A-Za-z_][A-Za-z0-9_]*)+", namespace):
+        raise InputError(f"namespace: {given!r} is not a ROS name: use letters, digits and _")
+    return namespace
+
+
+def claim_namespace(namespace: str) -> None:
+    """Refuse to join a run or a testbed that is live in this domain and namespace."""
+    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+    if not domain.isdigit() or int(domain) > 232:
+        raise InputError(f"ROS_DOMAIN_ID: {domain!r} is not a number from 0 to 232")
+    if clash := _lock(f"{int(domain)} {namespace}") or _survey(namespace):
+        raise InputError(
+            f"ROS domain {domain}, namespace {namespace} is already in use: {clash}. "
+            "Stop it, or choose another namespace or ROS_DOMAIN_ID."
+        )
+
+
+def _lock(key: str) -> str:
+    """Two runs that start together cannot see each other yet, so they also take a file lock."""
+    name = f"attitude_stack-{os.getuid()}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.lock"
+    # Never closed: the lock lasts as long as this process.
+    file = os.open(Path(tempfile.gettempdir(), name), os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        holder = os.read(file, 20).decode().strip()
+        os.close(file)
+        return f"another run, process {holder}, has its plant there"
+    os.write(file, f"{os.getpid():<20}".encode())
+    return ""
+
+
+def _survey(namespace: str) -> str:
+    import rclpy
+
+    context = rclpy.Context()
+    context.init(args=[], initialize_logging=False)
+    node = rclpy.create_node(
+        "_attitude_preflight", context=context, enable_rosout=False, start_parameter_services=False
+    )
+    try:
+        time.sleep(LISTEN_SECONDS)
+        for topic in (absolute(name, namespace) for name in EXCLUSIVE):
+            for found in node.get_publishers_info_by_topic(topic):
+                return f"the node {found.node_name} publishes {topic}"
+        topic = absolute("actuator_command", namespace)
+        for found in node.get_subscriptions_info_by_topic(topic):
+            if not found.node_name.startswith(WATCHERS):
+                return f"the node {found.node_name} takes commands on {topic}"
+        return ""
+    finally:
+        node.destroy_node()
+        context.shutdown()

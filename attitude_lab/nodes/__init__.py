@@ -1,0 +1,1 @@
+"""ROS nodes that watch a run, one executable for each module."""

@@ -1,0 +1,137 @@
+"""Records the stack's topics to a rosbag2 folder, without decoding them."""
+
+import struct
+import time
+from functools import partial
+from pathlib import Path
+
+from rclpy.serialization import deserialize_message
+
+from attitude_control.errors import AttitudeError, InputError
+from attitude_control.ros.shell import Outlet, Shell, message_class
+from attitude_control.ros.topics import TYPES
+from attitude_control.settings import REQUIRED, Settings, setting
+from attitude_lab.bags.definitions import describe
+from attitude_lab.bags.writer import BagWriter
+
+# Logged at the simulated time of their arrival; any other topic, at its stamp and once for each.
+UNSAMPLED = ("/clock", "run_status", "recorded", "scenario", "/diagnostics", "/parameter_events")
+BATCH_SECONDS = 0.02  # between two looks at the queues: waking for each message costs more
+FLUSH_SECONDS = 0.5
+LAST_SECONDS = 1.0  # allowed for messages that are still on their way at the end
+
+
+class RecorderSettings(Settings):
+    """The parameters of the recorder node."""
+
+    out: str = setting(REQUIRED, "The folder in which `bag` is made.")
+    scenario: str = setting("", "The scenario's text, which a report needs.")
+    sampled: tuple[str, ...] = setting(("truth",), "Topics that have a message for every sample.")
+    report: bool = setting(False, "Write report.html beside the bag at the end.")
+
+
+class RecorderNode(Shell[RecorderSettings]):
+    """It tells the plant on `recorded` how far the bag is complete, and ends with the run."""
+
+    name = "recorder"
+    model = RecorderSettings
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.folder = Path(self.settings.out) / "bag"
+        if self.folder.exists():
+            raise InputError(
+                f"out: {self.folder} holds an earlier run, which is kept: choose another"
+            )
+        topics = {topic: describe(topic, self.get_namespace()) for topic in TYPES}
+        self.progress, self.status = Outlet(self, "recorded"), Outlet(self, "run_status")
+        try:
+            self.bag: BagWriter | None = BagWriter(self.folder, topics, self.settings.scenario)
+        except OSError as error:
+            raise AttitudeError(f"cannot write {self.folder}: {error.strerror}") from None
+        self.stamps: dict[str, int] = {}
+        self.early: list[tuple[str, bytes]] = []  # what came before the clock had started
+        self.confirmed = self.last_stamp = -1
+        self.flush_due, self.deadline = 0.0, float("inf")
+        for topic in TYPES:
+            self.listen(topic, partial(self.record, topic), raw=True)
+
+    def record(self, topic: str, data: bytes) -> None:
+        now = self.stamps.get("truth")
+        if topic == "run_status":
+            self.on_status(data)
+        if topic not in UNSAMPLED or topic == "/clock":
+            now = _stamp(data)
+            if self.stamps.get(topic) == now:
+                return
+            self.stamps[topic] = now
+        if now is None:
+            self.early += [(topic, data)] * (topic in ("scenario", "run_status"))
+        elif self.bag:
+            self.bag.write(topic, now, data)
+
+    def on_status(self, data: bytes) -> None:
+        if deserialize_message(data, message_class("run_status")).status != "running":
+            self.last_stamp = _stamp(data)
+            self.deadline = min(self.deadline, time.monotonic() + LAST_SECONDS)
+
+    def complete_to(self, *more: str) -> int:
+        """The stamp up to which every sampled topic is in the bag."""
+        return min(self.stamps.get(topic, -1) for topic in (*self.settings.sampled, *more))
+
+    def pump(self, seconds: float) -> None:
+        time.sleep(BATCH_SECONDS)
+        super().pump(0.0)
+        if self.complete_to() > self.confirmed:
+            self.confirmed = self.complete_to()
+            self.progress.send(self.confirmed)
+
+    def chores(self) -> None:
+        now = time.monotonic()
+        if now > self.deadline or 0 <= self.last_stamp <= self.complete_to("actuation"):
+            self.exit_status = 0
+        elif now >= self.flush_due and "truth" in self.stamps:
+            self.flush_due = now + FLUSH_SECONDS
+            if self.confirmed >= 0:
+                self.progress.send()
+            self.save(final=False)
+
+    def save(self, final: bool) -> None:
+        """Put the bag on disk. If that fails, stop the run."""
+        if self.bag is None:
+            return
+        try:
+            while self.early:
+                topic, data = self.early.pop(0)
+                self.bag.write(topic, 0, data)
+            self.bag.close() if final else self.bag.flush()
+        except OSError as error:
+            self.bag, message = None, self.status.message
+            message.status, message.reason = (
+                "aborted",
+                f"cannot write {self.folder}: {error.strerror}",
+            )
+            self.status.send(self.stamps.get("truth", 0))
+            self.status.drain()
+            raise AttitudeError(message.reason) from None
+
+    def leave(self, reason: str) -> None:
+        self.deadline = min(self.deadline, time.monotonic() + LAST_SECONDS)
+        while self.bag and self.exit_status is None:
+            self.pump(0.0)
+            self.chores()
+        self.save(final=True)
+        if self.bag and self.settings.report:
+            from attitude_lab.bags.reader import Recording
+            from attitude_lab.commands.report import write_report
+
+            write_report(Recording(self.folder), self.folder.parent)
+
+
+def _stamp(data: bytes) -> int:
+    """The time with which a serialized message begins, after four bytes that give its byte order."""
+    seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
+    return max(0, int(seconds * 1_000_000_000 + nanoseconds))
+
+
+main = RecorderNode.main

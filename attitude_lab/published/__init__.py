@@ -1,0 +1,1 @@
+"""The published cases, and how our figures compare with theirs."""

@@ -1,0 +1,161 @@
+"""The plots of a report: one for each channel, with its limits and its unit."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from attitude_control.signals import Channel
+from attitude_lab.report.sketch import Sketch
+from attitude_lab.scenario.model import Scenario
+
+# The palette of Okabe and Ito, which stays distinct under colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+NOT_PLOTTED = ("t", "attitude", "reference", "eclipse")
+MOST_LEGEND = 12
+LIMIT = {"color": "#B00020", "width": 1, "dash": "dash"}
+
+
+def panels(scenario: Scenario, sketch: Sketch) -> Iterator[tuple[str, Any]]:
+    """The title and the figure of each plot, the error first."""
+    channels = scenario.layout.channels
+    plotted = [channel for name, channel in channels.items() if name not in NOT_PLOTTED]
+    drawn_with = {channel.beside for channel in plotted}
+    for channel in sorted(plotted, key=lambda channel: channel.name != "error"):
+        if channel.name in drawn_with or (channel.alarm and not _peak(scenario, sketch, channel)):
+            continue
+        figure = _figure(scenario, sketch, channel)
+        if channel.beside:
+            _draw(figure, scenario, sketch, channels[channel.beside], dash="dot")
+        if channel.name == "error":
+            _mark_settling(figure, scenario)
+        else:
+            _mark_limits(figure, channel, _limits(scenario).get(channel.name, []))
+        if "eclipse" in channels:
+            _shade_eclipses(figure, scenario, sketch)
+        yield channel.label, figure
+
+
+def _peak(scenario: Scenario, sketch: Sketch, channel: Channel) -> float:
+    indices = (scenario.layout.columns.index(name) for name in channel.columns)
+    return max(float(np.abs(sketch.column(i)[1]).max(initial=0.0)) for i in indices)
+
+
+def _figure(scenario: Scenario, sketch: Sketch, channel: Channel) -> Any:
+    axis = {
+        "gridcolor": "#E6E8EB",
+        "zerolinecolor": "#C4C9CF",
+        "linecolor": "#8A9199",
+        "ticks": "outside",
+    }
+    figure = go.Figure(
+        layout={
+            "template": "none",
+            "height": 290,
+            "margin": {"l": 75, "r": 20, "t": 30, "b": 45},
+            "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#22272E"},
+            "hovermode": "x unified",
+            "showlegend": 1 < len(channel.columns) + bool(channel.beside) <= MOST_LEGEND,
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+            "xaxis": {**axis, "title": {"text": "time (s)"}, "exponentformat": "none"},
+            "yaxis": {
+                **axis,
+                "title": {"text": channel.kind.shown[0] or "no unit"},
+                "exponentformat": "e",
+            },
+        }
+    )
+    _draw(figure, scenario, sketch, channel, dash="solid")
+    return figure
+
+
+def _draw(figure: Any, scenario: Scenario, sketch: Sketch, channel: Channel, dash: str) -> None:
+    # A channel of very many columns, such as an adaptive law's, is drawn more coarsely.
+    stride = math.ceil(len(channel.columns) / MOST_LEGEND)
+    for name in channel.columns:
+        times, values = sketch.column(scenario.layout.columns.index(name))
+        figure.add_scatter(
+            x=times[::stride].astype(np.float32),
+            y=np.clip(values[::stride] / channel.kind.shown[1], -1e38, 1e38).astype(np.float32),
+            name=name.removeprefix(channel.name + "_") if channel.parts else name,
+            mode="lines",
+            line={"color": COLOURS[len(figure.data) % len(COLOURS)], "width": 1.5, "dash": dash},
+            **({"hoverinfo": "skip"} if stride > 1 else {"hovertemplate": "%{y:.5g}"}),
+        )
+
+
+def _limits(scenario: Scenario) -> dict[str, list[float]]:
+    actuators = scenario.actuators
+    cluster = actuators.cluster()
+    wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
+    gimbals = [cluster.gimbal(i) for i in range(len(cluster.gimbals))]
+    thrusters = actuators.thrusters if scenario.kind == "thrusters" else None
+    return {
+        "torque": list(thrusters.limit()) if thrusters else [],
+        "dipole": list(actuators.torquers.limit()) if actuators.torquers else [],
+        "wheel_speed": [wheel.max_speed for wheel in wheels],
+        "wheel_torque": [wheel.max_torque for wheel in wheels],
+        "gimbal_angle": [gimbal.max_angle for gimbal in gimbals],
+        "gimbal_rate": [gimbal.max_rate for gimbal in gimbals],
+    }
+
+
+def _mark_limits(figure: Any, channel: Channel, limits: list[float]) -> None:
+    for limit in sorted(set(limits) - {math.inf}):
+        level = limit / channel.kind.shown[1]
+        label = {"text": f"limit ±{channel.kind.show(limit)}", "font": {"color": LIMIT["color"]}}
+        figure.add_hline(level, line=LIMIT, annotation=label, annotation_position="bottom right")
+        figure.add_hline(-level, line=LIMIT)
+        # Lines do not widen the axis, so two invisible points do.
+        figure.add_scatter(
+            x=[0, 0],
+            y=[-level, level],
+            mode="markers",
+            opacity=0,
+            showlegend=False,
+            hoverinfo="skip",
+        )
+
+
+def _mark_settling(figure: Any, scenario: Scenario) -> None:
+    gauge, kind = scenario.gauges()[0], scenario.layout.channels["error"].kind
+    figure.add_hline(
+        gauge.level / kind.shown[1], line={"color": "#6A737D", "width": 1, "dash": "dot"}
+    )
+    scales = [
+        {
+            "label": scale,
+            "method": "relayout",
+            "args": [{"yaxis.type": scale, "yaxis.autorange": True}],
+        }
+        for scale in ("linear", "log")
+    ]
+    menu = {
+        "type": "buttons",
+        "direction": "right",
+        "x": 0,
+        "xanchor": "left",
+        "y": 1,
+        "yanchor": "bottom",
+    }
+    figure.update_layout(updatemenus=[{**menu, "buttons": scales}], margin={"t": 40})
+
+
+def _shade_eclipses(figure: Any, scenario: Scenario, sketch: Sketch) -> None:
+    times, dark = sketch.column(scenario.layout.columns.index("eclipse"))
+    edges = np.flatnonzero(np.diff(dark, prepend=0.0, append=0.0))
+    shade = {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "line": {"width": 0},
+    }
+    spans = [
+        {**shade, "x0": times[start], "x1": times[end - 1], "fillcolor": "rgba(60, 70, 90, 0.12)"}
+        for start, end in edges.reshape(-1, 2)
+    ]
+    figure.update_layout(shapes=[*figure.layout.shapes, *spans])

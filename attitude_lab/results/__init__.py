@@ -1,0 +1,1 @@
+"""What a run yields: telemetry, figures, the summary and files."""

@@ -1,0 +1,177 @@
+"""Figures: single numbers measured on the telemetry, and the bands that `expect` sets for them."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from attitude_control import units
+from attitude_control.errors import SettingError, suggestion, under
+from attitude_control.kernel import Array
+from attitude_control.settings import ANY_CASE, NOT_NEGATIVE, Settings, setting
+from attitude_lab.results.layout import Layout
+from attitude_lab.results.reducers import REDUCERS, TIMES
+
+Quantity = Any  # read once the kind of the figure is known
+Seconds = Annotated[float | None, units.TIME, NOT_NEGATIVE]
+
+COMBINERS: dict[str, Callable[[Array], Array]] = {
+    "largest": lambda columns: np.maximum.reduce([np.abs(column) for column in columns.T]),
+    "norm": lambda columns: np.sqrt(np.einsum("ij,ij->i", columns, columns)),
+    "sum": lambda columns: np.add.reduce([np.abs(column) for column in columns.T]),
+    "spread": lambda columns: np.ptp(columns, axis=1),
+}
+
+
+class Band(Settings):
+    """What a figure should be. With no band it is only reported."""
+
+    min: Quantity = setting(None, "Least value that passes.")
+    max: Quantity = setting(None, "Greatest value that passes.")
+    near: Quantity = setting(None, "Centre of a band, with `within`.")
+    within: Quantity = setting(None, "Half the band's width: a quantity, or a share such as `5 %`.")
+    never: bool = setting(False, "Pass only if the time that is measured never comes.")
+    claim: str | None = setting(None, "What the paper says of this figure.")
+    reproduced: bool = setting(True, "False marks a claim that does not reproduce.")
+
+    def limits(self, kind: units.Kind) -> tuple[float, float]:
+        """The least and the greatest value that pass, in SI."""
+        if (self.near is None) != (self.within is None):
+            raise SettingError("", "`near` and `within` go together: give both")
+        low, high = _scalar(self, "min", kind, -math.inf), _scalar(self, "max", kind, math.inf)
+        if self.near is not None:
+            centre, relative = _scalar(self, "near", kind), str(self.within).endswith("%")
+            width = _scalar(self, "within", units.NUMBER if relative else kind)
+            width *= abs(centre) if relative else 1.0
+            low, high = max(low, centre - width), min(high, centre + width)
+        if low > high:
+            raise SettingError("", "no value lies in this band: widen it")
+        return low, high
+
+    def verdict(self, value: float | None, kind: units.Kind) -> dict[str, Any]:
+        """How a value fared, as plain data. `passed` is None where there is no band."""
+        low, high = self.limits(kind)
+        passed: bool | None = value is not None and low <= value <= high
+        if self.never:
+            band, passed = "never", value is None
+        elif low == -math.inf:
+            band = f"at most {kind.show(high)}"
+            if high == math.inf:
+                band, passed = "report only", None
+        elif high == math.inf:
+            band = f"at least {kind.show(low)}"
+        else:
+            band = f"{kind.show(low)} to {kind.show(high)}"
+        absent = "never" if kind is units.TIME else "none"
+        shown = absent if value is None else kind.show(value)
+        verdict = {"value": value, "shown": shown, "band": band, "passed": passed}
+        return verdict | (
+            {"claim": self.claim, "reproduced": self.reproduced} if self.claim else {}
+        )
+
+
+class Expectation(Band):
+    """A figure and its band. A standard figure needs only the band."""
+
+    of: str | None = setting(None, "A column of the telemetry, or a channel such as `rate`.")
+    minus: Quantity = setting(None, "A column, or numbers, to subtract first; the size is kept.")
+    combine: Annotated[Literal["largest", "norm", "sum", "spread"] | None, ANY_CASE] = setting(
+        None, "How a channel's columns become one value. Left out: the largest in size."
+    )
+    take: Annotated[str | None, ANY_CASE] = setting(None, "One of " + ", ".join(REDUCERS) + ".")
+    level: Quantity = setting(None, "The threshold, where a time is taken.")
+    hold: Seconds = setting(None, "How long `first_below` and `first_above` must last.")
+    after: Seconds = setting(None, "Look only from this time on.")
+    before: Seconds = setting(None, "Look only up to this time.")
+
+
+STANDARD: dict[str, dict[str, Any]] = {
+    "settling_time": {"of": "error", "take": "settle", "level": units.DEG},
+    "final_error": {"of": "error", "take": "final"},
+    "peak_rate": {"of": "rate", "combine": "norm", "take": "max"},
+    "peak_torque": {"of": "torque", "take": "max"},
+}
+
+
+class Gauge:
+    """Measures one figure while the telemetry streams past."""
+
+    def __init__(self, name: str, figure: Expectation, layout: Layout, period: float) -> None:
+        self.name, self.figure = name, figure
+        if figure.of is None or figure.take is None:
+            mend = suggestion(name, STANDARD)
+            raise SettingError("", f"not a standard figure ({mend}), so it needs `of` and `take`")
+        if figure.take not in REDUCERS:
+            raise SettingError("take", f"unknown: {suggestion(figure.take, REDUCERS)}")
+        if (figure.take in TIMES) != (figure.level is not None):
+            raise SettingError("level", f"`level` goes with, and only with, {', '.join(TIMES)}")
+        with under("of"):
+            self._columns, kind = layout.select(figure.of)
+        with under("minus"):
+            self._offset = self._read_offset(layout, kind)
+        self.kind = units.TIME if figure.take in TIMES else kind
+        if figure.take == "integral":
+            self.kind = units.Kind(f"an integral of {kind.name}", f"{kind.si} s")
+        figure.limits(self.kind)
+        self.level = _scalar(figure, "level", kind)
+        self._reducer = REDUCERS[figure.take](period, self.level, figure.hold or 0.0)
+
+    def _read_offset(self, layout: Layout, kind: units.Kind) -> slice | Array | None:
+        given, width = self.figure.minus, self._columns.stop - self._columns.start
+        if given is None:
+            return None
+        offset: slice | Array
+        if isinstance(given, str) and given[:1].isalpha():
+            offset = layout.select(given)[0]
+            count = offset.stop - offset.start
+        else:
+            offset = np.ravel(kind.read(given))
+            count = len(offset)
+        if count not in (1, width):
+            raise ValueError(
+                f"expected 1 or {width} values, as `{self.figure.of}` has, not {count}"
+            )
+        return offset
+
+    def add(self, rows: Array) -> None:
+        """Take the next rows."""
+        figure = self.figure
+        if figure.after is not None:
+            rows = rows[np.searchsorted(rows[:, 0], figure.after - 1e-9) :]
+        if figure.before is not None:
+            rows = rows[: np.searchsorted(rows[:, 0], figure.before + 1e-9)]
+        if not len(rows):
+            return
+        columns = rows[:, self._columns]
+        if self._offset is not None:
+            offset = self._offset
+            columns = columns - (rows[:, offset] if isinstance(offset, slice) else offset)
+        signed = columns.shape[1] == 1 and self._offset is None and figure.combine is None
+        values = columns[:, 0] if signed else COMBINERS[figure.combine or "largest"](columns)
+        self._reducer.add(rows[:, 0], values)
+
+    @property
+    def value(self) -> float | None:
+        """The figure so far, in SI."""
+        value = self._reducer.value
+        return value if value is not None and math.isfinite(value) else None
+
+
+def gauges(expect: Mapping[str, Expectation], layout: Layout, period: float) -> list[Gauge]:
+    """A gauge for each standard figure and each expectation."""
+    made = []
+    for name in {**STANDARD, **expect}:
+        figure = expect.get(name) or Expectation()
+        unset = {k: v for k, v in STANDARD.get(name, {}).items() if getattr(figure, k) is None}
+        with under(name):
+            made.append(Gauge(name, figure.model_copy(update=unset), layout, period))
+    return made
+
+
+def _scalar(settings: Settings, key: str, kind: units.Kind, default: float = 0.0) -> float:
+    with under(key):
+        value = kind.read(getattr(settings, key))
+        if isinstance(value, tuple):
+            raise ValueError("expected one value, not a list")
+    return default if value is None else float(value)

@@ -1,0 +1,98 @@
+"""The files that a run leaves. None of them replaces an earlier run's."""
+
+import itertools
+import json
+import os
+import re
+from collections.abc import Iterable
+from contextlib import ExitStack
+from datetime import datetime
+from pathlib import Path
+
+from attitude_control.errors import InputError
+from attitude_control.kernel import Array
+from attitude_lab.report.sketch import Sketch
+from attitude_lab.results.summary import Ending, Summarizer, Summary
+from attitude_lab.scenario.model import Scenario
+
+OF_A_RUN = ("bag", "report.html", "summary.json", "parameters.yaml")
+
+
+def check_folder(out: Path | None) -> None:
+    """Refuse a folder that holds an earlier run."""
+    if out and any(os.path.lexists(out / entry) for entry in OF_A_RUN):
+        raise InputError(f"{out}: holds an earlier run, which is kept: choose another folder")
+
+
+def claim_folder(out: Path | None, name: str) -> Path:
+    """Make the output folder: the one asked for, or a new one under `runs`."""
+    try:
+        if out is None:
+            return _new_folder(name)
+        check_folder(out)
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out or 'runs'}: cannot be made a folder: {error.strerror}") from None
+    return out
+
+
+def _new_folder(name: str) -> Path:
+    stem = re.sub(r"\W+", "-", name).strip("-")[:40] or "run"
+    stem += datetime.now().astimezone().strftime("-%Y%m%d-%H%M%S")
+    for attempt in itertools.count(1):
+        folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")
+        try:
+            folder.mkdir(parents=True)
+        except FileExistsError:
+            if not folder.is_dir():
+                raise
+        else:
+            break
+    return folder
+
+
+def check_csv(path: Path | None) -> None:
+    """Refuse, before the run, a CSV path that cannot be written or holds something else."""
+    if path is None:
+        return
+    try:
+        if path.is_file() and path.stat().st_size:
+            with path.open("rb") as file:
+                if not file.read(5).startswith(b"t,qw,"):
+                    raise InputError(f"{path}: exists and is not telemetry: choose another name")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.open("a").close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def digest(
+    scenario: Scenario,
+    blocks: Iterable[Array],
+    ending: Ending,
+    out: Path | None = None,
+    csv: Path | None = None,
+) -> Summary:
+    """Stream the telemetry into the summary and the files asked for.
+
+    `ending` is read after the last block, so the source of the blocks may fill it in.
+    """
+    summarizer = Summarizer(scenario)
+    sketch = Sketch(len(scenario.layout.columns))
+    with ExitStack() as stack:
+        if csv:
+            table = stack.enter_context(csv.open("w", encoding="utf-8"))
+            table.write(",".join(scenario.layout.columns) + "\n")
+        for rows in blocks:
+            summarizer.add(rows)
+            if out:
+                sketch.add(rows)
+            if csv:
+                table.writelines(",".join(map(repr, row)) + "\n" for row in rows.tolist())
+    summary = summarizer.summary(ending)
+    if out:
+        from attitude_lab.report.page import render
+
+        (out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+        (out / "report.html").write_text(render(scenario, summary, sketch), encoding="utf-8")
+    return summary

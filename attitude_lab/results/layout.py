@@ -1,0 +1,126 @@
+"""The columns of the telemetry, and the writing of one row: the same for the loop and a bag."""
+
+from typing import NamedTuple
+
+from attitude_control import units
+from attitude_control.actuators.cluster import Cluster
+from attitude_control.errors import suggestion
+from attitude_control.flight import Flight
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.quaternion import Quat, angle, conjugate, store_quat
+from attitude_control.math.vector import Vec3, store
+from attitude_control.orbit import NO_ORBIT, Ephemeris
+from attitude_control.signals import Channel, Command, Joints, numbered, per_axis
+from plant_sim.dynamics import Truth
+
+ABSENT = -1
+ALWAYS = (
+    Channel("t", units.TIME, "Time"),
+    Channel("attitude", units.NUMBER, "Attitude", ("qw", "qx", "qy", "qz")),
+    Channel("rate", units.RATE, "Body rate", ("wx", "wy", "wz")),
+    Channel("reference", units.NUMBER, "Reference", ("ref_qw", "ref_qx", "ref_qy", "ref_qz")),
+    Channel("error", units.ANGLE, "Attitude error"),
+    per_axis("torque", units.TORQUE, "Torque on the body"),
+)
+
+
+@kernel
+def copy_into(row: Array, start: int, values: Array) -> None:
+    """Write values to a row from a column on, unless that column is absent."""
+    if start != ABSENT:
+        for i in range(len(values)):
+            row[start + i] = values[i]
+
+
+@kernel
+class Scribe(NamedTuple):
+    """Writes rows. Its whole numbers are the first column of each channel, or `ABSENT`."""
+
+    period: float
+    cluster: Cluster
+    orbit: Ephemeris
+    wheel_speed: int
+    gimbal_angle: int
+    dipole: int
+    wheel_torque: int
+    gimbal_rate: int
+    eclipse: int
+    controller: int
+    steering: int
+
+    def state(self, row: Array, time: float, truth: Truth, joints: Joints, target: Quat) -> None:
+        """What holds at the start of the period."""
+        row[0] = time
+        store_quat(row, 1, truth.attitude)
+        store(row, 5, truth.rate)
+        store_quat(row, 8, target)
+        row[12] = angle(conjugate(target) @ truth.attitude)
+        copy_into(row, self.wheel_speed, joints.wheel_speed)
+        copy_into(row, self.gimbal_angle, joints.gimbal_angle)
+        if self.eclipse != ABSENT:
+            row[self.eclipse] = 1.0 if self.orbit.eclipsed(time) else 0.0
+
+    def action(self, row: Array, torque: Vec3, applied: Command) -> None:
+        """What the actuators did during the period."""
+        store(row, 13, torque)
+        copy_into(row, self.dipole, applied.dipole)
+        copy_into(row, self.wheel_torque, applied.wheel_torque)
+        copy_into(row, self.gimbal_rate, applied.gimbal_rate)
+
+    def signals(self, row: Array, controller: Array, steering: Array) -> None:
+        """What the components published."""
+        copy_into(row, self.controller, controller)
+        copy_into(row, self.steering, steering)
+
+
+class Layout:
+    """The channels of a scenario, in the order of their columns."""
+
+    def __init__(self, flight: Flight) -> None:
+        cluster = flight.actuators.cluster()
+        wheels, gimbals = len(cluster.wheels), len(cluster.gimbals)
+        self.channels: dict[str, Channel] = {}
+        self.columns: list[str] = []
+        self._add(*ALWAYS)
+        self.scribe = Scribe(
+            flight.period,
+            cluster,
+            flight.orbit.build() if flight.orbit else NO_ORBIT,
+            wheel_speed=self._add(
+                numbered("wheel_speed", units.SPEED, "Wheel speed", wheels), when=wheels
+            ),
+            gimbal_angle=self._add(
+                numbered("gimbal_angle", units.ANGLE, "Gimbal angle", gimbals), when=gimbals
+            ),
+            dipole=self._add(
+                per_axis("dipole", units.DIPOLE, "Dipole"), when=flight.actuators.torquers
+            ),
+            wheel_torque=self._add(
+                numbered("wheel_torque", units.TORQUE, "Wheel motor torque", wheels), when=wheels
+            ),
+            gimbal_rate=self._add(
+                numbered("gimbal_rate", units.RATE, "Gimbal rate command", gimbals), when=gimbals
+            ),
+            eclipse=self._add(Channel("eclipse", units.NUMBER, "In eclipse"), when=flight.orbit),
+            controller=self._add(*flight.law.channels(flight.vehicle) if flight.law else ()),
+            steering=self._add(*flight.steerer.channels(flight.vehicle) if flight.steerer else ()),
+        )
+
+    def _add(self, *channels: Channel, when: object = True) -> int:
+        if not when or not channels:
+            return ABSENT
+        start = len(self.columns)
+        for channel in channels:
+            self.channels[channel.name] = channel
+            self.columns += channel.columns
+        return start
+
+    def select(self, name: str) -> tuple[slice, units.Kind]:
+        """The columns of a channel, or one column, and their kind."""
+        for channel in self.channels.values():
+            if name == channel.name or name in channel.columns:
+                names = channel.columns if name == channel.name else (name,)
+                start = self.columns.index(names[0])
+                return slice(start, start + len(names)), channel.kind
+        mend = suggestion(name, dict.fromkeys([*self.channels, *self.columns]))
+        raise ValueError(f"this run has no column or channel '{name}': {mend}")

@@ -1,0 +1,106 @@
+"""The summary of a run: how it ended, its figures, and how `expect` fared."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from attitude_control.kernel import Array
+from attitude_lab.results.figures import STANDARD, Expectation, Gauge
+from attitude_lab.scenario.model import Scenario
+
+Summary = dict[str, Any]
+
+
+@dataclass
+class Ending:
+    """How a run ended."""
+
+    status: str = "ok"  # or diverged, or aborted
+    reason: str = ""
+    loop_seconds: float = 0.0
+
+
+class Summarizer:
+    """Takes the telemetry block by block."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.gauges = scenario.gauges()
+        self.rows = 0
+        self._alarms = [
+            (channel.alarm, *(self._gauge(channel.name, **take) for take in _ALARM_FIGURES))
+            for channel in scenario.layout.channels.values()
+            if channel.alarm
+        ]
+
+    def _gauge(self, of: str, **figure: Any) -> Gauge:
+        definition = Expectation(of=of, combine="largest", **figure)
+        return Gauge(of, definition, self.scenario.layout, self.scenario.period)
+
+    def add(self, rows: Array) -> None:
+        """Take the next rows."""
+        self.rows += len(rows)
+        for gauge in (*self.gauges, *(gauge for _, *three in self._alarms for gauge in three)):
+            gauge.add(rows)
+
+    def summary(self, ending: Ending) -> Summary:
+        """The summary as plain data in SI. A run that ended early has not settled."""
+        scenario, whole = self.scenario, ending.status == "ok"
+        values = {
+            gauge.name: gauge.value if whole or gauge.figure.take != "settle" else None
+            for gauge in self.gauges
+        }
+        verdicts = {
+            gauge.name: gauge.figure.verdict(values[gauge.name], gauge.kind)
+            for gauge in self.gauges
+            if gauge.name in scenario.expect
+        }
+        return {
+            "name": scenario.name,
+            "status": ending.status,
+            "reason": ending.reason,
+            **{name: values[name] for name in STANDARD},
+            "steps": max(self.rows - 1, 0),
+            "loop_seconds": ending.loop_seconds,
+            "warnings": [*scenario.warnings(), *self._raised()],
+            "controller": scenario.law.plain() if scenario.law else None,
+            "expect": verdicts,
+            "passed": whole and all(v["passed"] is not False for v in verdicts.values()),
+        }
+
+    def _raised(self) -> list[str]:
+        return [
+            f"{alarm}: first at t = {first.value:g} s, for {spell.value:g} s in all, "
+            f"at worst {worst.kind.show(worst.value or 0.0)}"
+            for alarm, first, spell, worst in self._alarms
+            if first.value is not None
+        ]
+
+
+_ALARM_FIGURES: tuple[dict[str, Any], ...] = (
+    {"take": "first_above", "level": 0},
+    {"take": "time_above", "level": 0},
+    {"take": "max"},
+)
+
+
+def headline(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
+    """The standard figures as a label and a value for people."""
+    lines = []
+    for gauge in scenario.gauges()[: len(STANDARD)]:
+        label = gauge.name.replace("_", " ")
+        if gauge.name == "settling_time":
+            label += f" to {scenario.layout.select(gauge.figure.of or '')[1].show(gauge.level)}"
+        lines.append((label, gauge.figure.verdict(summary[gauge.name], gauge.kind)["shown"]))
+    return lines
+
+
+def verdict_line(summary: Summary) -> str:
+    """The outcome in one sentence."""
+    if summary["status"] != "ok":
+        return f"{summary['status'].capitalize()}: {summary['reason']}"
+    judged = [name for name, each in summary["expect"].items() if each["passed"] is not None]
+    if missed := [name for name in judged if not summary["expect"][name]["passed"]]:
+        return f"Missed {len(missed)} of {len(judged)} expectations: {', '.join(missed)}"
+    if judged:
+        return "Met its expectation" if len(judged) == 1 else f"Met all {len(judged)} expectations"
+    return "Finished without settling" if summary["settling_time"] is None else "Settled"

@@ -1,0 +1,1 @@
+"""Scenario files: reading, variants, overrides and validation."""

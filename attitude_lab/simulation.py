@@ -1,0 +1,118 @@
+"""Runs a scenario in this process, compiled."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+
+from attitude_control.controllers.base import DirectLaw, TorqueLaw
+from attitude_control.controllers.external import External
+from attitude_control.errors import InputError
+from attitude_control.kernel import Array
+from attitude_control.registry import signals_of
+from attitude_control.signals import idle_command, sample_time
+from attitude_lab.loop import Chain, Draws, Idle, Loop, fly
+from attitude_lab.results.summary import Ending, Summarizer, Summary
+from attitude_lab.scenario.catalog import Source
+from attitude_lab.scenario.model import Scenario, load
+from plant_sim.sensors.magnetometer import Magnetometer
+from plant_sim.spacecraft import divergence
+
+BLOCK = 8192  # steps between two looks at progress, interrupts and figures
+
+
+@dataclass(frozen=True)
+class Result:
+    """What `simulate` gives: the summary, and each column of the telemetry by name, in SI."""
+
+    summary: Summary
+    telemetry: dict[str, Array]
+
+
+def simulate(scenario: Source, overrides: Mapping[str, Any] | None = None) -> Result:
+    """Fly a shipped name, a file or a mapping. `overrides` maps dotted keys to values.
+
+    Raises `InputError` for a scenario that is refused. A run that diverges is a result.
+    """
+    return simulate_loaded(load(scenario, overrides))
+
+
+def simulate_loaded(scenario: Scenario) -> Result:
+    """Fly a validated scenario and keep all its telemetry."""
+    simulation, summarizer = Simulation(scenario), Summarizer(scenario)
+    table = np.empty((scenario.steps + 1, len(scenario.layout.columns)))
+    for rows in simulation.blocks(table):
+        summarizer.add(rows)
+    telemetry = dict(zip(scenario.layout.columns, table[: summarizer.rows].T, strict=True))
+    return Result(summarizer.summary(simulation.ending), telemetry)
+
+
+class Simulation:
+    """One run. `ending` is final once `blocks` is used up."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        if isinstance(scenario.controller, External):
+            raise InputError("controller.type: `external` is a ROS node: use `attitude run`")
+        self.scenario, self.ending = scenario, Ending()
+        given, vehicle = scenario.sensors, scenario.vehicle
+        gyro, tracker, magnetometer = (
+            given.gyro,
+            given.star_tracker,
+            given.magnetometer or Magnetometer(),
+        )
+        self._noises = [each.noise_source(scenario.seed) for each in (gyro, tracker, magnetometer)]
+        law = scenario.law.build(vehicle) if scenario.law else Idle()
+        steering = scenario.steerer.build(vehicle) if scenario.steerer else None
+        plant = scenario.plant()
+        self._loop = Loop(
+            plant,
+            gyro.build(scenario.period),
+            tracker.build(scenario.period),
+            magnetometer.build(scenario.period),
+            scenario.guide.build(scenario.orbit),
+            cast(DirectLaw, law) if steering is None else Chain(cast(TorqueLaw, law), steering),
+            idle_command(plant.joints),
+            scenario.layout.scribe,
+            signals_of(law),
+            signals_of(steering),
+        )
+
+    def stop(self, reason: str) -> None:
+        """End the run after the block in hand."""
+        self.ending.status, self.ending.reason = "aborted", reason
+
+    def blocks(self, table: Array | None = None) -> Iterator[Array]:
+        """The telemetry: parts of `table`, or without one a buffer that each block overwrites."""
+        scenario, done = self.scenario, 0
+        total = scenario.steps + 1
+        store = (
+            np.empty((min(BLOCK, total), len(scenario.layout.columns))) if table is None else table
+        )
+        step = self._stepper(store)
+        while done < total and self.ending.status == "ok":
+            rows = store[0 if table is None else done :][: min(BLOCK, total - done)]
+            started = time.perf_counter()
+            filled, sound = step(self._loop, self._draw(len(rows)), done, rows)
+            self.ending.loop_seconds += time.perf_counter() - started
+            done += filled
+            if not sound and done < total:
+                self.ending.status = "diverged"
+                self.ending.reason = divergence(
+                    sample_time(max(done - 1, 0), scenario.period), self._loop.command
+                )
+            yield rows[:filled]
+
+    def _draw(self, samples: int) -> Draws:
+        return Draws(*(noise.draw(samples) for noise in self._noises))
+
+    def _stepper(self, store: Array) -> Callable[..., tuple[int, bool]]:
+        if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+            return fly
+        from attitude_control.compiler import compiled
+
+        step = compiled(fly, self._loop)
+        step(self._loop, self._draw(0), 0, store[:0])  # compiles or loads, off the clock
+        return step

@@ -1,0 +1,67 @@
+"""What the commands print for people: a progress bar and a short summary."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from attitude_lab.results.summary import Summary, headline, verdict_line
+from attitude_lab.scenario.model import Scenario
+
+MARKS = {True: "met", False: "MISSED", None: ""}
+
+
+@contextmanager
+def progress_bar(label: str, total: float) -> Iterator[Callable[[float], None]]:
+    """Gives a function that moves a bar on the terminal; elsewhere it does nothing."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(printable(label)), total=total)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def printable(text: str) -> str:
+    """A user's text without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def settings_line(plain: dict[str, object]) -> str:
+    """A component's type and its settings, in SI, on one line."""
+
+    def short(value: object) -> str:
+        if isinstance(value, list):
+            return f"[{', '.join(map(short, value))}]"
+        return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+    rest = ", ".join(f"{key} {short(value)}" for key, value in plain.items() if key != "type")
+    return f"{plain['type']} ({rest})" if rest else str(plain["type"])
+
+
+def conclude(scenario: Scenario, summary: Summary, out: Path | None, as_json: bool) -> int:
+    """Print how a run went, and give the exit status."""
+    if as_json:
+        print(json.dumps(summary))
+    lines = [("controller", settings_line(summary["controller"]))] if summary["controller"] else []
+    lines += headline(scenario, summary)
+    for name, each in summary["expect"].items():
+        lines.append(
+            (f"expect {name}", f"{each['shown']} ({each['band']}) {MARKS[each['passed']]}")
+        )
+    lines.append(("steps", f"{summary['steps']} in {summary['loop_seconds']:.3g} s"))
+    lines += [("warning", warning) for warning in summary["warnings"]]
+    if out:
+        lines += [("bag", str(out / "bag"))] if (out / "bag").exists() else []
+        lines += [("report", str(out / "report.html"))]
+    width = max(len(label) for label, _ in lines)
+    stream = sys.stderr if as_json else sys.stdout
+    print(printable(f"{summary['name']}: {verdict_line(summary)}"), file=stream)
+    for label, text in () if as_json else lines:
+        print(printable(f"  {label:<{width}}  {text}").rstrip())
+    return 0 if summary["status"] == "ok" else 1

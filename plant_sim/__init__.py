@@ -1,0 +1,1 @@
+"""What hardware replaces: the spacecraft, its actuators, its sensors and its surroundings."""

@@ -1,0 +1,1 @@
+"""How real actuators answer a command."""

@@ -1,0 +1,75 @@
+"""Thrusters and magnetic torquers: the actuators that act on the body from outside."""
+
+import math
+from typing import NamedTuple
+
+from attitude_control.actuators.suite import Actuators
+from attitude_control.kernel import clip, kernel
+from attitude_control.math.quaternion import IDENTITY, Quat, rotate
+from attitude_control.math.vector import ZERO, Vec3, cut_off, load, store, vec
+from attitude_control.signals import Command
+
+
+@kernel
+def fire(
+    wanted: float, last: float, limit: float, start: float, stop: float, on_off: bool
+) -> float:
+    """The torque of one axis. It starts to fire above `start`, and goes on down to `stop`."""
+    if abs(wanted) <= (stop if wanted * last > 0.0 else start):
+        return 0.0
+    return math.copysign(limit, wanted) if on_off else clip(wanted, limit)
+
+
+@kernel
+class ThrusterBank(NamedTuple):
+    """Thrusters about three axes. A spacecraft without any has limits of zero."""
+
+    limit: Vec3
+    start: Vec3
+    stop: Vec3
+    on_off: bool
+    mounting: Quat
+
+    def apply(self, command: Command, applied: Command) -> Vec3:
+        """Update the applied torque, and give it as the body feels it."""
+        for i in range(3):
+            applied.thruster_torque[i] = fire(
+                command.thruster_torque[i],
+                applied.thruster_torque[i],
+                self.limit[i],
+                self.start[i],
+                self.stop[i],
+                self.on_off,
+            )
+        return rotate(self.mounting, load(applied.thruster_torque, 0))
+
+
+@kernel
+class Coils(NamedTuple):
+    """Magnetic torquers on three axes. A spacecraft without any has limits of zero."""
+
+    limit: Vec3
+    mounting: Quat
+
+    def apply(self, command: Command, applied: Command) -> Vec3:
+        """Update the applied dipole, and give it in true body axes."""
+        dipole = cut_off(load(command.dipole, 0), self.limit)
+        store(applied.dipole, 0, dipole)
+        return rotate(self.mounting, dipole)
+
+
+def thruster_bank(actuators: Actuators) -> ThrusterBank:
+    """The kernel of the thrusters."""
+    if (thrusters := actuators.thrusters) is None:
+        return ThrusterBank(ZERO, ZERO, ZERO, False, IDENTITY)
+    start = vec(thrusters.deadzone)
+    stop = start - vec(thrusters.hysteresis)
+    on_off = thrusters.mode == "on_off"
+    return ThrusterBank(thrusters.limit(), start, stop, on_off, thrusters.mounting())
+
+
+def coils(actuators: Actuators) -> Coils:
+    """The kernel of the magnetic torquers."""
+    if (torquers := actuators.torquers) is None:
+        return Coils(ZERO, IDENTITY)
+    return Coils(torquers.limit(), torquers.mounting())

@@ -1,0 +1,193 @@
+"""A rigid body with a cluster of variable-speed CMGs, Yoon and Tsiotras (2002), (1) to (9).
+
+The integrated state is the attitude and the total angular momentum H in inertial axes, which only
+outside torques change. Under a held command the wheels and gimbals move in closed form, and the
+body rate follows from equation (1): ω = J(t)⁻¹ (Rᵀ H - h(t)). So momentum is conserved whatever
+the step, and neither a stiff gimbal servo nor a jump in gimbal rate troubles the integrator.
+"""
+
+import math
+from typing import NamedTuple
+
+from attitude_control.actuators.cluster import FIXED, Cluster
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.matrix import Mat3, inverse
+from attitude_control.math.quaternion import (
+    Quat,
+    derivative,
+    load_quat,
+    normalized,
+    rotate,
+    store_quat,
+    unrotate,
+)
+from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, store
+from attitude_control.signals import Command, Joints
+from plant_sim.actuators.drives import limited_rate, limited_torque, servo
+from plant_sim.actuators.external import Coils, ThrusterBank
+from plant_sim.environment.disturbances import Disturbances, gravity_gradient
+from plant_sim.environment.magnetic import FieldTable
+
+ATTITUDE, MOMENTUM, RATE = 0, 4, 7  # where each starts in `Plant.motion`
+
+
+class Truth(NamedTuple):
+    """What perfect sensors would read. Vectors are in body axes."""
+
+    attitude: Quat
+    rate: Vec3
+    magnetic_field: Vec3
+
+
+class Instant(NamedTuple):
+    """All that the equations of motion take from the time alone."""
+
+    inertia: Mat3  # J, without the spin inertia of torque-driven wheels
+    inverse_inertia: Mat3
+    spin: Vec3  # the wheels' part of h
+    stored: Vec3  # h: the momentum that Jω leaves out
+    torque: Vec3  # disturbance in body axes
+    tide: Vec3
+    field: Vec3  # inertial axes
+
+
+@kernel
+def body_rate(now: Instant, attitude: Quat, momentum: Vec3) -> Vec3:
+    """Equation (1), solved for ω."""
+    return now.inverse_inertia @ (unrotate(attitude, momentum) - now.stored)
+
+
+@kernel
+class Plant(NamedTuple):
+    """The spacecraft. Its last four fields are its state, which `step` changes in place."""
+
+    period: float
+    substeps: int
+    rigid_inertia: Mat3  # the body, and what fixed wheels add to J
+    inverse_rigid_inertia: Mat3
+    free_inertia: Mat3  # the spin inertia of torque-driven wheels, which gravity feels too
+    cluster: Cluster
+    thrusters: ThrusterBank
+    coils: Coils
+    disturbances: Disturbances
+    field: FieldTable
+    motion: Array
+    wheel_momentum: Array  # what each motor changes: I_ws Ω, plus I_ws s·ω if torque-driven
+    joints: Joints
+    applied: Command
+
+    def truth(self, time: float) -> Truth:
+        """The state now."""
+        attitude = load_quat(self.motion, ATTITUDE)
+        field = unrotate(attitude, self.field.at(time)) if len(self.field.rows) else ZERO
+        return Truth(attitude, load(self.motion, RATE), field)
+
+    def is_sound(self) -> bool:
+        """False once the body turns half a turn in one step, or is not finite."""
+        return norm(load(self.motion, RATE)) * self.period < math.pi * self.substeps
+
+    def step(self, time: float, command: Command) -> Vec3:
+        """Hold a command for one period. Gives the actuators' mean torque on the body."""
+        thrust = self.thrusters.apply(command, self.applied)
+        dipole = self.coils.apply(command, self.applied)
+        self.limit_motors(command)
+        attitude, momentum = load_quat(self.motion, ATTITUDE), load(self.motion, MOMENTUM)
+        h = self.period / self.substeps
+        first = end = self.instant(time, 0.0)
+        magnetic = cross(dipole, self.truth(time).magnetic_field)
+        for i in range(self.substeps):
+            start, middle, end = (
+                end,
+                self.instant(time, (i + 0.5) * h),
+                self.instant(time, (i + 1) * h),
+            )
+            q1, h1 = self.slope(start, attitude, momentum, thrust, dipole)
+            q2, h2 = self.slope(
+                middle, attitude + q1 * (h / 2), momentum + h1 * (h / 2), thrust, dipole
+            )
+            q3, h3 = self.slope(
+                middle, attitude + q2 * (h / 2), momentum + h2 * (h / 2), thrust, dipole
+            )
+            q4, h4 = self.slope(end, attitude + q3 * h, momentum + h3 * h, thrust, dipole)
+            attitude = normalized(attitude + (q1 + (q2 + q3) * 2.0 + q4) * (h / 6))
+            momentum += (h1 + (h2 + h3) * 2.0 + h4) * (h / 6)
+        self.keep(attitude, momentum, body_rate(end, attitude, momentum))
+        return thrust + magnetic - (end.spin - first.spin) / self.period
+
+    def limit_motors(self, command: Command) -> None:
+        """Set the applied wheel torques and gimbal rates."""
+        joints = self.joints
+        for i in range(len(joints.wheel_speed)):
+            self.applied.wheel_torque[i] = limited_torque(
+                self.cluster.wheel(i), command.wheel_torque[i], joints.wheel_speed[i], self.period
+            )
+        for i in range(len(joints.gimbal_angle)):
+            self.applied.gimbal_rate[i] = limited_rate(
+                self.cluster.gimbal(i),
+                command.gimbal_rate[i],
+                joints.gimbal_angle[i],
+                joints.gimbal_rate[i],
+                self.period,
+            )
+
+    def gimbal_after(self, index: int, elapsed: float) -> tuple[float, float]:
+        """A gimbal's angle and rate, some way into the period."""
+        return servo(
+            self.cluster.gimbal(index).lag,
+            float(self.joints.gimbal_angle[index]),
+            float(self.joints.gimbal_rate[index]),
+            float(self.applied.gimbal_rate[index]),
+            elapsed,
+        )
+
+    def instant(self, start: float, elapsed: float) -> Instant:
+        """The cluster and the surroundings, some way into the period."""
+        inertia, spin, swing = self.rigid_inertia, ZERO, ZERO
+        for i in range(len(self.wheel_momentum)):
+            wheel = self.cluster.wheel(i)
+            momentum = float(self.wheel_momentum[i] + self.applied.wheel_torque[i] * elapsed)
+            if wheel.gimbal == FIXED:
+                spin += wheel.spin_axis * momentum
+            else:
+                angle, rate = self.gimbal_after(wheel.gimbal, elapsed)
+                axes = wheel.axes(angle)
+                inertia += wheel.inertia(axes, True)
+                spin += axes.spin * momentum
+                swing += axes.gimbal * (wheel.frame_inertia.z * rate)
+        time = start + elapsed
+        return Instant(
+            inertia,
+            inverse(inertia) if len(self.cluster.gimbals) else self.inverse_rigid_inertia,
+            spin,
+            spin + swing,
+            self.disturbances.torque(time),
+            self.disturbances.tide(time),
+            self.field.at(time),
+        )
+
+    def slope(
+        self, now: Instant, attitude: Quat, momentum: Vec3, thrust: Vec3, dipole: Vec3
+    ) -> tuple[Quat, Vec3]:
+        """The rates of change of the attitude and of the inertial momentum."""
+        torque = thrust + now.torque
+        if self.disturbances.gravity_gradient:
+            torque += gravity_gradient(
+                unrotate(attitude, now.tide), now.inertia + self.free_inertia
+            )
+        if len(self.field.rows):
+            torque += cross(dipole, unrotate(attitude, now.field))
+        return derivative(attitude, body_rate(now, attitude, momentum)), rotate(attitude, torque)
+
+    def keep(self, attitude: Quat, momentum: Vec3, rate: Vec3) -> None:
+        """Move the state to the end of the period."""
+        store_quat(self.motion, ATTITUDE, attitude)
+        store(self.motion, MOMENTUM, momentum)
+        store(self.motion, RATE, rate)
+        joints = self.joints
+        for i in range(len(joints.gimbal_angle)):
+            joints.gimbal_angle[i], joints.gimbal_rate[i] = self.gimbal_after(i, self.period)
+        for i in range(len(joints.wheel_speed)):
+            wheel = self.cluster.wheel(i)
+            self.wheel_momentum[i] += self.applied.wheel_torque[i] * self.period
+            carried = 0.0 if wheel.speed_driven else dot(wheel.spin_axis, rate)
+            joints.wheel_speed[i] = self.wheel_momentum[i] / wheel.spin_inertia - carried

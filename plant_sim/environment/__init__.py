@@ -1,0 +1,1 @@
+"""The torques and the field that the surroundings put on a spacecraft."""

@@ -1,0 +1,70 @@
+"""Disturbance torques: constant, harmonic and the gravity gradient."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.matrix import Mat3
+from attitude_control.math.vector import ZERO, Vec3, cross, load, norm, vec
+from attitude_control.orbit import EARTH_MU, NO_ORBIT, Ephemeris, Orbit
+from attitude_control.settings import POSITIVE, REQUIRED, Settings, Vector, setting
+from attitude_control.units import ANGLE, FREQUENCY, TORQUE
+
+
+@kernel
+class Disturbances(NamedTuple):
+    """The parts of the disturbance that depend on time alone."""
+
+    constant: Vec3
+    harmonics: Array  # amplitude, frequency, phase
+    gravity_gradient: bool
+    orbit: Ephemeris
+
+    def torque(self, time: float) -> Vec3:
+        """The torque that is given in body axes."""
+        total = self.constant
+        for i in range(len(self.harmonics)):
+            row = self.harmonics[i]
+            total += load(row, 0) * math.sin(row[3] * time + row[4])
+        return total
+
+    def tide(self, time: float) -> Vec3:
+        """The local vertical in inertial axes, scaled to the length √(3μ/r³)."""
+        if not self.gravity_gradient:
+            return ZERO
+        position = self.orbit.position(time).value
+        return position * math.sqrt(3.0 * EARTH_MU / norm(position) ** 5)
+
+
+@kernel
+def gravity_gradient(tide: Vec3, inertia: Mat3) -> Vec3:
+    """3μ/r³ r̂ × J r̂, from the tide in body axes."""
+    return cross(tide, inertia @ tide)
+
+
+class Harmonic(Settings):
+    """A torque of amplitude × sin(frequency × t + phase)."""
+
+    amplitude: Annotated[Vector, TORQUE] = setting(REQUIRED, "In body axes.")
+    frequency: Annotated[float, FREQUENCY, POSITIVE] = setting(REQUIRED, "Angular, or in Hz.")
+    phase: Annotated[float, ANGLE] = setting(0.0, "At t = 0.")
+
+
+class Environment(Settings):
+    """Torques that the controller is not told about."""
+
+    constant_torque: Annotated[Vector, TORQUE] = setting((0.0, 0.0, 0.0), "In body axes.")
+    harmonic_torques: dict[str, Harmonic] = setting({}, "Sinusoids, under names of your choice.")
+    gravity_gradient: bool = setting(False, "The torque of the Earth's tide; needs `orbit`.")
+
+    def build(self, orbit: Orbit | None) -> Disturbances:
+        """The kernel."""
+        rows = sorted((*h.amplitude, h.frequency, h.phase) for h in self.harmonic_torques.values())
+        return Disturbances(
+            vec(self.constant_torque),
+            np.array(rows, dtype=float).reshape(-1, 5),
+            self.gravity_gradient,
+            orbit.build() if orbit else NO_ORBIT,
+        )

@@ -1,0 +1,1 @@
+"""ROS nodes of the simulation, one executable for each module."""

@@ -1,0 +1,62 @@
+"""What the plant publishes."""
+
+import math
+
+import numpy as np
+from rclpy.node import Node
+
+from attitude_control.math.vector import Vec3
+from attitude_control.ros.messages import (
+    joint_names,
+    numbers,
+    put_command,
+    put_quaternion,
+    put_stamp,
+    put_vector,
+)
+from attitude_control.ros.shell import Outlet
+from attitude_control.ros.topics import INERTIAL_FRAME
+from plant_sim.dynamics import Plant
+
+
+class PlantOutputs:
+    """The publishers of `/clock`, `truth`, `joint_states` and `actuation`."""
+
+    def __init__(self, node: Node, plant: Plant) -> None:
+        self.plant = plant
+        self.clock: Outlet | None = None
+        self.truth = Outlet(node, "truth", INERTIAL_FRAME)
+        self.actuation = Outlet(node, "actuation")
+        self.joints = Outlet(node, "joint_states") if len(plant.joints.wheel_speed) else None
+        self.wheel_angle = np.zeros_like(plant.joints.wheel_speed)
+        if self.joints:
+            self.joints.message.name = joint_names(plant.joints)
+
+    def take_clock(self, node: Node) -> None:
+        """There is one `/clock`, so a second spacecraft leaves it to the first."""
+        if not node.count_publishers("/clock"):
+            self.clock = Outlet(node, "/clock")
+
+    def send_sample(self, stamp: int) -> None:
+        """The state at the start of a period."""
+        if self.clock:
+            self.clock.send(stamp)
+        truth, message = self.plant.truth(stamp / 1e9), self.truth.message
+        put_quaternion(message.attitude, truth.attitude)
+        put_vector(message.rate, truth.rate)
+        put_vector(message.magnetic_field, truth.magnetic_field)
+        self.truth.send(stamp)
+        if self.joints:
+            joints, message = self.plant.joints, self.joints.message
+            message.position = numbers([*self.wheel_angle, *joints.gimbal_angle])
+            message.velocity = numbers([*joints.wheel_speed, *joints.gimbal_rate])
+            self.joints.send(stamp)
+
+    def send_actuation(self, stamp: int, torque: Vec3) -> None:
+        """What the actuators did in the period that has just been integrated."""
+        plant, message = self.plant, self.actuation.message
+        self.wheel_angle = (self.wheel_angle + plant.joints.wheel_speed * plant.period) % math.tau
+        put_stamp(message.applied.header.stamp, stamp)
+        put_command(message.applied, plant.applied)
+        put_vector(message.torque, torque)
+        self.actuation.send(stamp)

@@ -1,0 +1,50 @@
+"""What the nodes of all simulated sensors share."""
+
+from typing import Any, ClassVar
+
+from attitude_control.ros.messages import get_quaternion, get_vector
+from attitude_control.ros.stage import Stage
+from attitude_control.ros.timing import Timing
+from attitude_control.ros.topics import BODY_FRAME
+from attitude_control.settings import section, setting
+from plant_sim.dynamics import Truth
+from plant_sim.sensors.base import Seed, Sensor
+from plant_sim.sensors.suite import Sensors
+
+
+class SensorSettings(Timing):
+    """The parameters of a sensor's node."""
+
+    seed: Seed = setting(0, "Of the noise.")
+    sensors: Sensors = section(Sensors, "Only this node's own sensor is used.")
+
+
+class SensorNode(Stage[SensorSettings]):
+    """Answers each message on `truth` with a measurement."""
+
+    model = SensorSettings
+    perfect: ClassVar[type[Sensor]]
+    topic: ClassVar[str]
+    frame: ClassVar[str] = BODY_FRAME
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.message = self.output(self.topic, self.frame)
+        self.inputs(["truth"])
+
+    @property
+    def sensor(self) -> Any:
+        """The sensor's settings."""
+        return getattr(self.settings.sensors, self.perfect.key) or self.perfect()
+
+    def build(self, settings: SensorSettings) -> Any:
+        self.noise = self.sensor.noise_source(settings.seed)
+        return self.sensor.build(settings.period)
+
+    def measure(self, time: float) -> Any:
+        """The measurement of the latest truth."""
+        state = self.latest["truth"]
+        truth = Truth(
+            get_quaternion(state.attitude), get_vector(state.rate), get_vector(state.magnetic_field)
+        )
+        return self.kernel.measure(time, truth, self.noise.draw(1)[0])

@@ -1,0 +1,28 @@
+"""Simulates the gyro: from `truth` to `imu/data`."""
+
+from attitude_control.math.vector import vec
+from attitude_control.ros.messages import put_vector
+from plant_sim.nodes._sensor import SensorNode
+from plant_sim.sensors.gyro import Gyro
+
+NOT_MEASURED = -1.0  # as the first element of a covariance in sensor_msgs/Imu
+
+
+class GyroNode(SensorNode):
+    """It measures the rate alone, and marks the message's other parts as absent."""
+
+    name = "gyro"
+    perfect = Gyro
+    topic = "imu/data"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.message.orientation_covariance[0] = NOT_MEASURED
+        self.message.linear_acceleration_covariance[0] = NOT_MEASURED
+        self.message.angular_velocity_covariance[::4] = [each**2 for each in vec(self.sensor.noise)]
+
+    def answer(self, time: float) -> None:
+        put_vector(self.message.angular_velocity, self.measure(time))
+
+
+main = GyroNode.main

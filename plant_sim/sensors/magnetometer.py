@@ -1,0 +1,38 @@
+"""A three-axis magnetometer."""
+
+from typing import Annotated, NamedTuple
+
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.quaternion import Quat, unrotate
+from attitude_control.math.vector import Vec3, load, times, vec
+from attitude_control.settings import NOT_NEGATIVE, PerAxis, setting
+from attitude_control.units import FIELD
+from plant_sim.dynamics import Truth
+from plant_sim.sensors.base import Sensor
+
+
+@kernel
+class MagnetometerModel(NamedTuple):
+    """reading = Mᵀ b + bias + noise. The torquers' own field is not seen."""
+
+    mounting: Quat
+    bias: Vec3
+    noise: Vec3
+
+    def measure(self, time: float, truth: Truth, draws: Array) -> Vec3:
+        """One sample."""
+        field = unrotate(self.mounting, truth.magnetic_field)
+        return field + self.bias + times(self.noise, load(draws, 0))
+
+
+class Magnetometer(Sensor):
+    """A sensor of the Earth's field, sampled once a period."""
+
+    key = "magnetometer"
+
+    noise: Annotated[PerAxis, FIELD, NOT_NEGATIVE] = setting(0.0, "Standard deviation of a sample.")
+    bias: Annotated[PerAxis, FIELD] = setting(0.0, "Constant.")
+
+    def build(self, period: float) -> MagnetometerModel:
+        """The kernel."""
+        return MagnetometerModel(self.misalignment.quat(), vec(self.bias), vec(self.noise))
