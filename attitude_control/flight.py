@@ -10,6 +10,7 @@ from attitude_control.controllers.external import External
 from attitude_control.errors import SettingError, under
 from attitude_control.guidance.base import GUIDANCE, Guidance
 from attitude_control.guidance.timetable import Hold
+from attitude_control.power.base import POWER, Demand, NoDemand, Power
 from attitude_control.settings import setting
 from attitude_control.steering.base import STEERING, Steering
 from attitude_control.vehicle import Vehicle
@@ -85,7 +86,25 @@ class Steered(Vehicle):
         return self
 
 
-class Flight(Steered, Controlled, Guided):
+class Powered(Vehicle):
+    """A vehicle that stores energy in its wheels."""
+
+    power: Annotated[Power | None, POWER] = setting(None, "Left out: keep the energy as it is.")
+
+    def demand(self) -> Demand:
+        """The kernel of the power profile."""
+        return self.power.build(self.vehicle) if self.power else NoDemand()
+
+    @model_validator(mode="after")
+    def _power_fits(self) -> "Powered":
+        if self.power and self.kind != "vscmgs":
+            raise SettingError("power", "only `vscmgs` store energy: use them, or leave this out")
+        with under("power"):
+            self.demand()
+        return self
+
+
+class Flight(Powered, Steered, Controlled, Guided):
     """All the flight software."""
 
     def _needs_steering(self) -> bool:
@@ -108,6 +127,8 @@ class Flight(Steered, Controlled, Guided):
             found += [f"steering: {text}" for text in self.steerer.warnings(self.vehicle)]
         elif self.steering:
             found.append("steering: not used, since no controller here gives a torque command")
+        if self.power and not self.steerer:
+            found.append("power: not used, since IPACS steering runs only behind a torque law")
         return found
 
 

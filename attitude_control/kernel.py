@@ -1,11 +1,11 @@
 """The mark on code that runs in the control loop.
 
 A kernel is a function, or a NamedTuple with methods, written in the part of Python that Numba
-compiles. The mark changes nothing: nodes and debuggers run the plain source, and only `compiler`
+compiles. Nodes and debuggers run the plain source, and only `compiler`
 imports Numba. A kernel allocates no arrays, and passes floats, never ints, where floats are meant.
 """
 
-from typing import Any, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,21 @@ KERNELS: list[Any] = []
 def kernel(definition: T) -> T:
     """Make a function or a NamedTuple class usable in the compiled loop."""
     KERNELS.append(definition)
+    if isinstance(definition, type) and "__rmul__" in vars(definition):
+        # Otherwise a NumPy number on the left would turn the product into an array.
+        definition.__array_ufunc__ = None  # type: ignore[attr-defined]
     return definition
+
+
+class _Addresses(NamedTuple):
+    code: int
+    data: int
+
+
+class Link(_Addresses):
+    """In compiled code, any kernel that follows `protocol`. `compiler.links.link` makes one."""
+
+    protocol: ClassVar[type]
 
 
 @kernel

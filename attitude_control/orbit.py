@@ -168,3 +168,13 @@ class Orbit(Settings):
             self.anomaly,
             *self._sun_motion(),
         )
+
+
+NEEDS_ORBIT = "this needs an orbit: add, say, orbit: {altitude: 500 km}"
+
+
+def ephemeris(orbit: Orbit | None, key: str = "type") -> Ephemeris:
+    """The orbit's kernel, for a setting that makes no sense without one."""
+    if orbit is None:
+        raise SettingError(key, NEEDS_ORBIT)
+    return orbit.build()

@@ -16,7 +16,6 @@ from attitude_control.settings import REQUIRED, Settings, setting
 from attitude_control.signals import Channel
 from attitude_control.vehicle import Vehicle
 
-
 C = TypeVar("C", bound="Component")
 
 

@@ -52,6 +52,7 @@ def parser() -> argparse.ArgumentParser:
     add("check", "validate a scenario, and print the gains it would fly", True)
     reproduce = add("reproduce", "fly the published cases and compare", json="the verdicts")
     reproduce.add_argument("prefix", nargs="?", default="", metavar="PREFIX", help="of their names")
+    reproduce.add_argument("--markdown", type=_path, metavar="FILE", help="write them as a page")
     report = add("report", "write the report of a bag", json="the summary")
     report.add_argument("bag", type=_path, metavar="BAG", help="a bag, or the folder of a run")
     add_files(report, "folder for the report (default: beside the bag, or a new one under runs/)")

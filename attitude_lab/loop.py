@@ -6,7 +6,8 @@ import numpy as np
 
 from attitude_control.controllers.base import DirectLaw, TorqueLaw
 from attitude_control.guidance.base import Guide
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Link, kernel
+from attitude_control.power.base import Demand
 from attitude_control.signals import Command, Observation, Reference, sample_time
 from attitude_control.steering.base import SteeringLaw
 from attitude_lab.results.layout import Scribe
@@ -14,6 +15,26 @@ from plant_sim.dynamics import Plant
 from plant_sim.sensors.gyro import GyroModel
 from plant_sim.sensors.magnetometer import MagnetometerModel
 from plant_sim.sensors.star_tracker import StarTrackerModel
+
+
+class AnyGuide(Link):
+    protocol = Guide
+
+
+class AnyDemand(Link):
+    protocol = Demand
+
+
+class AnyTorqueLaw(Link):
+    protocol = TorqueLaw
+
+
+class AnySteeringLaw(Link):
+    protocol = SteeringLaw
+
+
+class AnyPilot(Link):
+    protocol = DirectLaw
 
 
 @kernel
@@ -44,6 +65,7 @@ class Loop(NamedTuple):
     star_tracker: StarTrackerModel
     magnetometer: MagnetometerModel
     guide: Guide
+    demand: Demand
     pilot: DirectLaw
     command: Command
     scribe: Scribe
@@ -81,7 +103,7 @@ def fly(loop: Loop, draws: Draws, first_step: int, rows: Array) -> tuple[int, bo
             loop.magnetometer.measure(time, truth, draws.magnetometer[i]),
             plant.joints,
             plant.applied,
-            0.0,
+            loop.demand.step(time, plant.joints),
         )
         reference = loop.guide.step(time)
         loop.pilot.drive(now, reference, loop.command)

@@ -4,17 +4,26 @@ import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from attitude_control.controllers.base import DirectLaw, TorqueLaw
-from attitude_control.controllers.external import External
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array
 from attitude_control.registry import signals_of
 from attitude_control.signals import idle_command, sample_time
-from attitude_lab.loop import Chain, Draws, Idle, Loop, fly
+from attitude_lab.loop import (
+    AnyDemand,
+    AnyGuide,
+    AnyPilot,
+    AnySteeringLaw,
+    AnyTorqueLaw,
+    Chain,
+    Draws,
+    Idle,
+    Loop,
+    fly,
+)
 from attitude_lab.results.summary import Ending, Summarizer, Summary
 from attitude_lab.scenario.catalog import Source
 from attitude_lab.scenario.model import Scenario, load
@@ -54,8 +63,9 @@ class Simulation:
     """One run. `ending` is final once `blocks` is used up."""
 
     def __init__(self, scenario: Scenario) -> None:
-        if isinstance(scenario.controller, External):
-            raise InputError("controller.type: `external` is a ROS node: use `attitude run`")
+        for key, component in (("controller", scenario.controller), ("power", scenario.power)):
+            if component and component.type == "external":
+                raise InputError(f"{key}.type: `external` is a ROS node: use `attitude run`")
         self.scenario, self.ending = scenario, Ending()
         given, vehicle = scenario.sensors, scenario.vehicle
         gyro, tracker, magnetometer = (
@@ -66,19 +76,28 @@ class Simulation:
         self._noises = [each.noise_source(scenario.seed) for each in (gyro, tracker, magnetometer)]
         law = scenario.law.build(vehicle) if scenario.law else Idle()
         steering = scenario.steerer.build(vehicle) if scenario.steerer else None
+        link, compiled = _compiler()
+        pilot: Any = law
+        if steering is not None:
+            pilot = Chain(link(law, AnyTorqueLaw), link(steering, AnySteeringLaw))
         plant = scenario.plant()
         self._loop = Loop(
             plant,
             gyro.build(scenario.period),
             tracker.build(scenario.period),
             magnetometer.build(scenario.period),
-            scenario.guide.build(scenario.orbit),
-            cast(DirectLaw, law) if steering is None else Chain(cast(TorqueLaw, law), steering),
+            link(scenario.guide.build(scenario.orbit), AnyGuide),
+            link(scenario.demand(), AnyDemand),
+            link(pilot, AnyPilot),
             idle_command(plant.joints),
             scenario.layout.scribe,
             signals_of(law),
             signals_of(steering),
         )
+        self._fly = compiled(fly, self._loop)
+        self._fly(
+            self._loop, self._draw(0), 0, np.zeros((0, 0))
+        )  # compiles or loads, off the clock
 
     def stop(self, reason: str) -> None:
         """End the run after the block in hand."""
@@ -91,11 +110,10 @@ class Simulation:
         store = (
             np.empty((min(BLOCK, total), len(scenario.layout.columns))) if table is None else table
         )
-        step = self._stepper(store)
         while done < total and self.ending.status == "ok":
             rows = store[0 if table is None else done :][: min(BLOCK, total - done)]
             started = time.perf_counter()
-            filled, sound = step(self._loop, self._draw(len(rows)), done, rows)
+            filled, sound = self._fly(self._loop, self._draw(len(rows)), done, rows)
             self.ending.loop_seconds += time.perf_counter() - started
             done += filled
             if not sound and done < total:
@@ -108,11 +126,11 @@ class Simulation:
     def _draw(self, samples: int) -> Draws:
         return Draws(*(noise.draw(samples) for noise in self._noises))
 
-    def _stepper(self, store: Array) -> Callable[..., tuple[int, bool]]:
-        if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
-            return fly
-        from attitude_control.compiler import compiled
 
-        step = compiled(fly, self._loop)
-        step(self._loop, self._draw(0), 0, store[:0])  # compiles or loads, off the clock
-        return step
+def _compiler() -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """`link` and `compiled`; under NUMBA_DISABLE_JIT=1 both leave the source as it is."""
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+        return (lambda kernel, _: kernel), (lambda function, _: function)
+    from attitude_control.compiler.links import compiled, link
+
+    return link, compiled

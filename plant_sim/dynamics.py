@@ -10,6 +10,7 @@ import math
 from typing import NamedTuple
 
 from attitude_control.actuators.cluster import FIXED, Cluster
+from attitude_control.actuators.drives import limited_rate, limited_torque, servo
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import Mat3, inverse
 from attitude_control.math.quaternion import (
@@ -23,7 +24,6 @@ from attitude_control.math.quaternion import (
 )
 from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, store
 from attitude_control.signals import Command, Joints
-from plant_sim.actuators.drives import limited_rate, limited_torque, servo
 from plant_sim.actuators.external import Coils, ThrusterBank
 from plant_sim.environment.disturbances import Disturbances, gravity_gradient
 from plant_sim.environment.magnetic import FieldTable

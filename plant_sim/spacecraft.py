@@ -12,6 +12,7 @@ from attitude_control.math.attitude import Attitude
 from attitude_control.math.matrix import Mat3, inverse, mat
 from attitude_control.math.quaternion import rotate, to_matrix
 from attitude_control.math.vector import dot, vec
+from attitude_control.orbit import NEEDS_ORBIT
 from attitude_control.settings import (
     POSITIVE,
     REQUIRED,
@@ -77,7 +78,7 @@ class World(Vehicle):
             ("sensors.magnetometer", self.sensors.magnetometer),
         ):
             if needs_orbit and self.orbit is None:
-                raise SettingError(key, "this needs an orbit: add, say, orbit: {altitude: 500 km}")
+                raise SettingError(key, NEEDS_ORBIT)
         if self.magnetic and self.orbit and not IGRF_DATES[0] <= self.orbit.utc() <= IGRF_DATES[1]:
             raise SettingError("orbit.epoch", "the IGRF covers 1900 to 2030: pick a date in there")
         return self

@@ -22,6 +22,7 @@ class Authority(NamedTuple):
 
     torque: float
     momentum: float = math.inf
+    lag: float = 0.0  # s, of the torque behind its command
 
 
 class Actuator(Part):

@@ -12,7 +12,7 @@ import numpy as np
 
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import NULL, Mat3, outer
-from attitude_control.math.vector import ZERO, Vec3, cross, load
+from attitude_control.math.vector import ZERO, Vec3, cross, dot, load
 from attitude_control.signals import Joints
 
 FIXED = -1  # the gimbal of a wheel that has none
@@ -60,6 +60,22 @@ class Wheel(NamedTuple):
             outer(axes.spin, axes.spin * about_spin)
             + outer(axes.transverse, axes.transverse * self.frame_inertia.y)
             + outer(axes.gimbal, axes.gimbal * self.frame_inertia.z)
+        )
+
+    def inertia_slope(self, axes: Axes, rate: Vec3) -> Vec3:
+        """∂J/∂γ times a rate, from equation (8)."""
+        difference = self.frame_inertia.x + self.spin_inertia - self.frame_inertia.y
+        spin, transverse = axes.spin, axes.transverse
+        return (spin * dot(transverse, rate) + transverse * dot(spin, rate)) * difference
+
+    def gimbal_effect(self, axes: Axes, speed: float, rate: Vec3) -> Vec3:
+        """Minus the torque on the body for a unit gimbal rate: a column of C, equation (16).
+
+        The paper's C has ½ (ω + ω_d) where this has ω; the tracking laws add the difference.
+        """
+        swing = cross(rate, axes.gimbal) * self.frame_inertia.z
+        return (
+            axes.transverse * (self.spin_inertia * speed) + swing + self.inertia_slope(axes, rate)
         )
 
 
@@ -121,6 +137,16 @@ class Cluster(NamedTuple):
         for i in range(len(self.wheels)):
             wheel = self.wheel(i)
             total += wheel.inertia(wheel.axes_at(joints), wheel.speed_driven)
+        return total
+
+    def inertia_rate(self, joints: Joints, rate: Vec3) -> Vec3:
+        """J̇ times a rate, equation (8)."""
+        total = ZERO
+        for i in range(len(self.wheels)):
+            wheel = self.wheel(i)
+            if wheel.gimbal != FIXED:
+                slope = wheel.inertia_slope(wheel.axes_at(joints), rate)
+                total += slope * joints.gimbal_rate[wheel.gimbal]
         return total
 
     def energy(self, joints: Joints) -> float:

@@ -123,9 +123,13 @@ class Cmgs(GimballedDevice):
         momentum = float(
             np.mean(each(self, "spin_inertia", count) * abs(each(self, "speed", count)))
         )
+        rate, lag = (
+            each(self, "max_gimbal_rate", count).min(),
+            each(self, "gimbal_lag", count).max(),
+        )
         if momentum == 0:
-            return Authority(math.inf)
-        return Authority(momentum * float(each(self, "max_gimbal_rate", count).min()), momentum)
+            return Authority(math.inf, lag=float(lag))
+        return Authority(momentum * float(rate), momentum, float(lag))
 
 
 class Vscmgs(Cmgs):

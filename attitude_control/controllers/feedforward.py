@@ -19,7 +19,10 @@ UNSTATED_INERTIA = 10.0
 
 @kernel
 class Feedforward(NamedTuple):
-    """J ω̇_d + ω × H, with H the momentum of the body and the wheels. Zero without a model."""
+    """J ω̇_d + ω × H - ½ J̇ ω̃, Yoon and Tsiotras (2002), equation (14). Zero without a model.
+
+    H is the momentum of the body and the wheels, and J changes only while gimbals turn.
+    """
 
     known: bool
     inertia: Mat3
@@ -32,7 +35,8 @@ class Feedforward(NamedTuple):
         whole = self.inertia + self.cluster.inertia(now.joints)
         momentum = whole @ now.rate + self.cluster.momentum(now.joints)
         carried = self.inertia + self.cluster.carried_inertia(now.joints)
-        return carried @ error.target_acceleration + cross(now.rate, momentum)
+        swing = self.cluster.inertia_rate(now.joints, error.rate)
+        return carried @ error.target_acceleration + cross(now.rate, momentum) - 0.5 * swing
 
 
 class ModelledController(ScaledController):

@@ -23,6 +23,6 @@ def scaled_gains(vehicle: Vehicle, inertia: float) -> Stiffness:
     frequency = min(
         1.5 * math.sqrt(authority.torque / inertia),
         authority.momentum / inertia,
-        0.1 / vehicle.period,
+        0.1 / (vehicle.period + authority.lag),
     )
     return Stiffness(inertia * frequency**2, 2.0 * inertia * frequency)

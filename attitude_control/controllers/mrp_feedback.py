@@ -17,7 +17,11 @@ from attitude_control.vehicle import Vehicle
 
 @kernel
 class MrpFeedbackLaw(NamedTuple):
-    """torque = -k σ - p ω̃ + feed-forward, with |σ| ≤ 1 so that it turns the short way."""
+    """torque = -k σ - p ω̃ + feed-forward, with |σ| ≤ 1 so that it turns the short way.
+
+    With feed-forward this is the model-based law of Yoon and Tsiotras (2002), equations (14) and
+    (19), where k is k₀ and p is K₁.
+    """
 
     k: Vec3
     p: Vec3

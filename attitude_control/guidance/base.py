@@ -2,8 +2,7 @@
 
 from typing import Protocol
 
-from attitude_control.errors import SettingError
-from attitude_control.orbit import Ephemeris, Orbit
+from attitude_control.orbit import Orbit
 from attitude_control.registry import Component, Registry
 from attitude_control.signals import Reference
 
@@ -24,10 +23,3 @@ class Guidance(Component):
 
 
 GUIDANCE = Registry("attitude_control.guidance", Guidance)
-
-
-def ephemeris(orbit: Orbit | None, key: str = "type") -> Ephemeris:
-    """The orbit's kernel, for a setting that makes no sense without one."""
-    if orbit is None:
-        raise SettingError(key, "this needs an orbit: add, say, orbit: {altitude: 500 km}")
-    return orbit.build()

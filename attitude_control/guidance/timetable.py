@@ -7,14 +7,14 @@ import numpy as np
 from pydantic import model_validator
 
 from attitude_control.errors import SettingError
-from attitude_control.guidance.base import Guidance, Guide, ephemeris
+from attitude_control.guidance.base import Guidance, Guide
 from attitude_control.guidance.orbit_frame import InOrbitFrame
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.attitude import Attitude
 from attitude_control.math.quaternion import IDENTITY, Quat, from_rotation_vector, load_quat
 from attitude_control.math.series import row_at
 from attitude_control.math.vector import ZERO, Vec3, load, vec
-from attitude_control.orbit import Orbit
+from attitude_control.orbit import Orbit, ephemeris
 from attitude_control.settings import (
     ANY_CASE,
     NOT_NEGATIVE,
@@ -43,7 +43,7 @@ class Timetable(NamedTuple):
 
 
 def timetable(legs: Iterable[tuple[float, Quat | None, Vec3]]) -> Timetable:
-    """From (time, attitude, rate) in order. A leg without an attitude starts where the last ends."""
+    """From (time, attitude, rate) in order. With no attitude, a leg goes on from the last."""
     rows = [(0.0, IDENTITY, ZERO)]
     for time, attitude, rate in legs:
         since, start, spin = rows[-1]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from attitude_control.kernel import kernel
+from attitude_control.kernel import clip, kernel
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, dot, vec
 
 
@@ -18,8 +19,6 @@ class Mat3(NamedTuple):
     x: Vec3
     y: Vec3
     z: Vec3
-
-    __array_ufunc__ = None  # type: ignore[misc]
 
     def __add__(self, other: Mat3) -> Mat3:  # type: ignore[override]
         return Mat3(self.x + other.x, self.y + other.y, self.z + other.z)
@@ -70,3 +69,17 @@ def inverse(m: Mat3) -> Mat3:
     """The inverse of a matrix that is known not to be singular."""
     cofactors = Mat3(cross(m.y, m.z), cross(m.z, m.x), cross(m.x, m.y))
     return transpose(cofactors) * (1.0 / determinant(m))
+
+
+@kernel
+def eigenvalues(m: Mat3) -> Vec3:
+    """Those of a symmetric matrix, least first, by the trigonometric solution of the cubic."""
+    mean = (m.x.x + m.y.y + m.z.z) / 3.0
+    rest = m - EYE * mean
+    radius = math.sqrt((dot(rest.x, rest.x) + dot(rest.y, rest.y) + dot(rest.z, rest.z)) / 6.0)
+    if radius <= 1e-15 * abs(mean):
+        return Vec3(mean, mean, mean)
+    phase = math.acos(clip(0.5 * determinant(rest * (1.0 / radius)), 1.0)) / 3.0
+    greatest = mean + 2.0 * radius * math.cos(phase)
+    least = mean + 2.0 * radius * math.cos(phase + math.tau / 3.0)
+    return Vec3(least, 3.0 * mean - least - greatest, greatest)

@@ -17,8 +17,6 @@ class Quat(NamedTuple):
     w: float
     v: Vec3
 
-    __array_ufunc__ = None  # type: ignore[misc]
-
     def __add__(self, other: Quat) -> Quat:  # type: ignore[override]
         return Quat(self.w + other.w, self.v + other.v)
 

@@ -17,9 +17,6 @@ class Vec3(NamedTuple):
     y: float
     z: float
 
-    # Otherwise a NumPy number on the left would turn the product into an array.
-    __array_ufunc__ = None  # type: ignore[misc]
-
     def __add__(self, other: Vec3) -> Vec3:  # type: ignore[override]
         return Vec3(self.x + other.x, self.y + other.y, self.z + other.z)
 

@@ -1,4 +1,4 @@
-"""Runs a control law: from the sensors and `reference` to `torque_command` or `actuator_command`."""
+"""Runs a control law: from sensors and `reference` to `torque_command` or `actuator_command`."""
 
 from typing import Any
 

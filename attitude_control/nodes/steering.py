@@ -29,8 +29,12 @@ class SteeringNode(Stage[SteeringSettings]):
         self.joints = vehicle.actuators.joints()
         self.command = idle_command(self.joints)
         self.message = self.output("actuator_command")
-        self.publish_signals("steering/signals", steering, vehicle)
+        self.advertise_signals()
         self.inputs(["torque_command", *observed_topics(steering.reads, vehicle)])
+
+    def advertise_signals(self) -> None:
+        """Make the output that carries the law's signals."""
+        self.publish_signals("steering/signals", self.settings.flown(), self.settings.vehicle)
 
     def complete(self, settings: SteeringSettings) -> SteeringSettings:
         return settings.model_copy(update={"steering": settings.flown()})

@@ -30,7 +30,7 @@ def validated(model: type[S], flat: Mapping[str, Any]) -> S:
 
 
 def take_given(node: Node) -> dict[str, Any]:
-    """The parameters that a node was started with, undeclared so that `declare` can describe them."""
+    """The parameters that a node was started with, undeclared for `declare` to describe."""
     given = {
         name: parameter.value
         for name, parameter in node.get_parameters_by_prefix("").items()

@@ -25,7 +25,7 @@ from attitude_control.settings import Settings
 
 S = TypeVar("S", bound=Settings)
 DEPTH = 1000  # messages kept for a slow reader; well above the plant's lead over the recorder
-CHORE_SECONDS = 0.05
+CHORE_SECONDS = 0.1
 
 
 def message_class(topic: str) -> Any:
@@ -68,7 +68,7 @@ class Outlet:
 
 
 class _ServedByShell(CallbackGroup):
-    """Keeps subscriptions away from the executor, whose every pass costs more than a control law."""
+    """Keeps subscriptions away from the executor, whose every pass costs more than a law."""
 
     def can_execute(self, entity: Any) -> bool:
         return False
@@ -112,7 +112,7 @@ class Shell(Node, Generic[S]):
         """Called once when `alarm` has come."""
 
     def chores(self) -> None:
-        """Called every few hundredths of a second."""
+        """Called ten times a second."""
 
     def leave(self, reason: str) -> None:
         """Called once at the end, with the reason if the node was stopped from outside."""
@@ -171,7 +171,7 @@ class Shell(Node, Generic[S]):
                 executor.spin_once(timeout_sec=0)
                 self.chores()
             if now >= survey_due:
-                survey_due = now + 10 * CHORE_SECONDS
+                survey_due = now + 5 * CHORE_SECONDS
                 self._match_reliability()
 
     @classmethod

@@ -48,8 +48,8 @@ class Stage(Shell[S]):
 
     def inputs(self, topics: Iterable[str]) -> None:
         """Subscribe to the inputs that are waited for."""
-        self._inputs = list(topics)
-        for topic in self._inputs:
+        for topic in topics:
+            self._inputs.append(topic)
             self.listen(topic, partial(self._receive, topic))
 
     def output(self, topic: str, frame: str = BODY_FRAME) -> Message:

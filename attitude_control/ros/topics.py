@@ -13,6 +13,8 @@ TYPES = {
     "actuation": "attitude_stack/msg/Actuation",
     "controller/signals": "attitude_stack/msg/Signals",
     "steering/signals": "attitude_stack/msg/Signals",
+    "power/demand": "attitude_stack/msg/PowerDemand",
+    "power/status": "attitude_stack/msg/PowerStatus",
     "run_status": "attitude_stack/msg/RunStatus",
     "recorded": "std_msgs/msg/Header",
     "scenario": "std_msgs/msg/String",

@@ -12,7 +12,7 @@ from attitude_lab.bags.writer import Topic
 def describe(topic: str, namespace: str) -> Topic:
     """One of the stack's topics, with its definition and those that it uses."""
     types = [TYPES[topic]]
-    parts = []
+    parts: list[str] = []
     for name in types:
         package, _, message = name.split("/")
         text = _share_file(name, ".msg").read_text(encoding="utf-8")

@@ -11,6 +11,7 @@ from rosbags.highlevel import AnyReader, AnyReaderError
 from rosbags.rosbag2 import ReaderError
 
 from attitude_control.errors import InputError
+from attitude_control.ipacs.law import Status
 from attitude_control.kernel import Array
 from attitude_control.math.vector import ZERO
 from attitude_control.ros import messages
@@ -23,7 +24,8 @@ from attitude_lab.scenario.model import Scenario, validate
 from plant_sim.dynamics import Truth
 
 BLOCK = 1024
-USED = ("truth", "reference", "joint_states", "actuation", "controller/signals", "steering/signals")
+SIGNALS = ("controller/signals", "steering/signals", "power/status")
+USED = ("truth", "reference", "joint_states", "actuation", *SIGNALS)
 
 
 class Recording:
@@ -67,8 +69,7 @@ class Recording:
             target = messages.get_quaternion(latest["reference"].attitude)
             scribe.state(row, now.time, truth, now.joints, target)
             scribe.action(row, messages.get_vector(latest["actuation"].torque), now.applied)
-            signals = (latest[t].values if t in latest else np.zeros(0) for t in USED[4:6])
-            scribe.signals(row, *signals)
+            scribe.signals(row, _signals(latest, "controller"), _signals(latest, "steering"))
             if np.isfinite(row).all():
                 rows.append(row)
             if len(rows) == BLOCK:
@@ -111,6 +112,13 @@ class Recording:
                         yield names[connection.topic], reader.deserialize(data, connection.msgtype)
         except (AnyReaderError, ReaderError) as error:
             raise InputError(f"{self.path}: the bag cannot be read: {error}") from None
+
+
+def _signals(latest: dict[str, Any], component: str) -> Array:
+    if component == "steering" and "power/status" in latest:
+        return np.array([getattr(latest["power/status"], field) for field in Status._fields])
+    message = latest.get(f"{component}/signals")
+    return np.zeros(0) if message is None else np.asarray(message.values)
 
 
 def _load(text: str) -> Any:

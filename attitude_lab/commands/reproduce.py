@@ -18,16 +18,14 @@ def main(arguments: Namespace) -> int:
             _print(outcome)
         missed = sum(not outcome["passed"] for outcome in outcomes)
         cases = len({outcome["name"].partition("/")[0] for outcome in outcomes})
-        print(
-            f"\n{cases} cases, {len(outcomes)} runs: {len(outcomes) - missed} passed, {missed} missed"
-        )
+        print(f"\n{cases} cases in {len(outcomes)} runs")
+        print(f"{len(outcomes) - missed} passed, {missed} failed")
     return 0 if all(outcome["passed"] for outcome in outcomes) else 1
 
 
 def _print(outcome: Outcome) -> None:
-    print(
-        f"{'pass' if outcome['passed'] else 'MISS'}  {outcome['name']}  {outcome['reason']}".rstrip()
-    )
+    mark = "pass" if outcome["passed"] else "MISS"
+    print(f"{mark}  {outcome['name']}  {outcome['reason']}".rstrip())
     for name, each in outcome["expect"].items():
         paper = f"  paper: {each['claim']}" if "claim" in each else ""
         paper += "" if each.get("reproduced", True) else " (NOT REPRODUCED)"

@@ -7,8 +7,10 @@ from typing import Any
 import yaml
 
 from attitude_control.controllers.external import External
+from attitude_control.power.external import ExternalPower
 from attitude_control.ros.flat import flatten
 from attitude_control.ros.topics import absolute
+from attitude_control.steering.ipacs import Ipacs
 from attitude_lab.scenario.model import Scenario
 from plant_sim.spacecraft import World
 
@@ -91,10 +93,17 @@ def _flight_software(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpe
         answers += ["controller/signals"] if law.channels(vehicle) else []
         settings = known | {"controller": law.plain()}
         nodes.append(NodeSpec("attitude_control.nodes.controller", settings, tuple(answers)))
-    if steering:
-        answers = ["actuator_command"] + (
-            ["steering/signals"] if steering.channels(vehicle) else []
-        )
+    if isinstance(steering, Ipacs):
+        settings = known | {"steering": steering.plain()}
+        if scenario.power and not isinstance(scenario.power, ExternalPower):
+            profile = known | {"power": scenario.power.plain()}
+            nodes.append(NodeSpec("attitude_control.nodes.power", profile, ("power/demand",)))
+            settings["await_demand"] = True
+        answers = ["actuator_command", "power/status"]
+        nodes.append(NodeSpec("attitude_control.nodes.ipacs", settings, tuple(answers)))
+    elif steering:
+        answers = ["actuator_command"]
+        answers += ["steering/signals"] if steering.channels(vehicle) else []
         settings = known | {"steering": steering.plain()}
         nodes.append(NodeSpec("attitude_control.nodes.steering", settings, tuple(answers)))
     return nodes
@@ -107,7 +116,8 @@ def write_parameters(nodes: list[NodeSpec], options: Options) -> Path:
         """Always quoted, since ROS would read `321` or `y` as something else."""
 
     class Dumper(yaml.SafeDumper):
-        pass
+        def ignore_aliases(self, data: Any) -> bool:
+            return True
 
     Dumper.add_representer(
         Text, lambda d, t: d.represent_scalar("tag:yaml.org,2002:str", str(t), '"')

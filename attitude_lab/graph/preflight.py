@@ -2,7 +2,7 @@
 
 import fcntl
 import hashlib
-import importlib.util
+import importlib
 import os
 import re
 import tempfile
@@ -20,16 +20,15 @@ WATCHERS = ("_ros2cli", "rosbag2_recorder", "rqt", "rviz", "foxglove", "plotjugg
 
 def require_ros() -> None:
     """Say what is missing, if the nodes cannot run here."""
-    for module, what in (
-        ("rclpy", "ROS 2 (rclpy)"),
-        ("attitude_stack", "the stack's own messages"),
-    ):
-        if importlib.util.find_spec(module) is None:
-            raise InputError(
-                f"running nodes needs {what}, not installed here. On Linux x86-64, install gcc, g++ "
-                "and Python's headers, then install attitude_stack again; elsewhere build it with "
-                "colcon. `attitude simulate` works without."
-            )
+    try:
+        importlib.import_module("rclpy")
+        importlib.import_module("attitude_stack.msg")
+    except ImportError as error:
+        raise InputError(
+            f"running nodes needs ROS 2 and the stack's messages: {error}\n"
+            "They install by themselves on Linux x86-64 with gcc, g++ and Python's headers; "
+            "elsewhere, build with colcon. `attitude simulate` works without them."
+        ) from None
 
 
 def clean_namespace(given: str) -> str:

@@ -129,7 +129,7 @@ class RecorderNode(Shell[RecorderSettings]):
 
 
 def _stamp(data: bytes) -> int:
-    """The time with which a serialized message begins, after four bytes that give its byte order."""
+    """The time with which a serialized message begins, after four bytes of byte order."""
     seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
     return max(0, int(seconds * 1_000_000_000 + nanoseconds))
 

@@ -38,7 +38,7 @@ class Sketch:
         """The times and the values of one column."""
         rest = self._rest[:, [0, index]]
         if len(rest) > 2:
-            rest = rest[sorted({rest[:, 1].argmin(), rest[:, 1].argmax(), len(rest) - 1})]
+            rest = rest[np.unique([rest[:, 1].argmin(), rest[:, 1].argmax(), len(rest) - 1])]
         return (
             np.concatenate([self._times[:, index], rest[:, 0]]),
             np.concatenate([self._values[:, index], rest[:, 1]]),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from attitude_control.kernel import Array
+from attitude_control.signals import Channel
 from attitude_lab.results.figures import STANDARD, Expectation, Gauge
 from attitude_lab.scenario.model import Scenario
 
@@ -26,21 +27,16 @@ class Summarizer:
         self.scenario = scenario
         self.gauges = scenario.gauges()
         self.rows = 0
-        self._alarms = [
-            (channel.alarm, *(self._gauge(channel.name, **take) for take in _ALARM_FIGURES))
-            for channel in scenario.layout.channels.values()
-            if channel.alarm
-        ]
-
-    def _gauge(self, of: str, **figure: Any) -> Gauge:
-        definition = Expectation(of=of, combine="largest", **figure)
-        return Gauge(of, definition, self.scenario.layout, self.scenario.period)
+        channels = scenario.layout.channels.values()
+        self._alarms = [_Alarm(channel, scenario) for channel in channels if channel.alarm]
 
     def add(self, rows: Array) -> None:
         """Take the next rows."""
         self.rows += len(rows)
-        for gauge in (*self.gauges, *(gauge for _, *three in self._alarms for gauge in three)):
+        for gauge in self.gauges:
             gauge.add(rows)
+        for alarm in self._alarms:
+            alarm.add(rows)
 
     def summary(self, ending: Ending) -> Summary:
         """The summary as plain data in SI. A run that ended early has not settled."""
@@ -61,26 +57,36 @@ class Summarizer:
             **{name: values[name] for name in STANDARD},
             "steps": max(self.rows - 1, 0),
             "loop_seconds": ending.loop_seconds,
-            "warnings": [*scenario.warnings(), *self._raised()],
+            "warnings": [*scenario.warnings(), *filter(None, map(_Alarm.text, self._alarms))],
             "controller": scenario.law.plain() if scenario.law else None,
             "expect": verdicts,
             "passed": whole and all(v["passed"] is not False for v in verdicts.values()),
         }
 
-    def _raised(self) -> list[str]:
-        return [
-            f"{alarm}: first at t = {first.value:g} s, for {spell.value:g} s in all, "
-            f"at worst {worst.kind.show(worst.value or 0.0)}"
-            for alarm, first, spell, worst in self._alarms
-            if first.value is not None
-        ]
 
+class _Alarm:
+    """Watches a channel that should stay at zero."""
 
-_ALARM_FIGURES: tuple[dict[str, Any], ...] = (
-    {"take": "first_above", "level": 0},
-    {"take": "time_above", "level": 0},
-    {"take": "max"},
-)
+    def __init__(self, channel: Channel, scenario: Scenario) -> None:
+        def gauge(**figure: Any) -> Gauge:
+            definition = Expectation(of=channel.name, combine="largest", **figure)
+            return Gauge(channel.name, definition, scenario.layout, scenario.period)
+
+        self.channel, self.worst = channel, gauge(take="max")
+        self.first, self.spell = (
+            gauge(take="first_above", level=0),
+            gauge(take="time_above", level=0),
+        )
+
+    def add(self, rows: Array) -> None:
+        for gauge in (self.first, self.spell, self.worst):
+            gauge.add(rows)
+
+    def text(self) -> str:
+        if not self.worst.value:
+            return ""
+        when = f"first at t = {self.first.value:g} s, for {self.spell.value:g} s in all"
+        return f"{self.channel.alarm}: {when}, at worst {self.channel.kind.show(self.worst.value)}"
 
 
 def headline(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:

@@ -188,13 +188,14 @@ class _Builder:
         for event in self.until(yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.refuse(event, "a key must be a word")
+            line = event.start_mark.line if event.start_mark else 0
             key, value = event.value, self.node(next(self.events), depth + 1)
             if key in section:
                 first = section.places[key]
                 raise self.refuse(event, f"{key}: repeated key, first given at {first}: keep one")
             if key == "file" and isinstance(value, str) and self.folder:
                 value = str(self.folder / Path(value).expanduser())
-            section.put(key, value, self.place(event.start_mark.line))
+            section.put(key, value, self.place(line))
         if isinstance(section.get("<<"), Section):
             merged = section.pop("<<")
             for key in [key for key in merged if key not in section]:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from pydantic import ValidationError, field_validator, model_validator
 
 from attitude_control.errors import InputError, under
@@ -14,6 +13,7 @@ from attitude_lab.results.figures import Expectation, Gauge, gauges
 from attitude_lab.results.layout import Layout
 from attitude_lab.scenario.catalog import Draft, Source, find
 from attitude_lab.scenario.document import Section, adopt, as_yaml
+from attitude_lab.scenario.doubts import doubts
 from plant_sim.sensors.base import Seed
 from plant_sim.spacecraft import World
 
@@ -55,28 +55,7 @@ class Scenario(World, Flight):
 
     def warnings(self) -> list[str]:
         """What is allowed but likely to be a mistake."""
-        return [*self._body_warnings(), *self.flight_warnings()]
-
-    def _body_warnings(self) -> list[str]:
-        found = []
-        low, middle, high = np.linalg.eigvalsh(self.spacecraft.inertia)
-        if low + middle < high * (1 - 1e-9):
-            found.append(
-                f"spacecraft.inertia: {low:g} + {middle:g} < {high:g} breaks the triangle "
-                "inequality, so no rigid body has these moments"
-            )
-        if abs(self.steps * self.period - self.duration) > 1e-6 * self.period:
-            ending = self.steps * self.period
-            found.append(f"duration: not a whole number of periods; the run ends at {ending:g} s")
-        stored = np.linalg.norm(self.actuators.cluster().momentum(self.actuators.joints()))
-        fastest = np.linalg.norm(self.spacecraft.rate) + stored / np.sqrt(low * middle)
-        if (turn := fastest * self.period / self.substeps) > 1:
-            needed = int(np.ceil(2 * turn * self.substeps))
-            found.append(
-                f"substeps: spin and nutation cover {turn:.2g} rad in one step, which is too "
-                f"coarse to integrate: use substeps: {needed}"
-            )
-        return found
+        return doubts(self, self)
 
     def text(self) -> str:
         """The scenario in SI with every default and chosen gain, as a file that gives this run."""

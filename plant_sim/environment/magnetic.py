@@ -55,7 +55,7 @@ def field_table(orbit: Orbit, duration: float) -> FieldTable:
 
 
 def _igrf(positions: Array, greenwich: Array, date: datetime) -> Array:
-    import ppigrf  # noqa: PLC0415 - it loads pandas, which only magnetic scenarios should wait for
+    import ppigrf
 
     radius = np.linalg.norm(positions, axis=1)
     # The model's east component divides by the distance from the polar axis.

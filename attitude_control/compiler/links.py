@@ -1,0 +1,173 @@
+"""Compiles each component on its own, and lets the loop call it by address.
+
+So the loop is compiled once for all scenarios, and a new law costs only its own compilation, not
+that of every combination that it is part of. A linked kernel is flattened to 8-byte words, from
+which its compiled entry point puts it together again.
+"""
+
+import inspect
+import struct
+import typing
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
+from numba.extending import intrinsic, lower_builtin
+from numba.np.arrayobj import populate_array
+
+from attitude_control.compiler.cache import dispatcher
+from attitude_control.compiler.kernels import emit_call, member
+from attitude_control.kernel import Array, Link
+
+WORD = ir.IntType(64)
+_entries: dict[tuple[Any, ...], tuple[int, Any]] = {}
+
+
+def compiled(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
+    """The compiled form of a kernel function, for arguments like these."""
+    shape: list[Any] = []
+    _flatten(arguments, shape, [])
+    return _compiled(function, tuple(shape))
+
+
+_compiled = cache(dispatcher)
+
+
+def link(kernel: Any, role: type[Link]) -> Any:
+    """A stand-in for a kernel that compiled code can call, whatever the kernel's class."""
+    shape: list[Any] = [role.protocol]
+    words: list[tuple[str, Any]] = []
+    _flatten(kernel, shape, words)
+    if (key := tuple(shape)) not in _entries:
+        name, signature = _protocol_method(role.protocol)
+        entry = dispatcher(_entry, key, no_cpython_wrapper=True)
+        kinds = (types.TypeRef(numba.typeof(kernel)), types.literal(name), *_entry_types(signature))
+        entry.compile(signature.return_type(*kinds))
+        result = entry.overloads[kinds]
+        _entries[key] = result.library.get_pointer_to_function(result.fndesc.llvm_func_name), entry
+    packed = struct.pack("".join(code for code, _ in words), *(value for _, value in words))
+    data = np.frombuffer(packed + bytes(8), dtype=np.int64)
+    linked = role(_entries[key][0], data.ctypes.data)
+    vars(linked)["kept_alive"] = kernel, data
+    return linked
+
+
+def _flatten(value: Any, shape: list[Any], words: list[tuple[str, Any]]) -> None:
+    if isinstance(value, float):
+        shape.append("f")
+        words.append(("d", value))
+    elif isinstance(value, tuple):
+        shape += [type(value), len(value)]
+        for item in value:
+            _flatten(item, shape, words)
+    elif isinstance(value, np.ndarray) and value.flags.c_contiguous:
+        shape.append((value.dtype.char, value.ndim))
+        words += [("q", word) for word in (value.ctypes.data, *value.shape, *value.strides)]
+    elif isinstance(value, int | np.integer | np.bool_):
+        shape.append(type(value).__name__)
+        words.append(("q", int(value)))
+    else:
+        raise TypeError(f"a kernel holds numbers, tuples and contiguous arrays, not {value!r:.60}")
+
+
+def _rebuild(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
+    """The reverse of `_flatten`, as machine code."""
+    if isinstance(kind, types.BaseTuple):
+        return context.make_tuple(
+            builder, kind, [_rebuild(context, builder, k, words) for k in kind]
+        )
+    if isinstance(kind, types.Array):
+        array = context.make_array(kind)(context, builder)
+        data = builder.inttoptr(next(words), array.data.type)
+        shape, strides = ([next(words) for _ in range(kind.ndim)] for _ in range(2))
+        size = context.get_abi_sizeof(context.get_data_type(kind.dtype))
+        return populate_array(array, data, shape, strides, size, meminfo=None)._getvalue()
+    if isinstance(kind, types.Float):
+        return builder.bitcast(next(words), ir.DoubleType())
+    return context.cast(builder, next(words), types.int64, kind)
+
+
+@intrinsic(prefer_literal=True)
+def _call_flattened(typing_context: Any, witness: Any, name: Any, data: Any, arguments: Any) -> Any:
+    owner = witness.instance_type
+    method = member(owner, name.literal_value)
+    call = typing_context.resolve_value_type(method).get_call_type(
+        typing_context, (owner, *arguments), {}
+    )
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        start = builder.inttoptr(values[2], WORD.as_pointer())
+        words = (builder.load(builder.gep(start, [WORD(i)])) for i in range(2**31))
+        given = [builder.extract_value(values[3], i) for i in range(len(arguments))]
+        kernel = _rebuild(context, builder, owner, words)
+        return emit_call(context, builder, method, (owner, *arguments), (kernel, *given))[0]
+
+    return call.return_type(witness, name, data, arguments), generate
+
+
+def _entry(witness: Any, name: Any, data: int, arguments: Any) -> Any:
+    """The first two arguments carry only types: the kernel's, and the method's name."""
+    return _call_flattened(witness, name, data, arguments)
+
+
+def _entry_types(signature: Any) -> tuple[Any, Any]:
+    return types.int64, types.BaseTuple.from_types(signature.args)
+
+
+@cache
+def _protocol_method(protocol: type) -> tuple[str, Any]:
+    """The name of a protocol's one method, and the Numba signature of its annotations."""
+    (method,) = (f for n, f in vars(protocol).items() if inspect.isfunction(f) and n[0] != "_")
+    *arguments, result = map(_numba_type, typing.get_type_hints(method).values())
+    return method.__name__, result(*arguments)
+
+
+def _numba_type(hint: Any) -> Any:
+    if hasattr(hint, "_fields"):
+        parts = [_numba_type(each) for each in typing.get_type_hints(hint).values()]
+        return types.BaseTuple.from_types(parts, hint)
+    plain = {float: types.float64, int: types.int64, bool: types.boolean, type(None): types.none}
+    return types.float64[::1] if hint == Array else plain[hint]
+
+
+@infer_getattr
+class _LinkedMethods(AttributeTemplate):
+    key = types.BaseNamedTuple
+
+    def generic_resolve(self, owner: Any, name: str) -> Any:
+        if not issubclass(owner.instance_class, Link):
+            return None
+        method, signature = _protocol_method(owner.instance_class.protocol)
+
+        class Call(AbstractTemplate):
+            key = "linked call"
+
+            def generic(self, arguments: Any, keywords: Any) -> Any:
+                return signature.replace(recvr=owner)
+
+        return types.BoundFunction(Call, owner) if name == method else None
+
+
+@lower_builtin("linked call", types.VarArg(types.Any))
+def _lower_linked_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    _, declared = _protocol_method(signature.args[0].instance_class.protocol)
+    kinds = (types.voidptr, types.voidptr, *_entry_types(declared))
+    function_type = context.call_conv.get_function_type(declared.return_type, kinds)
+    function = builder.inttoptr(builder.extract_value(values[0], 0), function_type.as_pointer())
+    nothing = context.get_constant_null(types.voidptr)
+    arguments = context.make_tuple(builder, kinds[3], values[1:])
+    status, result = context.call_conv.call_function(
+        builder,
+        function,
+        declared.return_type,
+        kinds,
+        (nothing, nothing, builder.extract_value(values[0], 1), arguments),
+    )
+    with builder.if_then(status.is_error, likely=False):
+        context.call_conv.return_status_propagate(builder, status)
+    return result

@@ -1,0 +1,129 @@
+"""Pointing a body axis at the Earth's centre, the Sun or a ground station."""
+
+import math
+from typing import Annotated, NamedTuple
+
+from pydantic import model_validator
+
+from attitude_control.errors import SettingError
+from attitude_control.guidance.base import Guidance
+from attitude_control.guidance.orbit_frame import InOrbitFrame, compose, frame_of
+from attitude_control.guidance.timetable import timetable
+from attitude_control.kernel import kernel
+from attitude_control.math.attitude import Attitude
+from attitude_control.math.jet import Jet, circling, fixed
+from attitude_control.math.matrix import Mat3
+from attitude_control.math.quaternion import Quat, from_matrix
+from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, norm, unit, vec
+from attitude_control.orbit import EARTH_RADIUS, EARTH_RATE, Ephemeris, Orbit, ephemeris
+from attitude_control.settings import REQUIRED, Direction, Range, section, setting
+from attitude_control.signals import Reference
+from attitude_control.units import ANGLE, DEG, NUMBER
+
+
+@kernel
+class Aim(NamedTuple):
+    """Points one body axis exactly, and a second as near to its own direction as it can."""
+
+    mounting: Quat  # from body axes to those in which the first axis is z and the second is x
+    keyhole: float  # a sine
+
+    def at(self, first: Jet, second: Jet, orbit: Ephemeris) -> Reference:
+        """Where the two directions all but coincide, a direction of the orbit is the second."""
+        if norm(cross(first.value, second.value)) < self.keyhole:
+            across = norm(cross(first.value, orbit.normal)) > 0.5
+            second = fixed(orbit.normal if across else orbit.perigee)
+        frame = frame_of(first.crossed(second).direction(), first)
+        return compose(frame, Reference(self.mounting, ZERO, ZERO))
+
+
+@kernel
+class SunAim(NamedTuple):
+    """The first axis at the Sun, and the second toward the north."""
+
+    aim: Aim
+    orbit: Ephemeris
+
+    def step(self, time: float) -> Reference:
+        """The reference at a time."""
+        return self.aim.at(self.orbit.sun(time), fixed(Z), self.orbit)
+
+
+@kernel
+class StationAim(NamedTuple):
+    """The first axis at a station, seen or not, and the second toward the Sun."""
+
+    aim: Aim
+    orbit: Ephemeris
+    station: Vec3  # at t = 0
+
+    def step(self, time: float) -> Reference:
+        """The reference at a time."""
+        sight = circling(self.station, Z * EARTH_RATE, time) - self.orbit.position(time)
+        return self.aim.at(sight.direction(), self.orbit.sun(time), self.orbit)
+
+
+class Nadir(Guidance):
+    """Follow the orbit frame: z toward nadir, y against the orbit normal, x ahead."""
+
+    type: str = "nadir"
+    offset: Attitude = section(Attitude, "A fixed attitude within the orbit frame.")
+
+    def build(self, orbit: Orbit | None) -> InOrbitFrame:
+        """The kernel."""
+        return InOrbitFrame(ephemeris(orbit), timetable([(0.0, self.offset.quat(), ZERO)]))
+
+
+class Aimed(Guidance):
+    """Guidance that points two body axes."""
+
+    axis: Annotated[Direction, NUMBER] = setting((0.0, 0.0, 1.0), "The body axis to point.")
+    second_axis: Annotated[Direction | None, NUMBER] = setting(
+        None, "The body axis that fixes the turn about the first. Left out: x, or y if `axis` is x."
+    )
+    keyhole: Annotated[float, ANGLE, Range(1e-6, 0.5)] = setting(
+        DEG,
+        "With both directions this close to one line, the second is the orbit's normal instead.",
+    )
+
+    @model_validator(mode="after")
+    def _axes_differ(self) -> "Aimed":
+        self._aim()
+        return self
+
+    def _aim(self) -> Aim:
+        z = unit(vec(self.axis))
+        y = cross(z, unit(vec(self.second_axis or (X if abs(z.x) < 0.99 else Y))))
+        if norm(y) < 1e-3:
+            raise SettingError(
+                "second_axis", "lies along `axis`, so it fixes nothing: pick another"
+            )
+        return Aim(from_matrix(Mat3(cross(unit(y), z), unit(y), z)), math.sin(self.keyhole))
+
+
+class Sun(Aimed):
+    """Point `axis` at the Sun, with `second_axis` toward the north."""
+
+    type: str = "sun"
+
+    def build(self, orbit: Orbit | None) -> SunAim:
+        """The kernel."""
+        return SunAim(self._aim(), ephemeris(orbit))
+
+
+class GroundStation(Aimed):
+    """Point `axis` at a place on a spherical Earth, with `second_axis` toward the Sun."""
+
+    type: str = "ground_station"
+    latitude: Annotated[float, ANGLE, Range(-math.pi / 2, math.pi / 2)] = setting(
+        REQUIRED, "North."
+    )
+    longitude: Annotated[float, ANGLE] = setting(REQUIRED, "East of Greenwich.")
+
+    def build(self, orbit: Orbit | None) -> StationAim:
+        """The kernel."""
+        motion = ephemeris(orbit)
+        ascension = self.longitude + (orbit.greenwich_angle() if orbit else 0.0)
+        outward = X * math.cos(ascension) + Y * math.sin(ascension)
+        up = outward * math.cos(self.latitude) + Z * math.sin(self.latitude)
+        return StationAim(self._aim(), motion, up * EARTH_RADIUS)

@@ -1,0 +1,1 @@
+"""Integrated power and attitude control, Yoon and Tsiotras (2002)."""

@@ -1,0 +1,134 @@
+"""Weighted minimum-norm solutions of linear tasks, in order of priority and within bounds.
+
+While all rows are independent and no bound is met, the result is u = W Qᵀ (Q W Qᵀ)⁻¹ L of Yoon and
+Tsiotras (2002), equation (42). Otherwise a later task gives way and an earlier one is untouched,
+where the paper's pseudo-inverse (43) would spread the error over all.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_control.kernel import Array, kernel
+
+# A task that is nearer than this sine to the span of the earlier ones is damped, not forced.
+NEARLY_DEPENDENT = 0.02
+DEPENDENT = 1e-7
+NONE = -1
+
+
+@kernel
+def inner(a: Array, b: Array) -> float:
+    """The scalar product."""
+    total = 0.0
+    for j in range(len(a)):
+        total += a[j] * b[j]
+    return total
+
+
+@kernel
+def add_to(target: Array, factor: float, source: Array) -> None:
+    """target += factor × source."""
+    for j in range(len(target)):
+        target[j] += factor * source[j]
+
+
+@kernel
+class Solver(NamedTuple):
+    """The caller fills in the first five fields, calls `start`, and then `meet` for each task."""
+
+    rows: Array  # Q
+    targets: Array  # L
+    weights: Array  # the diagonal of W^½
+    lower: Array
+    upper: Array
+    solution: Array  # u
+    free: Array  # W^½, but zero for an unknown that has met its bound
+    basis: Array  # orthonormal rows of Q W^½
+    step: Array  # a change of W^-½ u
+
+    def start(self) -> None:
+        """Begin from the least u within the bounds."""
+        for j in range(len(self.solution)):
+            self.solution[j] = min(max(0.0, self.lower[j]), self.upper[j])
+
+    def residual(self, row: int) -> float:
+        """What a row still lacks."""
+        return float(self.targets[row] - inner(self.rows[row], self.solution))
+
+    def meet(self, first: int, end: int) -> None:
+        """Meet the rows from `first` to before `end` as far as can be, keeping those above.
+
+        An unknown that reaches its bound stays there, and the others take over the rest.
+        """
+        self.release()
+        for attempt in range(len(self.solution)):
+            self.clear_step()
+            exact = self.aim(first, end)
+            if attempt > 0 and not exact:
+                return
+            blocked = self.advance()[1]
+            if blocked == NONE:
+                return
+            self.free[blocked] = 0.0
+
+    def descend(self, rows: int, gradient: Array) -> float:
+        """Add -W gradientᵀ, less what the first rows would feel: equation (49). Gives the share."""
+        self.release()
+        for j in range(len(self.step)):
+            self.step[j] = -self.free[j] * gradient[j]
+        self.aim(rows, rows)
+        return self.advance()[0]
+
+    def release(self) -> None:
+        """Let every unknown move again."""
+        for j in range(len(self.free)):
+            self.free[j] = self.weights[j]
+
+    def clear_step(self) -> None:
+        """Set the step to zero."""
+        for j in range(len(self.step)):
+            self.step[j] = 0.0
+
+    def aim(self, first: int, end: int) -> bool:
+        """Correct the step row by row, by Gram-Schmidt. Says whether every row could be met."""
+        exact, longest = True, 0.0
+        for i in range(end):
+            axis = self.basis[i]
+            for j in range(len(axis)):
+                axis[j] = self.rows[i, j] * self.free[j]
+            lacking = (self.residual(i) if i >= first else 0.0) - inner(axis, self.step)
+            length = math.sqrt(inner(axis, axis))
+            # Rows of one task share a unit, so a short one is judged against the longest.
+            longest = max(longest, length) if first == 0 else length
+            for earlier in range(i):
+                add_to(axis, -inner(axis, self.basis[earlier]), self.basis[earlier])
+            own = math.sqrt(inner(axis, axis))
+            independent = own > DEPENDENT * longest
+            for j in range(len(axis)):
+                axis[j] = axis[j] / own if independent else 0.0
+            least = NEARLY_DEPENDENT * length if i >= first > 0 else 0.0
+            if independent:
+                add_to(self.step, lacking * own / max(own, least) ** 2, axis)
+            exact = exact and (i < first or (independent and own >= least))
+        return exact
+
+    def advance(self) -> tuple[float, int]:
+        """Take as much of the step as the bounds allow. Gives that share, and what stopped it."""
+        share, blocked = 1.0, NONE
+        for j in range(len(self.step)):
+            change = self.free[j] * self.step[j]
+            room = (self.upper[j] if change > 0.0 else self.lower[j]) - self.solution[j]
+            if change != 0.0 and room / change < share:
+                share, blocked = max(0.0, room / change), j
+        for j in range(len(self.step)):
+            self.solution[j] += share * self.free[j] * self.step[j]
+        return share, blocked
+
+
+def solver(rows: int, unknowns: int) -> Solver:
+    """A solver with room for a problem of this size."""
+    matrix, vector = (rows, unknowns), (unknowns,)
+    shapes = (matrix, (rows,), vector, vector, vector, vector, vector, matrix, vector)
+    return Solver(*map(np.zeros, shapes))

@@ -1,0 +1,1 @@
+"""The power that the wheels are asked to take up or give."""

@@ -1,0 +1,104 @@
+"""Reads a CSV of numbers over time, as people and spreadsheets save it."""
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from attitude_control.errors import InputError
+from attitude_control.text import read_text
+from attitude_control.units import TIME, Kind
+
+_HEADING = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
+_STARTS_NUMBER = re.compile(r"[-+−–]?[.,]?\d")
+_GROUPED = re.compile(r"[-+−–]?[1-9]\d{0,2}[.,]\d{3}(?!\d)")
+TIME_NAMES = ("t", "time", "at", "seconds")
+
+
+class Table:
+    """The cells under a row of headings such as `time (min)`. Faults raise `ValueError`.
+
+    Titles, comments and empty rows are passed over. The cells may be parted by commas, semicolons
+    or tabs, and with the latter two may have decimal commas.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            lines = read_text(path).split("\n")
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        data = [line for line in lines if _STARTS_NUMBER.match(line.lstrip(" \t\"';,"))]
+        self._delimiter = next((d for d in ";\t|" if data and all(d in each for each in data)), ",")
+        rows = self._rows(lines)
+        first = next((i for i, (_, cells) in enumerate(rows) if _is_data(cells)), None)
+        if first is None:
+            raise ValueError(f"{path}: holds no rows of numbers")
+        self.rows = rows[first:]
+        width = len(self.rows[0][1])
+        above = [cells for _, cells in rows[:first] if sum(map(bool, cells)) > 1]
+        matches = [_HEADING.fullmatch(cell.lstrip("# ")) for cell in (above[-1] if above else ())]
+        self.headings = [(match[1].lower(), match[2] or "") for match in matches if match]
+        self.rows = [(line, cells) for line, cells in self.rows if not cells[0].startswith("#")]
+        for line, cells in self.rows:
+            if len(cells) > (len(self.headings) or width):
+                cause = "more cells than columns: part them by semicolons if commas are decimal"
+                raise ValueError(f"{path}:{line}: {cause}")
+
+    def _rows(self, lines: list[str]) -> list[tuple[int, list[str]]]:
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
+        try:
+            rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        except csv.Error as error:
+            raise ValueError(f"{self.path}:{reader.line_num}: not CSV: {error}") from None
+        for _, cells in rows:
+            while cells and not cells[-1]:
+                cells.pop()
+        return [(line, cells) for line, cells in rows if cells]
+
+    def has(self, *names: str) -> bool:
+        """Whether a column has one of these headings."""
+        return any(name in names for name, _ in self.headings)
+
+    def column(self, names: Sequence[str], kind: Kind, position: int | None = None) -> list[float]:
+        """The column with one of these headings, in SI; in a file with none, that at `position`."""
+        found = [(i, unit) for i, (name, unit) in enumerate(self.headings) if name in names]
+        if not self.headings and position is not None:
+            found = [(position, "")]
+        if len(found) != 1:
+            heading = f"{names[0]} ({kind.si})" if kind.si else names[0]
+            raise ValueError(f"{self.path}: expected one column headed `{heading}`")
+        index, unit = found[0]
+        cells = [(line, row[index] if index < len(row) else "") for line, row in self.rows]
+        values = []
+        for line, cell in cells:
+            try:
+                values.append(float(kind.read(self._decimal(cell), unit)))
+            except (ValueError, TypeError) as error:
+                raise ValueError(f"{self.path}:{line}: {names[0]}: {error}") from None
+        return values
+
+    def _decimal(self, cell: str) -> str:
+        """A cell with a decimal point. `1,000` and `1.000` are refused where ambiguous."""
+        mark = next((m for m in ",." if m in cell), "")
+        doubtful = mark == "," or self._delimiter == ";"
+        if doubtful and _GROUPED.match(cell) and not self._is_decimal_mark(mark):
+            raise ValueError(f"{cell!r} could be thousands or a fraction: write it unambiguously")
+        return cell.replace(",", ".")
+
+    def _is_decimal_mark(self, mark: str) -> bool:
+        """Whether some other cell can only be read with this as the decimal mark."""
+        cells = (cell for _, row in self.rows for cell in row if _STARTS_NUMBER.match(cell))
+        return any(mark in cell and not _GROUPED.match(cell) for cell in cells)
+
+    def times(self) -> list[float]:
+        """The column of times, which must rise from zero or later."""
+        times = self.column(TIME_NAMES, TIME, 0)
+        for (line, _), earlier, time in zip(self.rows, [-1e-300, *times], times, strict=False):
+            if time <= earlier:
+                raise ValueError(f"{self.path}:{line}: times must rise, from 0 on: sort the rows")
+        return times
+
+
+def _is_data(cells: list[str]) -> bool:
+    return sum(bool(_STARTS_NUMBER.match(cell)) for cell in cells) > 1

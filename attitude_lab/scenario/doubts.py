@@ -1,0 +1,33 @@
+"""The warnings of a scenario."""
+
+import numpy as np
+
+from attitude_control.flight import Flight
+from plant_sim.spacecraft import World
+
+
+def doubts(world: World, flight: Flight) -> list[str]:
+    """What is allowed but likely to be a mistake. Only here do truth and flight software meet."""
+    return [*_about_the_world(world), *flight.flight_warnings()]
+
+
+def _about_the_world(world: World) -> list[str]:
+    found = []
+    low, middle, high = np.linalg.eigvalsh(world.spacecraft.inertia)
+    if low + middle < high * (1 - 1e-9):
+        found.append(
+            f"spacecraft.inertia: {low:g} + {middle:g} < {high:g} breaks the triangle "
+            "inequality, so no rigid body has these moments"
+        )
+    if abs(world.steps * world.period - world.duration) > 1e-6 * world.period:
+        ending = world.steps * world.period
+        found.append(f"duration: not a whole number of periods; the run ends at {ending:g} s")
+    stored = np.linalg.norm(world.actuators.cluster().momentum(world.actuators.joints()))
+    fastest = np.linalg.norm(world.spacecraft.rate) + stored / np.sqrt(low * middle)
+    if (turn := fastest * world.period / world.substeps) > 1:
+        needed = int(np.ceil(2 * turn * world.substeps))
+        found.append(
+            f"substeps: spin and nutation cover {turn:.2g} rad in one step, which is too "
+            f"coarse to integrate: use substeps: {needed}"
+        )
+    return found
