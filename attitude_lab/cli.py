@@ -45,6 +45,10 @@ def parser() -> argparse.ArgumentParser:
     add_files(run, "folder for the bag and the report (default: a new one under runs/)")
     run.add_argument("--realtime", action="store_true", help="follow the wall clock, not lockstep")
     run.add_argument("--namespace", default="", help="namespace of every node and topic")
+    run.add_argument(
+        "--hardware", metavar="FILE", help="drive the devices in this file, or `emulated` ones"
+    )
+    run.add_argument("--arm", action="store_true", help="let the hardware move once it is ready")
     simulate = add("simulate", "fly a scenario in one process, compiled", True, "the summary")
     add_files(simulate, "folder for a report (default: write none)")
     add("list", "name the shipped scenarios")
