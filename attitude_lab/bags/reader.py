@@ -37,6 +37,7 @@ class Recording:
         self.path = path / "bag" if (path / "bag" / "metadata.yaml").is_file() else path
         self.scenario = self._scenario()
         self.ending = Ending("aborted", "the recording stops before the end of the run")
+        self.is_whole = False  # whether the bag says how the run ended
 
     def _scenario(self) -> Scenario:
         try:
@@ -79,7 +80,7 @@ class Recording:
             yield np.array(rows)
 
     def _samples(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        """The messages by stamp. The bag of a killed run is in order of arrival, not of stamp."""
+        """The messages by stamp. A bag is only nearly in that order."""
         pending: dict[int, dict[str, Any]] = defaultdict(dict)
         latest: dict[str, Any] = {}
 
@@ -92,10 +93,11 @@ class Recording:
         for topic, message in self._messages():
             if topic != "run_status":
                 pending[messages.nanoseconds(message.header.stamp)][topic] = message
-            elif self.ending.reason.startswith("the recording stops"):
+            elif not self.is_whole:
                 self.ending.loop_seconds = max(self.ending.loop_seconds, message.loop_seconds)
                 if message.status != "running":
                     self.ending.status, self.ending.reason = message.status, message.reason
+                    self.is_whole = True
             if len(pending) > 2 * BLOCK:
                 yield from release(BLOCK)
         yield from release(0)

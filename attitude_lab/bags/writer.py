@@ -48,6 +48,7 @@ class BagWriter:
         self._spool = _Spool()
         self._mcap = Writer(self._spool)
         self._mcap.start(profile="ros2")
+        self._pending: list[tuple[int, str, bytes]] = []
         self._channels: dict[str, int] = {}
         self._counts: dict[str, int] = {}
         self._span: tuple[int, int] | None = None
@@ -55,6 +56,15 @@ class BagWriter:
 
     def write(self, key: str, time: int, data: bytes) -> None:
         """Add a serialized message of one of the topics, at a time in nanoseconds."""
+        self._pending.append((time, key, data))
+
+    def _write_pending(self) -> None:
+        """A file with no index must be in order, so a straggler is logged a little late."""
+        for time, key, data in sorted(self._pending, key=lambda message: message[0]):
+            self._add(key, max(time, self._span[1] if self._span else 0), data)
+        self._pending.clear()
+
+    def _add(self, key: str, time: int, data: bytes) -> None:
         if key not in self._channels:
             topic = self._topics[key]
             schema = self._mcap.register_schema(topic.type, "ros2msg", topic.definition.encode())
@@ -62,16 +72,17 @@ class BagWriter:
             self._channels[key] = self._mcap.register_channel(topic.name, "cdr", schema, offered)
         self._mcap.add_message(self._channels[key], time, data, time)
         self._counts[key] = self._counts.get(key, 0) + 1
-        first, last = self._span or (time, time)
-        self._span = min(first, time), max(last, time)
+        self._span = (self._span[0] if self._span else time), time
 
     def flush(self) -> None:
         """Put everything on disk, with an ending that the next flush overwrites."""
+        self._write_pending()
         self._mcap.flush()
         self._append(_ENDING)
 
     def close(self) -> None:
         """Finish the file with its index."""
+        self._write_pending()
         self._mcap.finish()
         self._append(b"")
         os.close(self._file)

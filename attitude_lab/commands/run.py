@@ -23,11 +23,11 @@ def main(arguments: Namespace) -> int:
     claim_namespace(namespace)
     check_csv(arguments.csv)
     out = claim_folder(arguments.out, scenario.name)
-    from attitude_lab.graph.runner import run_graph
+    from attitude_lab.graph.runner import WATCHER, run_graph
 
     if isinstance(scenario.controller, External):
         print("Start your controller: it answers on torque_command.", file=sys.stderr)
-    options = Options(out, realtime=arguments.realtime, namespace=namespace)
+    options = Options(out, realtime=arguments.realtime, namespace=namespace, watchers=(WATCHER,))
     with progress_bar(scenario.name, scenario.duration) as advance:
         ending = run_graph(describe(scenario, options), options, advance)
 
@@ -35,7 +35,10 @@ def main(arguments: Namespace) -> int:
         from attitude_lab.bags.reader import Recording
 
         if (out / "bag" / "metadata.yaml").exists():
-            yield from Recording(out / "bag").blocks()
+            recording = Recording(out / "bag")
+            yield from recording.blocks()
+            if recording.is_whole:  # the plant's own last word, should it not have got here
+                vars(ending).update(vars(recording.ending))
 
     try:
         summary = digest(scenario, blocks(), ending, out, arguments.csv)

@@ -38,6 +38,7 @@ class Options:
     report: bool = False  # whether the recorder writes the report
     realtime: bool = False
     namespace: str = "/"
+    watchers: tuple[str, ...] = ()  # other nodes that must not miss the start
 
 
 def describe(scenario: Scenario, options: Options) -> list[NodeSpec]:
@@ -56,7 +57,11 @@ def describe(scenario: Scenario, options: Options) -> list[NodeSpec]:
         recorder = {"out": str(options.out.absolute()), "scenario": text, "report": options.report}
         recorder["sampled"] = ["truth", *joints, *answers]
         nodes.append(NodeSpec("attitude_lab.nodes.recorder", recorder))
-    plant |= timing | {"scenario": text, "peers": [node.name for node in nodes], "chain": chain}
+    plant |= timing | {
+        "scenario": text,
+        "peers": [*(node.name for node in nodes), *options.watchers],
+        "chain": chain,
+    }
     plant |= {"commanded": scenario.controller is not None, "recorded": options.record}
     return [NodeSpec("plant_sim.nodes.plant", plant), *nodes]
 

@@ -18,6 +18,7 @@ from attitude_control.ros.topics import PARENT_VARIABLE
 from attitude_lab.graph.description import NodeSpec, Options, write_parameters
 from attitude_lab.results.summary import Ending
 
+WATCHER = "_attitude_run"
 POLL_SECONDS = 0.05
 FROZEN_SECONDS = 10.0  # without a status from a plant that had been running
 GRACE_SECONDS = 3.0  # for a node to stop by itself
@@ -49,9 +50,7 @@ class _Watcher:
     """Follows `run_status`, and ends the run on it."""
 
     def __init__(self, namespace: str, progress: Callable[[float], None]) -> None:
-        self.node = rclpy.create_node(
-            "_attitude_run", namespace=namespace, start_parameter_services=False
-        )
+        self.node = rclpy.create_node(WATCHER, namespace=namespace, start_parameter_services=False)
         topic = "run_status"
         self.node.create_subscription(message_class(topic), topic, self._on_status, quality(topic))
         self.outlet, self.progress = Outlet(self.node, topic), progress

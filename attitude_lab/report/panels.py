@@ -112,7 +112,7 @@ def _mark_limits(figure: Any, channel: Channel, limits: list[float]) -> None:
         figure.add_scatter(
             x=[0, 0],
             y=[-level, level],
-            mode="markers",
+            mode="lines",
             opacity=0,
             showlegend=False,
             hoverinfo="skip",
