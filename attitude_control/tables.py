@@ -101,4 +101,5 @@ class Table:
 
 
 def _is_data(cells: list[str]) -> bool:
-    return sum(bool(_STARTS_NUMBER.match(cell)) for cell in cells) > 1
+    numeric = [bool(_STARTS_NUMBER.match(cell)) for cell in cells]
+    return len(cells) > 1 and (numeric[0] or sum(numeric) > 1)

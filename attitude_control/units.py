@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -25,10 +26,13 @@ _SPELLINGS = (
     (r"(?i:hours?|hr)", "h"),
     (r"(?i:days?)", "d"),
     (r"μ", "u"),
+    (r"(?:sqrt|rt)\(?(\w+)\)?", r"√\1"),
 )
 
 
+@lru_cache(maxsize=1024)
 def _spelling(unit: str) -> str:
+    unit = unicodedata.normalize("NFKC", unit)
     for pattern, plain in _SPELLINGS:
         unit = re.sub(pattern, plain, unit)
     return unit

@@ -16,6 +16,7 @@ from attitude_control.text import read_text
 
 MOST_DEPTH = 32
 MOST_NODES = 100_000
+TOO_DEEP = f"nested deeper than {MOST_DEPTH}: flatten it"
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WHOLE = re.compile(r"[-+]?(0|[1-9][0-9]{0,18})")
@@ -80,6 +81,8 @@ def parse(text: str, source: str, folder: Path | None = None) -> Any:
         return builder.document(text)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
+        if "nesting" in str(error.problem):  # the parser has looked further ahead than we have
+            raise InputError(f"{builder.place(line)}: {TOO_DEEP}") from None
         tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
         mend = (
             "indent with spaces, not tabs" if tabbed else "check indentation, colons and brackets"
@@ -92,7 +95,7 @@ def parse(text: str, source: str, folder: Path | None = None) -> Any:
 def adopt(value: Any, place: str, depth: int = 0) -> Any:
     """Python data as a document, with one place for all of it."""
     if depth > MOST_DEPTH:
-        raise InputError(f"{place}: nested deeper than {MOST_DEPTH}: flatten it")
+        raise InputError(f"{place}: {TOO_DEEP}")
     if isinstance(value, list | tuple):
         return [adopt(item, place, depth + 1) for item in value]
     if not isinstance(value, Mapping):
@@ -149,7 +152,7 @@ class _Builder:
         self.nodes += nodes
         self.deepest = max(self.deepest, depth)
         if depth > MOST_DEPTH:
-            raise self.refuse(event, f"nested deeper than {MOST_DEPTH}: flatten it")
+            raise self.refuse(event, TOO_DEEP)
         if self.nodes > MOST_NODES:
             raise self.refuse(
                 event, f"expands past {MOST_NODES:,} values: use fewer, or fewer aliases"
