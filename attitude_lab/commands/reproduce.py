@@ -2,32 +2,34 @@
 
 import json
 from argparse import Namespace
+from pathlib import Path
 
-from attitude_lab.published.cases import Outcome, fly_cases
-from attitude_lab.terminal import MARKS, progress_bar
+from attitude_control.errors import InputError
+from attitude_lab.published.cases import fly_cases
+from attitude_lab.published.table import TITLE, markdown_lines, terminal_lines
+from attitude_lab.terminal import progress_bar
 
 
 def main(arguments: Namespace) -> int:
     """Fly the cases, and print the paper's figure, ours and the verdict. Exits 1 on a miss."""
+    if arguments.markdown:
+        _check_page(arguments.markdown)
     with progress_bar("reproduce", 1.0) as advance:
         outcomes = fly_cases(arguments.prefix, advance)
-    if arguments.json:
-        print(json.dumps(outcomes))
-    else:
-        for outcome in outcomes:
-            _print(outcome)
-        missed = sum(not outcome["passed"] for outcome in outcomes)
-        cases = len({outcome["name"].partition("/")[0] for outcome in outcomes})
-        print(f"\n{cases} cases in {len(outcomes)} runs")
-        print(f"{len(outcomes) - missed} passed, {missed} failed")
+    if arguments.markdown:
+        arguments.markdown.write_text("\n".join(markdown_lines(outcomes)) + "\n", encoding="utf-8")
+    print(json.dumps(outcomes) if arguments.json else "\n".join(terminal_lines(outcomes)))
     return 0 if all(outcome["passed"] for outcome in outcomes) else 1
 
 
-def _print(outcome: Outcome) -> None:
-    mark = "pass" if outcome["passed"] else "MISS"
-    print(f"{mark}  {outcome['name']}  {outcome['reason']}".rstrip())
-    for name, each in outcome["expect"].items():
-        paper = f"  paper: {each['claim']}" if "claim" in each else ""
-        paper += "" if each.get("reproduced", True) else " (NOT REPRODUCED)"
-        figure = f"{name:<22} {each['shown']:>13}  {each['band']:<28} {MARKS[each['passed']]:<6}"
-        print(f"        {figure}{paper}".rstrip())
+def _check_page(path: Path) -> None:
+    """Refuse, before the runs, a path that cannot be written or holds something else."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a+b") as file:
+            file.seek(0)
+            start = file.read(len(TITLE))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+    if start not in (b"", TITLE.encode()):
+        raise InputError(f"{path}: exists and is not such a page: choose another name")

@@ -7,12 +7,18 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from attitude_control.errors import InputError, suggestion
+from attitude_lab.published.across import Entry, compare, entries
 from attitude_lab.results.files import digest
 from attitude_lab.scenario.catalog import Draft, runs, shipped
 from attitude_lab.scenario.model import validate
 from attitude_lab.simulation import Simulation
 
 Outcome = dict[str, Any]
+
+
+def case_of(outcome: Outcome) -> str:
+    """The name of a run without its variant."""
+    return str(outcome["name"]).partition("/")[0]
 
 
 def select(prefix: str) -> list[Draft]:
@@ -29,21 +35,33 @@ def select(prefix: str) -> list[Draft]:
     return drafts
 
 
-def fly_case(draft: Draft) -> Outcome:
-    """The outcome of one run."""
+def fly_case(draft: Draft) -> tuple[Outcome, list[Entry]]:
+    """The outcome of one run, and what it brings to the figures across its case."""
     scenario = validate(draft)
     simulation = Simulation(scenario)
     summary = digest(scenario, simulation.blocks(), simulation.ending)
     kept = ("name", "passed", "status", "reason", "expect")
-    return {key: summary[key] for key in kept} | {"paper": scenario.paper}
+    outcome = {key: summary[key] for key in kept} | {"paper": scenario.paper, "across": {}}
+    return outcome, entries(scenario, summary)
 
 
 def fly_cases(prefix: str, progress: Callable[[float], None]) -> list[Outcome]:
-    """The outcomes in order, with `progress` told the share that is done."""
+    """The outcomes in order, with `progress` told the share that is done.
+
+    A figure across variants is judged with the last of them, and only if the whole case is flown.
+    """
     drafts, outcomes = select(prefix), []
-    workers = min(len(drafts), os.cpu_count() or 1)
+    pools: dict[tuple[str, str], list[tuple[Outcome, Entry]]] = {}
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workers = min(len(drafts), cores or 1)
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        for outcome in pool.map(fly_case, drafts):
+        for outcome, brought in pool.map(fly_case, drafts):
             outcomes.append(outcome)
+            for entry in () if "/" in prefix else brought:
+                pools.setdefault((case_of(outcome), entry.name), []).append((outcome, entry))
             progress(len(outcomes) / len(drafts))
+    for (_, name), members in pools.items():
+        last, verdict = members[-1][0], compare([entry for _, entry in members])
+        last["across"][name] = verdict
+        last["passed"] &= verdict["passed"] is not False
     return outcomes

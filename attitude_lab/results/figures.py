@@ -5,16 +5,18 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import model_validator
 
 from attitude_control import units
 from attitude_control.errors import SettingError, suggestion, under
 from attitude_control.kernel import Array
-from attitude_control.settings import ANY_CASE, NOT_NEGATIVE, Settings, setting
+from attitude_control.settings import ANY_CASE, NOT_NEGATIVE, REQUIRED, Direction, Settings, setting
 from attitude_lab.results.layout import Layout
 from attitude_lab.results.reducers import REDUCERS, TIMES
 
 Quantity = Any  # read once the kind of the figure is known
 Seconds = Annotated[float | None, units.TIME, NOT_NEGATIVE]
+SHARE = units.Kind("a share", "", {"%": 0.01}, "%")
 
 COMBINERS: dict[str, Callable[[Array], Array]] = {
     "largest": lambda columns: np.maximum.reduce([np.abs(column) for column in columns.T]),
@@ -71,6 +73,29 @@ class Band(Settings):
         )
 
 
+class Comparison(Band):
+    """A figure of a figure's values in several variants, and its band."""
+
+    take: Annotated[Literal["spread", "ratio", "ends", "best"], ANY_CASE] = setting(
+        REQUIRED,
+        "`spread`: the largest departure from the first, as a share of it. `ratio`: the last over "
+        "the first. `ends`: the lesser of those two over the least. `best`: `of` at the least.",
+    )
+    of: str | None = setting(None, "For `best`: the dotted key of the number that is varied.")
+
+    @property
+    def kind(self) -> units.Kind:
+        """What is compared with the band."""
+        return SHARE if self.take == "spread" else units.NUMBER
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> "Comparison":
+        if (self.take == "best") != (self.of is not None):
+            raise SettingError("of", "`of` goes with, and only with, `take: best`")
+        self.limits(self.kind)
+        return self
+
+
 class Expectation(Band):
     """A figure and its band. A standard figure needs only the band."""
 
@@ -79,18 +104,29 @@ class Expectation(Band):
     combine: Annotated[Literal["largest", "norm", "sum", "spread"] | None, ANY_CASE] = setting(
         None, "How a channel's columns become one value. Left out: the largest in size."
     )
+    angle_to: Annotated[Direction | None, units.NUMBER] = setting(
+        None, "Measure the angle between a channel of three columns and this direction."
+    )
     take: Annotated[str | None, ANY_CASE] = setting(None, "One of " + ", ".join(REDUCERS) + ".")
     level: Quantity = setting(None, "The threshold, where a time is taken.")
     hold: Seconds = setting(None, "How long `first_below` and `first_above` must last.")
     after: Seconds = setting(None, "Look only from this time on.")
     before: Seconds = setting(None, "Look only up to this time.")
+    across: dict[str, Comparison] | None = setting(
+        None, "For `attitude reproduce`: each name pools the variants of a case that give it."
+    )
 
 
 STANDARD: dict[str, dict[str, Any]] = {
     "settling_time": {"of": "error", "take": "settle", "level": units.DEG},
+    # Weiss et al. (2012), equation (48), with steps of 0.1 s; the 10 s count toward it.
+    "settling_weiss": {"of": "error", "take": "first_below", "level": 0.05, "hold": 10.0},
+    # The threshold of Cruz et al. (2011), equation (29), whose window has no stated length.
+    "settling_cruz": {"of": "error", "take": "settle", "level": 0.03},
     "final_error": {"of": "error", "take": "final"},
     "peak_rate": {"of": "rate", "combine": "norm", "take": "max"},
     "peak_torque": {"of": "torque", "take": "max"},
+    "impulse": {"of": "torque", "combine": "sum", "take": "integral"},
 }
 
 
@@ -110,6 +146,10 @@ class Gauge:
             self._columns, kind = layout.select(figure.of)
         with under("minus"):
             self._offset = self._read_offset(layout, kind)
+        if figure.angle_to:
+            if self._columns.stop - self._columns.start != 3 or figure.combine:
+                raise SettingError("angle_to", "needs a channel of 3 columns, and no `combine`")
+            kind = units.ANGLE
         self.kind = units.TIME if figure.take in TIMES else kind
         if figure.take == "integral":
             self.kind = units.Kind(f"an integral of {kind.name}", f"{kind.si} s")
@@ -147,9 +187,16 @@ class Gauge:
         if self._offset is not None:
             offset = self._offset
             columns = columns - (rows[:, offset] if isinstance(offset, slice) else offset)
-        signed = columns.shape[1] == 1 and self._offset is None and figure.combine is None
-        values = columns[:, 0] if signed else COMBINERS[figure.combine or "largest"](columns)
-        self._reducer.add(rows[:, 0], values)
+        self._reducer.add(rows[:, 0], self._combined(columns))
+
+    def _combined(self, columns: Array) -> Array:
+        figure = self.figure
+        if figure.angle_to:
+            sideways = COMBINERS["norm"](np.cross(columns, figure.angle_to))
+            return np.arctan2(sideways, columns @ figure.angle_to)
+        if columns.shape[1] == 1 and self._offset is None and figure.combine is None:
+            return columns[:, 0]
+        return COMBINERS[figure.combine or "largest"](columns)
 
     @property
     def value(self) -> float | None:

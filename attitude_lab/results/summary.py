@@ -9,6 +9,11 @@ from attitude_lab.results.figures import STANDARD, Expectation, Gauge
 from attitude_lab.scenario.model import Scenario
 
 Summary = dict[str, Any]
+LABELS = {
+    "settling_weiss": "settling by Weiss et al.",
+    "settling_cruz": "settling by Cruz et al.",
+    "impulse": "thruster impulse",
+}
 
 
 @dataclass
@@ -25,7 +30,7 @@ class Summarizer:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.gauges = scenario.gauges()
+        self.gauges = _gauges(scenario)
         self.rows = 0
         channels = scenario.layout.channels.values()
         self._alarms = [_Alarm(channel, scenario) for channel in channels if channel.alarm]
@@ -54,7 +59,7 @@ class Summarizer:
             "name": scenario.name,
             "status": ending.status,
             "reason": ending.reason,
-            **{name: values[name] for name in STANDARD},
+            **{name: values.get(name) for name in STANDARD},
             "steps": max(self.rows - 1, 0),
             "loop_seconds": ending.loop_seconds,
             "warnings": [*scenario.warnings(), *filter(None, map(_Alarm.text, self._alarms))],
@@ -62,6 +67,12 @@ class Summarizer:
             "expect": verdicts,
             "passed": whole and all(v["passed"] is not False for v in verdicts.values()),
         }
+
+
+def _gauges(scenario: Scenario) -> list[Gauge]:
+    """Only thrusters spend impulse."""
+    spends = scenario.kind == "thrusters" or "impulse" in scenario.expect
+    return [gauge for gauge in scenario.gauges() if spends or gauge.name != "impulse"]
 
 
 class _Alarm:
@@ -92,11 +103,11 @@ class _Alarm:
 def headline(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
     """The standard figures as a label and a value for people."""
     lines = []
-    for gauge in scenario.gauges()[: len(STANDARD)]:
-        label = gauge.name.replace("_", " ")
+    for gauge in (gauge for gauge in _gauges(scenario) if gauge.name in STANDARD):
+        label = LABELS.get(gauge.name, gauge.name.replace("_", " "))
         if gauge.name == "settling_time":
             label += f" to {scenario.layout.select(gauge.figure.of or '')[1].show(gauge.level)}"
-        lines.append((label, gauge.figure.verdict(summary[gauge.name], gauge.kind)["shown"]))
+        lines.append((label, gauge.figure.verdict(summary.get(gauge.name), gauge.kind)["shown"]))
     return lines
 
 
