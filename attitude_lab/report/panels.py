@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from attitude_control.signals import Channel
 from attitude_lab.report.sketch import Sketch
+from attitude_lab.report.style import COLOURS, blank_figure
+from attitude_lab.results.saturation import limits
 from attitude_lab.scenario.model import Scenario
 
-# The palette of Okabe and Ito, which stays distinct under colour blindness.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 NOT_PLOTTED = ("t", "attitude", "reference", "eclipse")
 MOST_LEGEND = 12
 LIMIT = {"color": "#B00020", "width": 1, "dash": "dash"}
@@ -32,7 +31,7 @@ def panels(scenario: Scenario, sketch: Sketch) -> Iterator[tuple[str, Any]]:
         if channel.name == "error":
             _mark_settling(figure, scenario)
         else:
-            _mark_limits(figure, channel, _limits(scenario).get(channel.name, []))
+            _mark_limits(figure, channel, limits(scenario).get(channel.name, []))
         if "eclipse" in channels:
             _shade_eclipses(figure, scenario, sketch)
         yield channel.label, figure
@@ -44,29 +43,8 @@ def _peak(scenario: Scenario, sketch: Sketch, channel: Channel) -> float:
 
 
 def _figure(scenario: Scenario, sketch: Sketch, channel: Channel) -> Any:
-    axis = {
-        "gridcolor": "#E6E8EB",
-        "zerolinecolor": "#C4C9CF",
-        "linecolor": "#8A9199",
-        "ticks": "outside",
-    }
-    figure = go.Figure(
-        layout={
-            "template": "none",
-            "height": 290,
-            "margin": {"l": 75, "r": 20, "t": 30, "b": 45},
-            "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#22272E"},
-            "hovermode": "x unified",
-            "showlegend": 1 < len(channel.columns) + bool(channel.beside) <= MOST_LEGEND,
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-            "xaxis": {**axis, "title": {"text": "time (s)"}, "exponentformat": "none"},
-            "yaxis": {
-                **axis,
-                "title": {"text": channel.kind.shown[0] or "no unit"},
-                "exponentformat": "e",
-            },
-        }
-    )
+    lines = len(channel.columns) + bool(channel.beside)
+    figure = blank_figure(channel.kind.shown[0], legend=1 < lines <= MOST_LEGEND)
     _draw(figure, scenario, sketch, channel, dash="solid")
     return figure
 
@@ -86,24 +64,8 @@ def _draw(figure: Any, scenario: Scenario, sketch: Sketch, channel: Channel, das
         )
 
 
-def _limits(scenario: Scenario) -> dict[str, list[float]]:
-    actuators = scenario.actuators
-    cluster = actuators.cluster()
-    wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
-    gimbals = [cluster.gimbal(i) for i in range(len(cluster.gimbals))]
-    thrusters = actuators.thrusters if scenario.kind == "thrusters" else None
-    return {
-        "torque": list(thrusters.limit()) if thrusters else [],
-        "dipole": list(actuators.torquers.limit()) if actuators.torquers else [],
-        "wheel_speed": [wheel.max_speed for wheel in wheels],
-        "wheel_torque": [wheel.max_torque for wheel in wheels],
-        "gimbal_angle": [gimbal.max_angle for gimbal in gimbals],
-        "gimbal_rate": [gimbal.max_rate for gimbal in gimbals],
-    }
-
-
-def _mark_limits(figure: Any, channel: Channel, limits: list[float]) -> None:
-    for limit in sorted(set(limits) - {math.inf}):
+def _mark_limits(figure: Any, channel: Channel, bounds: list[float]) -> None:
+    for limit in sorted(set(bounds) - {math.inf}):
         level = limit / channel.kind.shown[1]
         label = {"text": f"limit ±{channel.kind.show(limit)}", "font": {"color": LIMIT["color"]}}
         figure.add_hline(level, line=LIMIT, annotation=label, annotation_position="bottom right")

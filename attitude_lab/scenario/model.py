@@ -31,6 +31,10 @@ class Scenario(World, Flight):
     seed: Seed = setting(0, "Of all noise: the same seed gives the same numbers.")
     expect: dict[str, Expectation] = setting({}, "Figures to measure, and their bands.")
 
+    study: dict[str, Any] | None = setting(
+        None, "`vary` and `runs`, for `attitude sweep` and `tune`. Other commands pass it over."
+    )
+
     @field_validator("format")
     @classmethod
     def _is_known(cls, version: int) -> int:

@@ -1,0 +1,70 @@
+"""One self-contained HTML page with a verdict, figures, tables and plots. All text is escaped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from plotly.io.json import to_json_plotly
+from plotly.offline import get_plotlyjs
+
+MOODS = {"met": "good", "missed": "bad"}  # cells that are coloured
+
+
+@dataclass
+class Page:
+    """The parts of a page, from the top down. A table's first row holds its headings."""
+
+    name: str
+    description: str
+    facts: Sequence[str]
+    verdict: str
+    mood: str  # good, bad or plain
+    figures: Sequence[tuple[str, str]] = ()
+    table: Sequence[Sequence[str]] = ()
+    warnings: Sequence[str] = ()
+    plots: Sequence[tuple[str, Any]] = ()
+    closing_tables: dict[str, Sequence[Sequence[str]]] = field(default_factory=dict)
+    scenario: str = ""
+
+    def html(self) -> str:
+        """The page."""
+        template = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+        figures = [figure.to_dict() for _, figure in self.plots]
+        return template.substitute(
+            name=escape(self.name),
+            description=escape(self.description),
+            facts=escape(" · ".join(self.facts)),
+            mood=self.mood,
+            verdict=escape(self.verdict),
+            figures="".join(
+                f"<div><dt>{escape(label)}</dt><dd>{escape(value)}</dd></div>"
+                for label, value in self.figures
+            ),
+            table=_table(self.table),
+            warnings="".join(f'<p class="warning">{escape(text)}</p>' for text in self.warnings),
+            plots="".join(
+                f'<section><h2>{escape(title)}</h2><div class="plot"></div></section>'
+                for title, _ in self.plots
+            ),
+            closing="".join(
+                f"<h2>{escape(title)}</h2>{_table(rows)}"
+                for title, rows in self.closing_tables.items()
+            ),
+            scenario=escape(self.scenario),
+            plotly=get_plotlyjs(),
+            data=to_json_plotly(figures).replace("<", "\\u003c"),
+        )
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    if len(rows) < 2:
+        return ""
+    lines = ["".join(f"<th>{escape(cell)}</th>" for cell in rows[0])]
+    for row in rows[1:]:
+        lines.append(
+            "".join(f'<td class="{MOODS.get(cell, "")}">{escape(cell)}</td>' for cell in row)
+        )
+    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"

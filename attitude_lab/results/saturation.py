@@ -1,0 +1,49 @@
+"""The actuators' limits as bounds on telemetry columns, and the time spent at them."""
+
+import numpy as np
+
+from attitude_control.kernel import Array
+from attitude_lab.scenario.model import Scenario
+
+AT_LIMIT = 0.999
+
+
+def limits(scenario: Scenario) -> dict[str, list[float]]:
+    """For each channel that has limits, the limit of each column; it may be infinite."""
+    actuators = scenario.actuators
+    cluster = actuators.cluster()
+    wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
+    gimbals = [cluster.gimbal(i) for i in range(len(cluster.gimbals))]
+    thrusters = actuators.thrusters if scenario.kind == "thrusters" else None
+    found = {
+        "torque": list(thrusters.limit()) if thrusters else [],
+        "dipole": list(actuators.torquers.limit()) if actuators.torquers else [],
+        "wheel_speed": [wheel.max_speed for wheel in wheels],
+        "wheel_torque": [wheel.max_torque for wheel in wheels],
+        "gimbal_angle": [gimbal.max_angle for gimbal in gimbals],
+        "gimbal_rate": [gimbal.max_rate for gimbal in gimbals],
+    }
+    return {name: bounds for name, bounds in found.items() if bounds}
+
+
+class Saturation:
+    """Counts the seconds that each column, and any column, spends at its limit."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        layout, self._period = scenario.layout, scenario.period
+        bounds = {
+            column: bound
+            for name, each in limits(scenario).items()
+            for column, bound in zip(layout.channels[name].columns, each, strict=True)
+        }
+        self._columns = [layout.columns.index(column) for column in bounds]
+        self._bounds = AT_LIMIT * np.array(list(bounds.values()))
+        self.seconds = dict.fromkeys(bounds, 0.0)
+        self.any_seconds = 0.0
+
+    def add(self, rows: Array) -> None:
+        """Take the next rows."""
+        saturated = np.abs(rows[:, self._columns]) >= self._bounds
+        self.any_seconds += int(saturated.any(axis=1).sum()) * self._period
+        for column, count in zip(self.seconds, saturated.sum(axis=0).tolist(), strict=True):
+            self.seconds[column] += count * self._period
