@@ -13,7 +13,8 @@ def render(scenario: Scenario, summary: Summary, sketch: Sketch) -> str:
     """The report as HTML."""
     facts = [scenario.law.type if scenario.law else "no control", *scenario.actuators.present()]
     facts += [f"{summary['steps']} steps of {scenario.period:g} s"]
-    facts += ["eclipses are shaded"] if scenario.orbit else []
+    if scenario.orbit and sketch.column(scenario.layout.columns.index("eclipse"))[1].any():
+        facts.append("eclipses are shaded")
     return Page(
         name=scenario.name,
         description=scenario.description or "",
