@@ -80,7 +80,7 @@ class Kind:
         if listed := _LIST.fullmatch(text):
             if text.count("[") > 1000 or re.search(r"\[\s*\[\s*\[", text):
                 raise ValueError("the lists are nested too deeply")
-            return self.read(_items(listed[1]), listed[2].strip() or unit)
+            return self.read(split_items(listed[1]), listed[2].strip() or unit)
         if not (number := _NUMBER.fullmatch(text)):
             raise ValueError(f"expected {self.name}, as a finite number, not {text!r:.40}")
         if re.match(r",\d", number[2]):
@@ -126,7 +126,7 @@ class Kind:
         )
 
 
-def _items(text: str) -> list[str]:
+def split_items(text: str) -> list[str]:
     """Split at the commas that stand outside brackets."""
     items, depth = [""], 0
     for character in text:

@@ -27,6 +27,7 @@ from attitude_lab.loop import (
 from attitude_lab.results.summary import Ending, Summarizer, Summary
 from attitude_lab.scenario.catalog import Source
 from attitude_lab.scenario.model import Scenario, load
+from plant_sim.sensors.base import Noise
 from plant_sim.sensors.magnetometer import Magnetometer
 from plant_sim.spacecraft import divergence
 
@@ -59,6 +60,41 @@ def simulate_loaded(scenario: Scenario) -> Result:
     return Result(summarizer.summary(simulation.ending), telemetry)
 
 
+def _as_it_is(source: Any, _: Any) -> Any:
+    return source
+
+
+def noise_sources(scenario: Scenario) -> list[Noise]:
+    """In the order of `Draws`."""
+    given = scenario.sensors
+    sensors = given.gyro, given.star_tracker, given.magnetometer or Magnetometer()
+    return [sensor.noise_source(scenario.seed) for sensor in sensors]
+
+
+def build_loop(scenario: Scenario, link: Callable[..., Any] = _as_it_is) -> Loop:
+    """Every component of a run, in its initial state."""
+    sensors, vehicle, period = scenario.sensors, scenario.vehicle, scenario.period
+    law = scenario.law.build(vehicle) if scenario.law else Idle()
+    steering = scenario.steerer.build(vehicle) if scenario.steerer else None
+    pilot: Any = law
+    if steering is not None:
+        pilot = Chain(link(law, AnyTorqueLaw), link(steering, AnySteeringLaw))
+    plant = scenario.plant()
+    return Loop(
+        plant,
+        sensors.gyro.build(period),
+        sensors.star_tracker.build(period),
+        (sensors.magnetometer or Magnetometer()).build(period),
+        link(scenario.guide.build(scenario.orbit), AnyGuide),
+        link(scenario.demand(), AnyDemand),
+        link(pilot, AnyPilot),
+        idle_command(plant.joints),
+        scenario.layout.scribe,
+        signals_of(law),
+        signals_of(steering),
+    )
+
+
 class Simulation:
     """One run. `ending` is final once `blocks` is used up."""
 
@@ -67,33 +103,8 @@ class Simulation:
             if component and component.type == "external":
                 raise InputError(f"{key}.type: `external` is a ROS node: use `attitude run`")
         self.scenario, self.ending = scenario, Ending()
-        given, vehicle = scenario.sensors, scenario.vehicle
-        gyro, tracker, magnetometer = (
-            given.gyro,
-            given.star_tracker,
-            given.magnetometer or Magnetometer(),
-        )
-        self._noises = [each.noise_source(scenario.seed) for each in (gyro, tracker, magnetometer)]
-        law = scenario.law.build(vehicle) if scenario.law else Idle()
-        steering = scenario.steerer.build(vehicle) if scenario.steerer else None
         link, compiled = _compiler()
-        pilot: Any = law
-        if steering is not None:
-            pilot = Chain(link(law, AnyTorqueLaw), link(steering, AnySteeringLaw))
-        plant = scenario.plant()
-        self._loop = Loop(
-            plant,
-            gyro.build(scenario.period),
-            tracker.build(scenario.period),
-            magnetometer.build(scenario.period),
-            link(scenario.guide.build(scenario.orbit), AnyGuide),
-            link(scenario.demand(), AnyDemand),
-            link(pilot, AnyPilot),
-            idle_command(plant.joints),
-            scenario.layout.scribe,
-            signals_of(law),
-            signals_of(steering),
-        )
+        self._noises, self._loop = noise_sources(scenario), build_loop(scenario, link)
         self._fly = compiled(fly, self._loop)
         self._fly(
             self._loop, self._draw(0), 0, np.zeros((0, 0))
@@ -130,7 +141,7 @@ class Simulation:
 def _compiler() -> tuple[Callable[..., Any], Callable[..., Any]]:
     """`link` and `compiled`; under NUMBA_DISABLE_JIT=1 both leave the source as it is."""
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
-        return (lambda kernel, _: kernel), (lambda function, _: function)
+        return _as_it_is, _as_it_is
     from attitude_control.compiler.links import compiled, link
 
     return link, compiled
