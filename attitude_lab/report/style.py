@@ -28,6 +28,11 @@ def blank_figure(y_title: str, x_title: str = TIME_AXIS, legend: bool = True) ->
             "showlegend": legend,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
             "xaxis": {**AXIS, "title": {"text": x_title}, "exponentformat": "e", "minexponent": 5},
-            "yaxis": {**AXIS, "title": {"text": y_title or "no unit"}, "exponentformat": "e", "minexponent": 5},
+            "yaxis": {
+                **AXIS,
+                "title": {"text": y_title or "no unit"},
+                "exponentformat": "e",
+                "minexponent": 5,
+            },
         }
     )

@@ -1,0 +1,160 @@
+"""A study's plan: which values each run has. A run's number alone decides them."""
+
+import hashlib
+import json
+import math
+import shlex
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, get_args
+
+import numpy as np
+
+from attitude_control.errors import InputError, suggestion
+from attitude_control.math.attitude import Attitude
+from attitude_control.ros.flat import fields
+from attitude_control.units import Kind
+from attitude_lab.scenario.catalog import Draft, find, overrides
+from attitude_lab.scenario.document import Section, adopt, parse
+from attitude_lab.scenario.model import Scenario, validate
+from attitude_lab.studies.distributions import CALL, Distribution, distribution
+
+MOST_RUNS = 10**7
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Every point of the grid is flown `runs` times, with the same draws and noise at each."""
+
+    draft: Draft
+    seed: int
+    grid: dict[str, list[Any]]
+    drawn: dict[str, Distribution]
+    runs: int
+    places: dict[str, str] = field(default_factory=dict)  # where each varied key was asked for
+    command: tuple[str, ...] = ()  # the arguments that name the scenario
+
+    def __len__(self) -> int:
+        return self.runs * math.prod(map(len, self.grid.values()))
+
+    @property
+    def keys(self) -> list[str]:
+        """The varied keys, and last the seed."""
+        return [*(key for key in self.places if key != "seed"), "seed"]
+
+    def values(self, index: int) -> dict[str, Any]:
+        """The values of a run. The first key of the grid changes slowest."""
+        point, draw = divmod(index, self.runs)
+        values: dict[str, Any] = {"seed": self.seed}
+        for key, choices in reversed(self.grid.items()):
+            point, choice = divmod(point, len(choices))
+            values[key] = choices[choice]
+        return values | self.draws(int(values["seed"]) + draw)
+
+    def draws(self, seed: int) -> dict[str, Any]:
+        """The seed and what is drawn from it. Each key has a stream of its own."""
+        return {"seed": seed} | {
+            key: source.draw(np.random.default_rng([seed, zlib.crc32(key.encode())]))
+            for key, source in self.drawn.items()
+        }
+
+    def changes(self, values: Mapping[str, Any]) -> Section:
+        """Values as overrides, with a section before the keys inside it."""
+        changes = Section()
+        for key in sorted(values, key=lambda key: key.count(".")):
+            place = self.places.get(key, "study")
+            changes.put(key, adopt(values[key], place), place)
+        return changes
+
+    def repeat(self, index: int) -> str:
+        """The command that flies one run again."""
+        changes = self.changes(self.values(index))
+        sets = [
+            part for key, value in changes.items() for part in ("--set", f"{key}={cell(value)}")
+        ]
+        return shlex.join(["attitude", "simulate", *self.command, *sets])
+
+    def fingerprint(self) -> str:
+        """What must be the same for an interrupted study to go on."""
+        flown = validate(self.draft).text(), self.grid, list(self.drawn), self.runs
+        ends = self.values(0), self.values(len(self) - 1)
+        return hashlib.sha256(json.dumps([flown, ends]).encode()).hexdigest()
+
+
+def cell(value: Any) -> str:
+    """A value as `--set` would take it."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def make_plan(source: str, sets: Sequence[str], varies: Sequence[str], runs: int | None) -> Plan:
+    """From a scenario with its own `study` section, if any, and the command line's options."""
+    draft = find(source).overridden(overrides(list(sets)))
+    nominal = validate(draft)
+    asked, stated_runs = _stated(draft)
+    for assignment in varies:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals or not key:
+            raise InputError(f"--vary {assignment}: write KEY=[a, b, c] or KEY=normal(MEAN, DEV)")
+        if asked.places.get(key) == "--vary":
+            raise InputError(f"--vary: {key}: given twice: keep one")
+        asked.put(key, text if CALL.fullmatch(text) else parse(text, f"--vary {key}"), "--vary")
+    grid, drawn = {}, {}
+    for key, value in asked.items():
+        try:
+            if isinstance(value, list) or str(value).lstrip().startswith("["):
+                grid[key] = _choices(key, value)
+            else:
+                drawn[key] = _distribution(key, str(value), nominal)
+        except ValueError as error:
+            raise InputError(f"{asked.places[key]}: {key}: {error}") from None
+    runs = stated_runs if runs is None else runs
+    if runs is None and drawn:
+        raise InputError(f"{next(iter(drawn))} is drawn at random: say how often, with --runs N")
+    command = (source, *(part for each in sets for part in ("--set", each)))
+    plan = Plan(
+        draft, nominal.seed, grid, drawn, 1 if runs is None else runs, asked.places, command
+    )
+    if not 0 < plan.runs * math.prod(map(len, grid.values())) <= MOST_RUNS:
+        raise InputError(f"a study has from 1 to {MOST_RUNS:,} runs: change --runs or the grid")
+    return plan
+
+
+def _stated(draft: Draft) -> tuple[Section, int | None]:
+    study = draft.document.get("study") or Section()
+    for key, value in study.items():
+        cause = ""
+        if key not in ("vary", "runs"):
+            cause = "unknown key: " + suggestion(key, ("vary", "runs"))
+        elif key == "vary" and not isinstance(value, Section | None):
+            cause = "expected a mapping from dotted keys to lists or distributions"
+        elif key == "runs" and value is not None and not str(value).removesuffix(".0").isdecimal():
+            cause = f"expected a whole number, not {value!r:.40}"
+        if cause:
+            raise InputError(f"{study.places[key]}: study.{key}: {cause}")
+    runs = study.get("runs")
+    return (study.get("vary") or Section()).duplicate(), None if runs is None else int(float(runs))
+
+
+def _choices(key: str, value: Any) -> list[Any]:
+    if isinstance(value, str):  # one unit after the list
+        listed, _, unit = value.rpartition("]")
+        value = [f"{cell(item)} {unit.strip()}".strip() for item in parse(listed + "]", key)]
+    if not value:
+        raise ValueError("the list is empty: give at least one value")
+    if key == "seed" and not all(type(seed) is int for seed in value):
+        raise ValueError("expected whole numbers")
+    return list(value)
+
+
+def _distribution(key: str, text: str, nominal: Scenario) -> Distribution:
+    flown = nominal.model_copy(update=nominal.resolved())
+    declared = dict(fields(flown))
+    if key not in declared:
+        raise ValueError(f"this scenario has no such key: {suggestion(key, declared)}")
+    value: Any = flown
+    for step in key.split("."):
+        value = value[step] if isinstance(value, dict) else getattr(value, step)
+    kind = next((mark for mark in declared[key].metadata if isinstance(mark, Kind)), None)
+    annotation = declared[key].annotation
+    return distribution(text, kind, value, Attitude in (annotation, *get_args(annotation)))

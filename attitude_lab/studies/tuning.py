@@ -1,0 +1,132 @@
+"""Searches a controller's gains with SciPy's differential evolution, across dispersed runs."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, differential_evolution
+
+from attitude_control.errors import InputError, suggestion
+from attitude_control.kernel import Array
+from attitude_lab.results.summary import Summary
+from attitude_lab.scenario.model import Scenario
+from attitude_lab.studies.flying import figure_of, fly
+from attitude_lab.studies.plan import Plan
+from attitude_lab.studies.workers import Workers
+
+REACH = 1.5  # decades searched on either side of each gain
+POPULATION = 8  # for each gain
+FRESH = 10**6  # added to the seeds of the check, so that the search has seen none of them
+NOT_GAINS = ("inertia", "inertia_scale")
+
+
+class Score(NamedTuple):
+    """How some gains fare over a set of runs."""
+
+    mean: float | None  # of the objective; None if some run has no value
+    met: int
+    runs: int
+    cost: float
+
+
+def gains_of(scenario: Scenario, named: Sequence[str]) -> dict[str, Any]:
+    """The present values of the gains named, or else of those that have no fixed default."""
+    if scenario.law is None or scenario.law.type == "external":
+        raise InputError("controller: there is no law here to tune")
+    tunable = {
+        key: value
+        for key, value in scenario.law
+        if isinstance(value, float | tuple) and np.size(value) and np.all(np.array(value) > 0)
+    }
+    names = [name.strip().removeprefix("controller.") for each in named for name in each.split(",")]
+    for name in names:
+        if name not in tunable:
+            raise InputError(
+                f"--gains: {name!r} is not a positive gain: {suggestion(name, tunable)}"
+            )
+    declared = type(scenario.law).model_fields
+    names = names or [k for k in tunable if declared[k].default is None and k not in NOT_GAINS]
+    if not names:
+        raise InputError(f"--gains: name the gains to search: {', '.join(tunable)}")
+    return {f"controller.{name}": tunable[name] for name in names}
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Least mean objective, among the gains with which every run meets `expect`."""
+
+    plan: Plan
+    objective: str
+    start: dict[str, Any]
+    limits: dict[str, tuple[float, float]]
+
+    def gains(self, decades: Iterable[float]) -> dict[str, Any]:
+        """The gains at a point of the search, to four digits. A list is scaled as a whole."""
+        rounded = np.vectorize(lambda value: float(f"{value:.4g}"))
+        return {
+            key: rounded(np.array(value) * 10.0**shift).tolist()
+            for (key, value), shift in zip(self.start.items(), decades, strict=True)
+        }
+
+    def fresh(self, runs: int) -> "Problem":
+        """The same problem on draws and noise that the search has not seen."""
+        grid = {key: choices for key, choices in self.plan.grid.items() if key != "seed"}
+        return replace(
+            self, plan=replace(self.plan, seed=self.plan.seed + FRESH, runs=runs, grid=grid)
+        )
+
+    def score(self, gains: dict[str, Any]) -> Score:
+        """Fly every run of the plan. Any miss costs more than any objective."""
+        plan = self.plan
+        summaries = [fly(plan, plan.values(index) | gains) for index in range(len(plan))]
+        values = [figure_of(summary, self.objective) for summary in summaries]
+        known = [value for value in values if value is not None]
+        mean = float(np.mean(known)) if len(known) == len(values) else None
+        misses = [
+            self._miss(summary, value) for summary, value in zip(summaries, values, strict=True)
+        ]
+        # asinh keeps any objective in order and within ±1000, from microradians to days.
+        cost = 1e3 * (1 + sum(misses)) if any(misses) else float(np.arcsinh(1e12 * (mean or 0.0)))
+        return Score(mean, sum(summary["passed"] for summary in summaries), len(plan), cost)
+
+    def _miss(self, summary: Summary, objective: float | None) -> float:
+        """Zero for a run that passes; else larger the farther it is, to lead the search back."""
+        if summary["status"] != "ok":
+            return 10.0 * (1 + len(self.limits))
+        unreached = 2.0 + summary["final_error"]
+        miss = unreached if objective is None else 0.0
+        for name, (low, high) in self.limits.items():
+            if summary["expect"][name]["passed"] is False:
+                if (value := figure_of(summary, name)) is None:
+                    miss += unreached
+                else:
+                    excess = max(low - value, value - high, 0.0)
+                    miss += 1.0 + excess / (excess + abs(min(max(value, low), high)) + 1e-300)
+        return miss
+
+
+def _cost(problem: Problem, decades: Array) -> float:
+    return problem.score(problem.gains(decades)).cost
+
+
+def search(
+    problem: Problem, workers: Workers, generations: int, progress: Callable[[float], None]
+) -> dict[str, Any]:
+    """The best gains found. The present ones are in the first generation."""
+    size, done = len(problem.start), iter(range(1, generations + 1))
+    result = differential_evolution(
+        partial(_cost, problem),
+        Bounds(np.full(size, -REACH), np.full(size, REACH)),
+        x0=np.zeros(size),
+        popsize=POPULATION,
+        maxiter=generations,
+        tol=0,
+        polish=False,
+        updating="deferred",
+        workers=lambda function, points: list(workers.map(function, points)),
+        callback=lambda *_, **__: progress(next(done)),
+        seed=problem.plan.seed % 2**32,
+    )
+    return problem.gains(result.x)
