@@ -1,10 +1,11 @@
 """How far the body is from the reference, in the form that every law starts from."""
 
+import math
 from typing import NamedTuple
 
 from attitude_control.kernel import kernel
-from attitude_control.math.quaternion import Quat, conjugate, shortest, unrotate
-from attitude_control.math.vector import Vec3, X, Y, Z, cross
+from attitude_control.math.quaternion import Quat, conjugate, derivative, shortest, unrotate
+from attitude_control.math.vector import Vec3, X, Y, Z, cross, dot, norm
 from attitude_control.signals import Observation, Reference
 
 
@@ -34,3 +35,24 @@ def weighted_error(rotation: Quat, weights: Vec3) -> Vec3:
         + weights.y * cross(unrotate(rotation, Y), Y)
         + weights.z * cross(unrotate(rotation, Z), Z)
     )
+
+
+@kernel
+def weighted_error_rate(rotation: Quat, rate: Vec3, weights: Vec3) -> Vec3:
+    """Ṡ = Σ aᵢ [(R̃ᵀ eᵢ) × ω̃] × eᵢ, Weiss et al. (2012), equation (65)."""
+    return (
+        weights.x * cross(cross(unrotate(rotation, X), rate), X)
+        + weights.y * cross(cross(unrotate(rotation, Y), rate), Y)
+        + weights.z * cross(cross(unrotate(rotation, Z), rate), Z)
+    )
+
+
+@kernel
+def shortened(rotation: Quat, rate: Vec3, most: float) -> tuple[Quat, Vec3]:
+    """The rotation about the same axis by at most an angle, and the rate at which that turns."""
+    cosine, sine, length = math.cos(0.5 * most), math.sin(0.5 * most), norm(rotation.v)
+    if rotation.w >= cosine or length <= sine:
+        return rotation, rate
+    axis, change = rotation.v / length, derivative(rotation, rate).v
+    swing = (change - axis * dot(axis, change)) * (sine / length)
+    return Quat(cosine, axis * sine), 2.0 * (swing * cosine - cross(axis, swing) * sine)

@@ -41,7 +41,8 @@ def fly_case(draft: Draft) -> tuple[Outcome, list[Entry]]:
     simulation = Simulation(scenario)
     summary = digest(scenario, simulation.blocks(), simulation.ending)
     kept = ("name", "passed", "status", "reason", "expect")
-    outcome = {key: summary[key] for key in kept} | {"paper": scenario.paper, "across": {}}
+    outcome: Outcome = {key: summary[key] for key in kept}
+    outcome |= {"paper": scenario.paper, "across": {}}
     return outcome, entries(scenario, summary)
 
 
