@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from attitude_control.actuators.cluster import Gimbal, Wheel
+from attitude_control.actuators.motors import Motor
 from attitude_control.errors import SettingError
 from attitude_control.kernel import Array
 from attitude_control.math.attitude import Attitude
@@ -55,6 +56,7 @@ class MomentumDevice(Actuator):
         None, "Limit of each wheel's motor."
     )
     max_speed: Annotated[Each | None, SPEED, POSITIVE] = setting(None, "Limit of each wheel.")
+    motor: Motor | None = setting(None, "Losses of each wheel's motor, for `electrical_power`.")
 
     @model_validator(mode="after")
     def _starts_within_limits(self) -> "MomentumDevice":
@@ -77,6 +79,10 @@ class MomentumDevice(Actuator):
     def gimbals(self) -> list[Gimbal]:
         """The gimbals."""
         return []
+
+    def motors(self) -> tuple[list[Motor], list[Motor]]:
+        """Those of the wheels, and those of the gimbals."""
+        return [self.motor or Motor()] * len(self.wheels()), []
 
     def joints(self) -> Joints:
         """The state at t = 0."""

@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from attitude_control.actuators.base import Authority, MomentumDevice
 from attitude_control.actuators.cluster import Gimbal, Wheel
+from attitude_control.actuators.motors import Motor
 from attitude_control.errors import SettingError
 from attitude_control.math.vector import Vec3, Z, dot, unit, vec
 from attitude_control.settings import (
@@ -47,6 +48,7 @@ class GimballedDevice(MomentumDevice):
     max_gimbal_acceleration: Annotated[Each | None, ACCELERATION, POSITIVE] = setting(
         None, "Limit of each gimbal."
     )
+    gimbal_motor: Motor | None = setting(None, "Losses of each gimbal's motor, at its output.")
 
     @model_validator(mode="after")
     def _gimbals_start_within_limits(self) -> "GimballedDevice":
@@ -77,6 +79,10 @@ class GimballedDevice(MomentumDevice):
         keys = ("gimbal_lag", "max_gimbal_angle", "max_gimbal_rate", "max_gimbal_acceleration")
         columns = (each(self, key, self._gimbal_count()) for key in keys)
         return [Gimbal(*row) for row in zip(*columns, strict=True)]
+
+    def motors(self) -> tuple[list[Motor], list[Motor]]:
+        """Those of the wheels, and those of the gimbals."""
+        return super().motors()[0], [self.gimbal_motor or Motor()] * self._gimbal_count()
 
     def joints(self) -> Joints:
         """The state at t = 0, with the gimbals at rest."""

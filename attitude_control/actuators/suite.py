@@ -5,6 +5,8 @@ import numpy as np
 from attitude_control.actuators.base import Actuator, MomentumDevice
 from attitude_control.actuators.cluster import FIXED, Cluster, Gimbal, Wheel, cluster_of
 from attitude_control.actuators.cmgs import Cmgs, Vscmgs
+from attitude_control.actuators.motors import Motors
+from attitude_control.actuators.scissored_pairs import ScissoredPairs
 from attitude_control.actuators.thrusters import Thrusters
 from attitude_control.actuators.torquers import Torquers
 from attitude_control.actuators.wheels import Wheels
@@ -18,6 +20,7 @@ class Actuators(Settings):
 
     vscmgs: Vscmgs | None = setting(None, "Variable-speed control moment gyroscopes.")
     cmgs: Cmgs | None = setting(None, "Constant-speed control moment gyroscopes.")
+    scissored_pairs: ScissoredPairs | None = setting(None, "Three dual-wheel units.")
     wheels: Wheels | None = setting(None, "Reaction wheels.")
     thrusters: Thrusters | None = setting(None, "Thrusters.")
     torquers: Torquers | None = setting(None, "Magnetic torquers.")
@@ -54,6 +57,14 @@ class Actuators(Settings):
             ]
             gimbals += device.gimbals()
         return cluster_of(wheels, gimbals)
+
+    def motors(self, period: float) -> Motors:
+        """The motors of every wheel and gimbal."""
+        wheels, gimbals = (
+            np.reshape([m.row() for device in self._devices() for m in device.motors()[i]], (-1, 3))
+            for i in range(2)
+        )
+        return Motors(self.cluster(), period, wheels, gimbals)
 
     def joints(self) -> Joints:
         """The state of every wheel and gimbal at t = 0."""

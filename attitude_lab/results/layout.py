@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from attitude_control import units
-from attitude_control.actuators.cluster import Cluster
+from attitude_control.actuators.motors import Motors
 from attitude_control.errors import suggestion
 from attitude_control.flight import Flight
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, angle, conjugate, store_quat
-from attitude_control.math.vector import Vec3, store
+from attitude_control.math.vector import Vec3, load, store
 from attitude_control.orbit import NO_ORBIT, Ephemeris
 from attitude_control.signals import Channel, Command, Joints, numbered, per_axis
 from plant_sim.dynamics import Truth
@@ -36,14 +36,15 @@ def copy_into(row: Array, start: int, values: Array) -> None:
 class Scribe(NamedTuple):
     """Writes rows. Its whole numbers are the first column of each channel, or `ABSENT`."""
 
-    period: float
-    cluster: Cluster
+    motors: Motors
+    joints: Joints  # as they were at the start of the period
     orbit: Ephemeris
     wheel_speed: int
     gimbal_angle: int
     dipole: int
     wheel_torque: int
     gimbal_rate: int
+    electrical_power: int
     eclipse: int
     controller: int
     steering: int
@@ -57,15 +58,23 @@ class Scribe(NamedTuple):
         row[12] = angle(conjugate(target) @ truth.attitude)
         copy_into(row, self.wheel_speed, joints.wheel_speed)
         copy_into(row, self.gimbal_angle, joints.gimbal_angle)
+        copy_into(self.joints.wheel_speed, 0, joints.wheel_speed)
+        copy_into(self.joints.gimbal_angle, 0, joints.gimbal_angle)
+        copy_into(self.joints.gimbal_rate, 0, joints.gimbal_rate)
         if self.eclipse != ABSENT:
             row[self.eclipse] = 1.0 if self.orbit.eclipsed(time) else 0.0
 
     def action(self, row: Array, torque: Vec3, applied: Command) -> None:
-        """What the actuators did during the period."""
+        """What the actuators did during the period. It follows `state`."""
         store(row, 13, torque)
         copy_into(row, self.dipole, applied.dipole)
         copy_into(row, self.wheel_torque, applied.wheel_torque)
         copy_into(row, self.gimbal_rate, applied.gimbal_rate)
+        if self.electrical_power != ABSENT:
+            row[self.electrical_power] = self.motors.wheel_power(self.joints, applied)
+        if self.gimbal_rate != ABSENT:
+            power = self.motors.gimbal_power(self.joints, load(row, 5), applied)
+            row[self.electrical_power + 1] = power
 
     def signals(self, row: Array, controller: Array, steering: Array) -> None:
         """What the components published."""
@@ -79,12 +88,13 @@ class Layout:
     def __init__(self, flight: Flight) -> None:
         cluster = flight.actuators.cluster()
         wheels, gimbals = len(cluster.wheels), len(cluster.gimbals)
+        drawing = ("electrical_power_wheels", "electrical_power_gimbals")[: 2 if gimbals else 1]
         self.channels: dict[str, Channel] = {}
         self.columns: list[str] = []
         self._add(*ALWAYS)
         self.scribe = Scribe(
-            flight.period,
-            cluster,
+            flight.actuators.motors(flight.period),
+            flight.actuators.joints(),
             flight.orbit.build() if flight.orbit else NO_ORBIT,
             wheel_speed=self._add(
                 numbered("wheel_speed", units.SPEED, "Wheel speed", wheels), when=wheels
@@ -100,6 +110,9 @@ class Layout:
             ),
             gimbal_rate=self._add(
                 numbered("gimbal_rate", units.RATE, "Gimbal rate command", gimbals), when=gimbals
+            ),
+            electrical_power=self._add(
+                Channel("electrical_power", units.POWER, "Electrical power", drawing), when=wheels
             ),
             eclipse=self._add(Channel("eclipse", units.NUMBER, "In eclipse"), when=flight.orbit),
             controller=self._add(*flight.law.channels(flight.vehicle) if flight.law else ()),
