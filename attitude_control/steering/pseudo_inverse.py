@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.vector import Vec3, dot, load
 from attitude_control.signals import Command, Observation
-from attitude_control.steering.base import Steering
+from attitude_control.steering.gimbals import GimbalInverse, GimbalSteering
 from attitude_control.vehicle import Vehicle
 
 
@@ -23,21 +24,27 @@ class WheelAllocation(NamedTuple):
             command.wheel_torque[i] = -dot(load(self.inverse[i], 0), torque)
 
 
-class PseudoInverse(Steering):
-    """The Moore-Penrose inverse of the wheels' axes."""
+class PseudoInverse(GimbalSteering):
+    """The Moore-Penrose inverse. For CMGs it is exact, and its rates soar near a singularity."""
 
-    drives = frozenset({"wheels"})
+    drives = frozenset({"wheels", "cmgs"})
 
     type: str = "pseudo_inverse"
 
     def warnings(self, vehicle: Vehicle) -> list[str]:
         """Wheels in one plane cannot turn the body about its normal."""
+        if vehicle.kind == "cmgs":
+            return super().warnings(vehicle)
         if np.linalg.matrix_rank(_spin_axes(vehicle), tol=1e-3) < 3:
             return ["the wheels do not span three axes, so some torques cannot be made"]
         return []
 
-    def build(self, vehicle: Vehicle) -> WheelAllocation:
+    def build(self, vehicle: Vehicle) -> WheelAllocation | GimbalInverse:
         """The kernel."""
+        if vehicle.kind == "cmgs":
+            return self._inverse(vehicle)
+        if self.null_motion:
+            raise SettingError("null_motion", "wheels have no singularities: leave it out")
         return WheelAllocation(np.ascontiguousarray(np.linalg.pinv(_spin_axes(vehicle), 1e-3)))
 
 

@@ -1,56 +1,44 @@
-"""The singularity-robust inverse for constant-speed CMGs, Weiss et al. (2012), equation (44)."""
+"""Inverses for constant-speed CMGs that give up some torque near a singularity."""
 
-from typing import Annotated, NamedTuple
+import math
+from typing import Annotated
 
-import numpy as np
-
-from attitude_control.actuators.cluster import Cluster
-from attitude_control.kernel import kernel
-from attitude_control.math.matrix import EYE, inverse, outer
-from attitude_control.math.vector import Vec3, dot
-from attitude_control.settings import POSITIVE, setting
-from attitude_control.signals import Command, Observation
-from attitude_control.steering.base import Steering
-from attitude_control.units import NUMBER
+from attitude_control.settings import NOT_NEGATIVE, POSITIVE, Range, setting
+from attitude_control.steering.gimbals import GimbalInverse, GimbalSteering
+from attitude_control.units import FREQUENCY, NUMBER
 from attitude_control.vehicle import Vehicle
 
-
-@kernel
-class RobustInverse(NamedTuple):
-    """γ̇ = -Aᵀ (A Aᵀ + λ I)⁻¹ torque. (44) is printed without two of its inverses."""
-
-    cluster: Cluster
-    damping: float  # λ
-
-    def column(self, now: Observation, index: int) -> Vec3:
-        """A column of A."""
-        wheel, speed = self.cluster.wheel(index), float(now.joints.wheel_speed[index])
-        return wheel.gimbal_effect(wheel.axes_at(now.joints), speed, now.rate)
-
-    def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
-        """Write the gimbal rates."""
-        gram = EYE * self.damping
-        for i in range(len(self.cluster.wheels)):
-            column = self.column(now, i)
-            gram += outer(column, column)
-        multiplier = inverse(gram) @ torque
-        for i in range(len(self.cluster.wheels)):
-            command.gimbal_rate[i] = -dot(self.column(now, i), multiplier)
+STEYN_MOMENTUM = 1.5  # N m s. His λ = 0.2 exp(-det(A Aᵀ)) is in SI, and ours is a pure number.
 
 
-class SingularityRobust(Steering):
-    """Trades a little torque for bounded gimbal rates near a singularity."""
-
-    drives = frozenset({"cmgs"})
-    reads = frozenset({"rate", "joints"})
+class SingularityRobust(GimbalSteering):
+    """Bounded gimbal rates, Weiss et al. (2012), equation (44). It can stall in a singularity."""
 
     type: str = "singularity_robust"
     damping: Annotated[float, NUMBER, POSITIVE] = setting(
         0.01, "λ, as a share of the square of one wheel's momentum."
     )
 
-    def build(self, vehicle: Vehicle) -> RobustInverse:
+    def build(self, vehicle: Vehicle) -> GimbalInverse:
         """The kernel."""
-        cluster, speeds = vehicle.driven_cluster(), vehicle.actuators.joints().wheel_speed
-        momenta = [cluster.wheel(i).spin_inertia * speeds[i] for i in range(len(cluster.wheels))]
-        return RobustInverse(cluster, self.damping * float(np.mean(np.square(momenta))))
+        return self._inverse(vehicle, self.damping)
+
+
+class GeneralizedRobust(GimbalSteering):
+    """Dithers its way out of a singularity, Steyn (2008), equation (28)."""
+
+    type: str = "generalized_robust"
+    damping: Annotated[float, NUMBER, POSITIVE] = setting(
+        0.2 / STEYN_MOMENTUM**2, "λ at a singularity, as a share of one wheel's momentum squared."
+    )
+    fade: Annotated[float, NUMBER, NOT_NEGATIVE] = setting(
+        STEYN_MOMENTUM**6, "λ falls as exp(-fade × `singularity_measure`)."
+    )
+    dither: Annotated[float, NUMBER, Range(0, 0.4)] = setting(
+        0.1, "Amplitude of the off-diagonal elements of E."
+    )
+    frequency: Annotated[float, FREQUENCY, POSITIVE] = setting(0.5 * math.pi, "Of the dither.")
+
+    def build(self, vehicle: Vehicle) -> GimbalInverse:
+        """The kernel."""
+        return self._inverse(vehicle, self.damping, self.fade, self.dither, self.frequency)
