@@ -1,0 +1,157 @@
+"""The settings of retrospective cost adaptive control."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import model_validator
+
+from attitude_control.actuators.jacobian import SINGULARITY, jacobian_of
+from attitude_control.controllers.base import Controller, ScaledController
+from attitude_control.errors import SettingError, under
+from attitude_control.kernel import Array
+from attitude_control.math.vector import vec
+from attitude_control.rcac.earlier import last_coefficients
+from attitude_control.rcac.history import history
+from attitude_control.rcac.law import Cost, Memory, RcacLaw
+from attitude_control.rcac.least_squares import least_squares
+from attitude_control.rcac.plant import plant_of
+from attitude_control.settings import (
+    ANY_CASE,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Numbers,
+    PerAxis,
+    Range,
+    Whole,
+    setting,
+)
+from attitude_control.signals import Channel, numbered
+from attitude_control.units import NUMBER
+from attitude_control.vehicle import Vehicle
+
+WEISS = {"order": 3, "wait": 81, "weights": 1.0}
+ZHAO = {"order": 2, "wait": 5, "weights": (1.0, 2.0, 3.0), "penalty": "applied", "effort": 1.0}
+MOST_COEFFICIENTS = 2000
+
+
+class Rcac(ScaledController):
+    """Learns a controller in flight: Weiss et al. (2012), or for CMGs Zhao et al. (2019).
+
+    Choose it when little is known of the plant, or to command gimbals with no steering law. It has
+    no proof of stability, and moves the body while it learns.
+    """
+
+    drives = frozenset({"thrusters", "wheels", "cmgs"})
+    reads = frozenset({"attitude", "rate", "joints", "applied"})
+
+    type: str = "rcac"
+    order: Annotated[Whole | None, Range(1, 20)] = setting(
+        None, "n_c, the past steps that the control depends on. Left out: 3; for CMGs 2."
+    )
+    wait: Annotated[Whole | None, Range(0, 1e9)] = setting(
+        None, "Steps before it starts to act. Left out: 81; for CMGs 5."
+    )
+    weights: Annotated[PerAxis | None, NUMBER, POSITIVE] = setting(
+        None, "A, in the attitude error. Left out: 1; for CMGs 1, 2 and 3."
+    )
+    regularization: Annotated[float, NUMBER, Range(1e-12)] = setting(
+        0.01, "η_Θ, or 1 / P(0): how firmly the first coefficients are kept."
+    )
+    effort: Annotated[float | None, NUMBER, NOT_NEGATIVE] = setting(
+        None, "CMGs only. η_u / η_z, the weight on the gimbal rates. Left out: 1."
+    )
+    penalty: Annotated[Literal["applied", "filtered"] | None, ANY_CASE] = setting(
+        None, "CMGs only. `applied` weighs u, as in the cost; `filtered` weighs H u."
+    )
+    coefficients: Annotated[Numbers | None, NUMBER] = setting(
+        None, "The first θ, row by row. Left out: zero."
+    )
+    file: str | None = setting(
+        None, "The CSV of an earlier run; its last row gives `coefficients`."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, given: Any) -> Any:
+        """The coefficients take the file's place, so that a bag holds them."""
+        if not isinstance(given, dict) or given.get("file") is None:
+            return given
+        with under("file"):
+            if given.get("coefficients") is not None:
+                raise ValueError("give either `file` or `coefficients`")
+            last = last_coefficients(Path(str(given["file"])))
+            return {**given, "file": None, "coefficients": last}
+
+    def is_direct(self, vehicle: Vehicle) -> bool:
+        """It needs no steering."""
+        return True
+
+    def resolved(self, vehicle: Vehicle) -> Controller:
+        """The papers' own settings: `inertia_scale` changes the units and not the numbers."""
+        if vehicle.kind == "cmgs":
+            return self._with_defaults(**ZHAO)
+        for key in ("effort", "penalty"):
+            if getattr(self, key) is not None:
+                raise SettingError(key, f"the form for {vehicle.kind} has none: leave it out")
+        return self._with_defaults(**WEISS)
+
+    def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
+        """The coefficients, and for CMGs the nearness to a singularity."""
+        count = self._count(plant_of(vehicle, self.inertia_scale).markov)
+        coefficients = numbered("coefficient", NUMBER, "RCAC coefficients", count)
+        return (coefficients, *(SINGULARITY if vehicle.kind == "cmgs" else ()))
+
+    def _count(self, markov: Array) -> int:
+        assert self.order is not None
+        outputs, inputs = markov.shape
+        return inputs * self.order * (inputs + outputs)
+
+    def _cost(self, markov: Array) -> tuple[Array, Cost]:
+        """The eigenvectors of HᵀH, and the cost along them."""
+        gains, vectors = np.linalg.eigh(markov.T @ markov)
+        gains[gains < 1e-6 * gains[-1]] = 0.0
+        inverse: Array = vectors.T @ np.linalg.pinv(markov, 1e-3)
+        effort, scale = self.effort or 0.0, 1.0 / self.regularization
+        if self.penalty is None:  # Weiss's (113)
+            return vectors.T, Cost(1, inverse, scale * (gains > 0.0), 1.0, 0.0)
+        if self.penalty == "applied":  # the minimiser of Zhao's (29)
+            return vectors.T, Cost(0, inverse, scale * gains, 1.0, scale * effort)
+        # Zhao's (30) and (31) as printed, which minimise (29) with H u in the place of u.
+        return vectors.T, Cost(0, inverse, scale * gains * (1 + effort), 1 / (1 + effort), 0.0)
+
+    def build(self, vehicle: Vehicle) -> RcacLaw:
+        """The kernel."""
+        assert self.order is not None and self.wait is not None and self.weights is not None
+        markov, driven, unit, limit, time_unit, stride = plant_of(vehicle, self.inertia_scale)
+        (outputs, inputs), count = markov.shape, self._count(markov)
+        if count > MOST_COEFFICIENTS:
+            cause = f"{count} coefficients are more than {MOST_COEFFICIENTS}"
+            raise SettingError("order", f"{cause}: lower it, or drive fewer actuators")
+        if self.coefficients is not None and len(self.coefficients) != count:
+            cause = f"expected {count}, not {len(self.coefficients)}"
+            raise SettingError(
+                "coefficients", f"{cause}: keep the order and actuators of their run"
+            )
+        signals = np.zeros(sum(len(channel.columns) for channel in self.channels(vehicle)))
+        signals[:count] = self.coefficients or 0.0
+        directions, cost = self._cost(markov)
+        memory = Memory(
+            history(self.order, cost.delay + 1, inputs, outputs),
+            least_squares(directions, signals[:count].reshape(inputs, -1)),
+            np.zeros(inputs),
+            np.zeros(1),
+        )
+        return RcacLaw(
+            driven,
+            unit,
+            limit,
+            time_unit,
+            stride,
+            self.wait,
+            vec(self.weights),
+            cost,
+            jacobian_of(vehicle),
+            memory,
+            signals,
+        )

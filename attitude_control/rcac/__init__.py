@@ -1,0 +1,1 @@
+"""Retrospective cost adaptive control: the law, its least squares, and its units."""

@@ -1,0 +1,44 @@
+"""Recursive least squares for a matrix θ, from measurements of vᵀ θ φ along fixed directions v."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.arrays import add_outer, inner, multiply, multiply_transposed
+
+
+@kernel
+class LeastSquares(NamedTuple):
+    """Minimises ‖θ - θ₀‖² + Σ weight × (vᵀ θ φ - target)², for orthonormal directions v.
+
+    Each direction is a problem of its own. Its covariance is kept as a root, P = S Sᵀ (Potter's
+    form), so that rounding cannot make it asymmetric or indefinite. It starts at I and only falls.
+    """
+
+    directions: Array  # one v in each row
+    theta: Array
+    roots: Array  # S for each direction
+    whitened: Array  # work: Sᵀ φ
+    gain: Array  # work: P φ
+    output: Array  # work: θ φ
+
+    def absorb(self, index: int, regressor: Array, target: float, weight: float) -> None:
+        """Add one term to the cost, for the direction of this index."""
+        root, direction = self.roots[index], self.directions[index]
+        multiply_transposed(root, regressor, self.whitened)
+        multiply(root, self.whitened, self.gain)
+        multiply(self.theta, regressor, self.output)
+        spread = 1.0 + weight * inner(self.whitened, self.whitened)
+        miss = target - inner(direction, self.output)  # Weiss's (114) has the opposite sign
+        add_outer(self.theta, weight * miss / spread, direction, self.gain)
+        add_outer(root, -weight / (spread + math.sqrt(spread)), self.gain, self.whitened)
+
+
+def least_squares(directions: Array, theta: Array) -> LeastSquares:
+    """The start, at θ₀. The array `theta` is updated in place."""
+    outputs, size = theta.shape
+    roots = np.tile(np.eye(size), (len(directions), 1, 1))
+    work = np.zeros(size), np.zeros(size), np.zeros(outputs)
+    return LeastSquares(np.ascontiguousarray(directions), theta, roots, *work)

@@ -1,0 +1,29 @@
+description: Slews of 30° to 150° either way about four axes.
+paper: Zhao et al. (2019)
+extends: zhao-slew
+expect:
+  settling_time: {level: 3 deg, max: 16 s}
+  final_error: {take: mean, after: 49 s, max: 0.05 deg}
+variants:
+  skew:
+    guidance.attitude.axis: [1, 1, 1]
+    variants: &angles
+      minus150: {guidance.attitude.angle: -150 deg}
+      minus120: {guidance.attitude.angle: -120 deg}
+      minus90: {guidance.attitude.angle: -90 deg}
+      minus60: {guidance.attitude.angle: -60 deg}
+      minus30: {guidance.attitude.angle: -30 deg}
+      plus30: {guidance.attitude.angle: 30 deg}
+      plus60: {guidance.attitude.angle: 60 deg}
+      plus90: {guidance.attitude.angle: 90 deg}
+      plus120: {guidance.attitude.angle: 120 deg}
+      plus150: {guidance.attitude.angle: 150 deg}
+  x:
+    guidance.attitude.axis: [1, 0, 0]
+    variants: *angles
+  y:
+    guidance.attitude.axis: [0, 1, 0]
+    variants: *angles
+  z:
+    guidance.attitude.axis: [0, 0, 1]
+    variants: *angles

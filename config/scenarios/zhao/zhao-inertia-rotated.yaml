@@ -1,0 +1,13 @@
+description: One tuning for bodies whose principal axes are turned, equation (38).
+paper: Zhao et al. (2019)
+extends: zhao-slew
+duration: 200 s
+spacecraft.principal_axes.axis: [-1, -1, -1]   # (38) is Rᵀ J R
+expect:
+  settling_time: {level: 3 deg, max: 16 s, claim: settles}
+variants:
+  minus120: {spacecraft.principal_axes.angle: -120 deg}
+  minus60: {spacecraft.principal_axes.angle: -60 deg}
+  plus60: {spacecraft.principal_axes.angle: 60 deg}
+  plus120: {spacecraft.principal_axes.angle: 120 deg}
+  plus180: {spacecraft.principal_axes.angle: 180 deg}
