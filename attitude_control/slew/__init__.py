@@ -1,0 +1,1 @@
+"""The near-minimum-time eigenaxis slew of scissored pairs."""
