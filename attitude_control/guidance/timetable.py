@@ -30,16 +30,30 @@ from attitude_control.units import RATE, TIME
 
 @kernel
 class Timetable(NamedTuple):
-    """R_d(t) = R_k exp(ω_k (t - t_k)) from each time t_k to the next."""
+    """R_d(t) = R_k exp(ω_k τ + ½ α_k τ²), with τ = t - t_k, from each time t_k to the next."""
 
-    rows: Array  # t_k, the quaternion of R_k, ω_k
+    rows: Array  # t_k, the quaternion of R_k, ω_k, α_k
 
     def step(self, time: float) -> Reference:
         """The reference at a time."""
         row = self.rows[row_at(self.rows, time)]
-        rate = load(row, 5)
-        turned = from_rotation_vector(rate * (time - float(row[0])))
-        return Reference(load_quat(row, 1) @ turned, rate, ZERO)
+        rate, acceleration, elapsed = load(row, 5), load(row, 8), time - float(row[0])
+        turned = from_rotation_vector((rate + acceleration * (0.5 * elapsed)) * elapsed)
+        return Reference(load_quat(row, 1) @ turned, rate + acceleration * elapsed, acceleration)
+
+
+class Stretch(NamedTuple):
+    """The motion from a time on. The acceleration must be parallel to the rate."""
+
+    time: float
+    attitude: Quat
+    rate: Vec3 = ZERO
+    acceleration: Vec3 = ZERO
+
+
+def stretches(rows: Iterable[Stretch]) -> Timetable:
+    """From stretches in order."""
+    return Timetable(np.array([(time, q.w, *q.v, *rate, *push) for time, q, rate, push in rows]))
 
 
 def timetable(legs: Iterable[tuple[float, Quat | None, Vec3]]) -> Timetable:
@@ -48,7 +62,7 @@ def timetable(legs: Iterable[tuple[float, Quat | None, Vec3]]) -> Timetable:
     for time, attitude, rate in legs:
         since, start, spin = rows[-1]
         rows.append((time, attitude or start @ from_rotation_vector(spin * (time - since)), rate))
-    return Timetable(np.array([(time, q.w, *q.v, *rate) for time, q, rate in rows]))
+    return stretches(Stretch(*row) for row in rows)
 
 
 class FramedGuidance(Guidance):
