@@ -111,7 +111,7 @@ class Rcac(ScaledController):
         """The eigenvectors of HᵀH, and the cost along them."""
         gains, vectors = np.linalg.eigh(markov.T @ markov)
         gains[gains < 1e-6 * gains[-1]] = 0.0
-        inverse: Array = vectors.T @ np.linalg.pinv(markov, 1e-3)
+        inverse = np.asarray(vectors.T @ np.linalg.pinv(markov, 1e-3), dtype=float)
         effort, scale = self.effort or 0.0, 1.0 / self.regularization
         if self.penalty is None:  # Weiss's (113)
             return vectors.T, Cost(1, inverse, scale * (gains > 0.0), 1.0, 0.0)
