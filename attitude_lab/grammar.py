@@ -51,8 +51,12 @@ def _scenarios(commands: Any) -> None:
 
 def _bags(commands: Any) -> None:
     report = _command(commands, "report", "write the report of a bag", "the summary")
-    report.add_argument("bag", type=_path, metavar="BAG", help="a bag, or the folder of a run")
-    _files(report, "folder for the report (default: beside the bag, or a new one under runs/)")
+    _bag(report)
+    _files(report, "folder for the report (default: the run's, or a new one under runs/)")
+
+    export = _command(commands, "export", "write a bag's telemetry and topics as CSV files")
+    _bag(export)
+    export.add_argument("--out", type=_path, help=f"folder for the files {NEW_FOLDER}")
 
 
 def _studies(commands: Any) -> None:
@@ -105,6 +109,12 @@ def _repeated(command: ArgumentParser, flag: str, form: str, text: str) -> None:
 def _scenario(command: ArgumentParser) -> None:
     command.add_argument("scenario", metavar="SCENARIO", help="a shipped name or a path")
     _repeated(command, "--set", "KEY=VALUE", "replace the value at a dotted path with YAML")
+
+
+def _bag(command: ArgumentParser) -> None:
+    command.add_argument("bag", type=_path, metavar="BAG", help="a bag, or the folder of a run")
+    command.add_argument("--scenario", help="what was flown, if the bag does not hold it")
+    command.add_argument("--namespace", help="which spacecraft, if the bag holds several")
 
 
 def _files(command: ArgumentParser, out: str) -> None:

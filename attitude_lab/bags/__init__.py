@@ -1,1 +1,1 @@
-"""rosbag2 folders with MCAP storage."""
+"""rosbag2 bags: writing them, and reading them back as telemetry, tables and replays."""

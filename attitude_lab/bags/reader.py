@@ -1,127 +1,139 @@
-"""Turns a bag back into the telemetry of its run. It needs no ROS."""
+"""One spacecraft's run in a bag: its scenario, its samples, and how it ended."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import yaml
-from rosbags.highlevel import AnyReader, AnyReaderError
-from rosbags.rosbag2 import ReaderError
 
 from attitude_control.errors import InputError
-from attitude_control.ipacs.law import Status
 from attitude_control.kernel import Array
-from attitude_control.math.vector import ZERO
-from attitude_control.ros import messages
-from attitude_control.ros.topics import absolute
+from attitude_control.ros.messages import Message, nanoseconds
+from attitude_control.ros.topics import TYPES, absolute
+from attitude_lab.bags.bag import Bag
+from attitude_lab.bags.telemetry import Telemetry
 from attitude_lab.bags.writer import BAG_FORMAT, FORMAT_KEY, SCENARIO_KEY
 from attitude_lab.results.summary import Ending
-from attitude_lab.scenario.catalog import Draft
+from attitude_lab.scenario.catalog import Draft, find
 from attitude_lab.scenario.document import adopt
-from attitude_lab.scenario.model import Scenario, validate
-from plant_sim.dynamics import Truth
+from attitude_lab.scenario.model import validate
 
-BLOCK = 1024
-SIGNALS = ("controller/signals", "steering/signals", "power/status")
-USED = ("truth", "reference", "joint_states", "actuation", *SIGNALS)
+DISORDER = 1024  # stamps by which a message may come late in the bag
+OF_A_SPACECRAFT = ("truth", "estimate", "reference", "run_status", "imu/data")
+WALL_CLOCK = 10**18  # ns; a stamp after 2001 is a date, and not a time since the start
 
 
 class Recording:
-    """A recorded run. `ending` is final once `blocks` is used up."""
+    """A recorded run. `ending` and `notes` are final once `blocks` or `samples` is used up."""
 
-    def __init__(self, path: Path) -> None:
-        if path.suffix in (".mcap", ".yaml") and path.is_file():
-            path = path.parent
-        self.path = path / "bag" if (path / "bag" / "metadata.yaml").is_file() else path
-        self.scenario = self._scenario()
+    def __init__(
+        self, path: Path, scenario: str | None = None, namespace: str | None = None
+    ) -> None:
+        self.bag = Bag(path)
+        self.path = self.bag.path
+        self.namespace = self._namespace(namespace)
+        prefix = absolute("", self.namespace)
+        self.types = {
+            topic.removeprefix(prefix): stream.type
+            for topic, (stream, _) in self.bag.first.items()
+            if topic.startswith(prefix)
+        }
+        # A topic of another type than ours is someone else's, whatever its name.
+        self.topics = {name for name, kind in self.types.items() if TYPES.get(name, kind) == kind}
+        self.draft = find(scenario) if scenario else self._draft()
+        self.scenario = validate(self.draft)
+        self.origin = self._origin()
         self.ending = Ending("aborted", "the recording stops before the end of the run")
         self.is_whole = False  # whether the bag says how the run ended
+        self.notes: list[str] = []  # what a reader of the results should know of the bag
 
-    def _scenario(self) -> Scenario:
-        try:
-            text = (self.path / "metadata.yaml").read_text(encoding="utf-8")
-            custom = _load(text)["rosbag2_bagfile_information"].get("custom_data") or {}
-            document = _load(custom.get(SCENARIO_KEY, ""))
-        except (OSError, ValueError, TypeError, KeyError, AttributeError, yaml.YAMLError):
-            raise InputError(
-                f"{self.path}: not a bag: give the folder with metadata.yaml"
-            ) from None
+    def _namespace(self, wanted: str | None) -> str:
+        found = {
+            topic.removesuffix(f"/{name}") or "/"
+            for topic in self.bag.first
+            for name in OF_A_SPACECRAFT
+            if topic.endswith(f"/{name}")
+        } or {"/"}
+        if wanted is None and len(found) == 1:
+            return found.pop()
+        if wanted is not None and (namespace := "/" + wanted.strip("/")) in found:
+            return namespace
+        choices = ", ".join(sorted(found))
+        raise InputError(f"{self.path}: holds spacecraft in {choices}: choose with --namespace")
+
+    def _draft(self) -> Draft:
+        custom = self.bag.custom_data
         if str(custom.get(FORMAT_KEY, BAG_FORMAT)) != BAG_FORMAT:
             cause = f"this release reads bag format {BAG_FORMAT}, not {custom[FORMAT_KEY]}"
             raise InputError(f"{self.path}: {cause}: upgrade attitude_stack")
+        text = (
+            self.first("scenario").data if "scenario" in self.topics else custom.get(SCENARIO_KEY)
+        )
+        try:
+            document = yaml.load(str(text), Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        except yaml.YAMLError:
+            document = None
         if not isinstance(document, dict):
-            raise InputError(
-                f"{self.path}: holds no scenario: record with `attitude run` or launch"
-            )
-        return validate(Draft(adopt(document, str(self.path)), str(self.path)))
+            mend = "record the topic `scenario` too, or name the file with --scenario"
+            raise InputError(f"{self.path}: holds no scenario: {mend}")
+        return Draft(adopt(document, str(self.path)), str(self.path))
 
-    def blocks(self) -> Iterator[Array]:
-        """One row for each sample of `truth`, with the latest of everything else at its stamp."""
-        layout, joints = self.scenario.layout, self.scenario.actuators.joints()
-        scribe, rows = layout.scribe, []
-        for stamp, latest in self._samples():
-            row, state = np.zeros(len(layout.columns)), latest["truth"]
-            truth = Truth(
-                messages.get_quaternion(state.attitude), messages.get_vector(state.rate), ZERO
-            )
-            now = messages.get_observation(stamp / 1e9, latest, joints)
-            target = messages.get_quaternion(latest["reference"].attitude)
-            scribe.state(row, now.time, truth, now.joints, target)
-            scribe.action(row, messages.get_vector(latest["actuation"].torque), now.applied)
-            scribe.signals(row, _signals(latest, "controller"), _signals(latest, "steering"))
-            if np.isfinite(row).all():
-                rows.append(row)
-            if len(rows) == BLOCK:
-                yield np.array(rows)
-                rows = []
-        if rows:
-            yield np.array(rows)
+    def _origin(self) -> int:
+        """The stamp of t = 0. On hardware `start` gives it, unless the run was never armed."""
+        if "start" in self.topics:
+            return nanoseconds(self.first("start").stamp)
+        for topic in filter(self.topics.__contains__, OF_A_SPACECRAFT):
+            stamp = nanoseconds(self.first(topic).header.stamp)
+            return stamp if stamp > WALL_CLOCK else 0
+        return 0
 
-    def _samples(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        """The messages by stamp. A bag is only nearly in that order."""
-        pending: dict[int, dict[str, Any]] = defaultdict(dict)
-        latest: dict[str, Any] = {}
+    def first(self, topic: str) -> Message:
+        """The first message of one of `topics`."""
+        return self.bag.first_message(absolute(topic, self.namespace))
 
-        def release(keep: int) -> Iterator[tuple[int, dict[str, Any]]]:
+    def messages(self, topics: Iterable[str]) -> Iterator[tuple[str, Message]]:
+        """The messages of those of these topics that the bag has, as it has them."""
+        wanted = self.topics.intersection(topics)
+        yield from self.bag.messages({absolute(name, self.namespace): name for name in wanted})
+        if damaged := ", ".join(sorted(self.bag.damaged)):
+            self.notes.append(f"the bag is cut short or damaged ({damaged}): the rest is used")
+
+    def samples(self, topics: Collection[str]) -> Iterator[tuple[float, dict[str, Message]]]:
+        """Each time at which there are messages, in order, with those messages by topic."""
+        pending: dict[int, dict[str, Message]] = defaultdict(dict)
+        released = -math.inf
+
+        def release(keep: int) -> Iterator[tuple[float, dict[str, Message]]]:
+            nonlocal released
             for stamp in sorted(pending)[: len(pending) - keep]:
-                latest.update(arrived := pending.pop(stamp))
-                if "truth" in arrived and "actuation" in arrived and "reference" in latest:
-                    yield stamp, latest
+                released = stamp
+                yield (stamp - self.origin) / 1e9, pending.pop(stamp)
 
-        for topic, message in self._messages():
-            if topic != "run_status":
-                pending[messages.nanoseconds(message.header.stamp)][topic] = message
-            elif not self.is_whole:
-                self.ending.loop_seconds = max(self.ending.loop_seconds, message.loop_seconds)
-                if message.status != "running":
-                    self.ending.status, self.ending.reason = message.status, message.reason
-                    self.is_whole = True
-            if len(pending) > 2 * BLOCK:
-                yield from release(BLOCK)
+        for topic, message in self.messages([*topics, "run_status"]):
+            if topic == "run_status":
+                self._take_status(message)
+            elif (stamp := nanoseconds(message.header.stamp)) > released:
+                pending[stamp].setdefault(topic, message)
+            if len(pending) > 2 * DISORDER:
+                yield from release(DISORDER)
         yield from release(0)
 
-    def _messages(self) -> Iterator[tuple[str, Any]]:
-        try:
-            with AnyReader([self.path]) as reader:
-                truth = next(
-                    (c.topic for c in reader.connections if c.topic.endswith("/truth")), ""
-                )
-                names = {absolute(t, truth.removesuffix("truth")): t for t in (*USED, "run_status")}
-                if wanted := [each for each in reader.connections if each.topic in names]:
-                    for connection, _, data in reader.messages(wanted):
-                        yield names[connection.topic], reader.deserialize(data, connection.msgtype)
-        except (AnyReaderError, ReaderError) as error:
-            raise InputError(f"{self.path}: the bag cannot be read: {error}") from None
+    def _take_status(self, message: Message) -> None:
+        if not self.is_whole:
+            self.ending.loop_seconds = max(self.ending.loop_seconds, message.loop_seconds)
+            if message.status != "running":
+                self.ending.status, self.ending.reason = message.status, message.reason
+                self.is_whole = True
 
-
-def _signals(latest: dict[str, Any], component: str) -> Array:
-    if component == "steering" and "power/status" in latest:
-        return np.array([getattr(latest["power/status"], field) for field in Status._fields])
-    message = latest.get(f"{component}/signals")
-    return np.zeros(0) if message is None else np.asarray(message.values)
-
-
-def _load(text: str) -> Any:
-    return yaml.load(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    def blocks(self) -> Iterator[Array]:
+        """The telemetry, with the columns of the scenario's layout."""
+        telemetry, reached = Telemetry(self.scenario, self.topics), -math.inf
+        self.notes += telemetry.notes
+        for rows in telemetry.blocks(self.samples(telemetry.topics)):
+            if reached < 0 and rows[0, 0] > 10 * self.scenario.period:
+                self.notes.append(f"the recording starts late, at t = {rows[0, 0]:g} s")
+            reached = rows[-1, 0]
+            yield rows
+        if not self.is_whole and reached > (self.scenario.steps - 0.5) * self.scenario.period:
+            self.ending.status, self.ending.reason = "ok", ""

@@ -9,12 +9,13 @@ from attitude_lab.terminal import conclude
 
 
 def main(arguments: Namespace) -> int:
-    """Write the report of a bag: beside it if there is none yet, or else in another folder."""
-    recording = Recording(arguments.bag)
+    """Write the report of a bag: in its run's folder if that has none, or else in another."""
+    recording = Recording(arguments.bag, arguments.scenario, arguments.namespace)
     check_csv(arguments.csv)
-    beside = recording.path.parent
+    beside = recording.path.resolve().parent
     out = arguments.out or beside
-    if out.resolve() != beside.resolve() or (beside / "report.html").exists():
+    unreported = not any((beside / name).exists() for name in ("report.html", "summary.json"))
+    if not (out.resolve() == beside and recording.path.resolve().name == "bag" and unreported):
         out = claim_folder(arguments.out, recording.scenario.name)
     write_report(recording, out, arguments.csv, arguments.json)
     return 0
@@ -24,5 +25,6 @@ def write_report(
     recording: Recording, out: Path, csv: Path | None = None, as_json: bool = False
 ) -> None:
     """Write the report and print the summary."""
-    summary = digest(recording.scenario, recording.blocks(), recording.ending, out, csv)
-    conclude(recording.scenario, summary, out, as_json)
+    scenario = recording.scenario
+    summary = digest(scenario, recording.blocks(), recording.ending, out, csv, recording.notes)
+    conclude(scenario, summary, out, as_json)

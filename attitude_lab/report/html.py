@@ -25,15 +25,16 @@ class Page:
     figures: Sequence[tuple[str, str]] = ()
     table: Sequence[Sequence[str]] = ()
     warnings: Sequence[str] = ()
+    findings: Sequence[tuple[str, str]] = ()  # a subject and a sentence
+    playback: dict[str, Any] | None = None  # what playback.js shows
     plots: Sequence[tuple[str, Any]] = ()
     closing_tables: dict[str, Sequence[Sequence[str]]] = field(default_factory=dict)
     scenario: str = ""
 
     def html(self) -> str:
         """The page."""
-        template = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
         figures = [figure.to_dict() for _, figure in self.plots]
-        return template.substitute(
+        return Template(_asset("page.html")).substitute(
             name=escape(self.name),
             description=escape(self.description),
             facts=escape(" · ".join(self.facts)),
@@ -45,6 +46,11 @@ class Page:
             ),
             table=_table(self.table),
             warnings="".join(f'<p class="warning">{escape(text)}</p>' for text in self.warnings),
+            findings="".join(
+                f"<li><b>{escape(subject)}.</b> {escape(text)}</li>"
+                for subject, text in self.findings
+            ),
+            playback=_asset("playback.html") if self.playback else "",
             plots="".join(
                 f'<section><h2>{escape(title)}</h2><div class="plot"></div></section>'
                 for title, _ in self.plots
@@ -55,8 +61,15 @@ class Page:
             ),
             scenario=escape(self.scenario),
             plotly=get_plotlyjs(),
-            data=to_json_plotly(figures).replace("<", "\\u003c"),
+            data=to_json_plotly({"figures": figures, "film": self.playback}).replace(
+                "<", "\\u003c"
+            ),
+            player=_asset("playback.js") if self.playback else "",
         )
+
+
+def _asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:

@@ -1,7 +1,10 @@
 """The report of one run."""
 
+from attitude_control.kernel import Array
+from attitude_lab.report.findings import Findings
 from attitude_lab.report.html import Page
 from attitude_lab.report.panels import panels
+from attitude_lab.report.playback import Playback
 from attitude_lab.report.sketch import Sketch
 from attitude_lab.results.summary import Summary, headline, verdict_line
 from attitude_lab.scenario.model import Scenario
@@ -9,24 +12,39 @@ from attitude_lab.scenario.model import Scenario
 MARKS = {True: "met", False: "missed", None: ""}
 
 
-def render(scenario: Scenario, summary: Summary, sketch: Sketch) -> str:
-    """The report as HTML."""
-    facts = [scenario.law.type if scenario.law else "no control", *scenario.actuators.present()]
-    facts += [f"{summary['steps']} steps of {scenario.period:g} s"]
-    if scenario.orbit and sketch.column(scenario.layout.columns.index("eclipse"))[1].any():
-        facts.append("eclipses are shaded")
-    return Page(
-        name=scenario.name,
-        description=scenario.description or "",
-        facts=facts,
-        verdict=verdict_line(summary),
-        mood=_mood(summary),
-        figures=headline(scenario, summary),
-        table=_expectations(summary),
-        warnings=summary["warnings"],
-        plots=list(panels(scenario, sketch)),
-        scenario=scenario.text(),
-    ).html()
+class Report:
+    """Takes the telemetry block by block, in memory that does not grow."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.sketch = scenario, Sketch(len(scenario.layout.columns))
+        self.findings, self.playback = Findings(scenario), Playback(scenario)
+
+    def add(self, rows: Array) -> None:
+        """Take the next rows."""
+        for part in (self.sketch, self.findings, self.playback) if len(rows) else ():
+            part.add(rows)
+
+    def html(self, summary: Summary) -> str:
+        """The page."""
+        scenario = self.scenario
+        facts = [scenario.law.type if scenario.law else "no control", *scenario.actuators.present()]
+        facts += [f"{summary['steps']} steps of {scenario.period:g} s"]
+        if scenario.orbit and self.sketch.column(scenario.layout.columns.index("eclipse"))[1].any():
+            facts.append("eclipses are shaded")
+        return Page(
+            name=scenario.name,
+            description=scenario.description or "",
+            facts=facts,
+            verdict=verdict_line(summary),
+            mood=_mood(summary),
+            figures=headline(scenario, summary),
+            table=_expectations(summary),
+            warnings=summary["warnings"],
+            findings=self.findings.sentences(),
+            playback=self.playback.film(),
+            plots=list(panels(scenario, self.sketch)),
+            scenario=scenario.text(),
+        ).html()
 
 
 def _mood(summary: Summary) -> str:

@@ -14,6 +14,8 @@ from attitude_lab.scenario.model import Scenario
 
 NOT_PLOTTED = ("t", "attitude", "reference", "eclipse")
 MOST_LEGEND = 12
+MOST_POINTS = 250_000  # in a page: 3 MB, beside the 5 MB of the plotting library
+MOST_IN_A_PLOT = 48_000
 LIMIT = {"color": "#B00020", "width": 1, "dash": "dash"}
 
 
@@ -51,21 +53,22 @@ def _figure(scenario: Scenario, sketch: Sketch, channel: Channel) -> Any:
 
 def _draw(figure: Any, scenario: Scenario, sketch: Sketch, channel: Channel, dash: str) -> None:
     # A channel of very many columns, such as an adaptive law's, is drawn more coarsely.
-    stride = math.ceil(len(channel.columns) / MOST_LEGEND)
+    crowded = len(channel.columns) > MOST_LEGEND
+    most = min(MOST_POINTS // len(scenario.layout.columns), MOST_IN_A_PLOT // len(channel.columns))
     for name in channel.columns:
-        times, values = sketch.column(scenario.layout.columns.index(name))
+        times, values = sketch.column(scenario.layout.columns.index(name), max(most, 2))
         figure.add_scatter(
-            x=times[::stride].astype(np.float32),
-            y=np.clip(values[::stride] / channel.kind.shown[1], -1e38, 1e38).astype(np.float32),
+            x=times.astype(np.float32),
+            y=np.clip(values / channel.kind.shown[1], -1e38, 1e38).astype(np.float32),
             name=name.removeprefix(channel.name + "_") if channel.parts else name,
             mode="lines",
             line={"color": COLOURS[len(figure.data) % len(COLOURS)], "width": 1.5, "dash": dash},
-            **({"hoverinfo": "skip"} if stride > 1 else {"hovertemplate": "%{y:.5g}"}),
+            **({"hoverinfo": "skip"} if crowded else {"hovertemplate": "%{y:.5g}"}),
         )
 
 
 def _mark_limits(figure: Any, channel: Channel, bounds: list[float]) -> None:
-    for limit in sorted(set(bounds) - {math.inf}):
+    for limit in sorted(set(bounds) - {0.0, math.inf}):
         level = limit / channel.kind.shown[1]
         label = {"text": f"limit ±{channel.kind.show(limit)}", "font": {"color": LIMIT["color"]}}
         figure.add_hline(level, line=LIMIT, annotation=label, annotation_position="bottom right")

@@ -1,5 +1,7 @@
 """Thins telemetry of any length to a few thousand points a column, and keeps every peak."""
 
+import math
+
 import numpy as np
 
 from attitude_control.kernel import Array
@@ -34,15 +36,18 @@ class Sketch:
         self._values = np.concatenate([self._values, values])
         self._rest = rows[whole:]
 
-    def column(self, index: int) -> tuple[Array, Array]:
-        """The times and the values of one column."""
+    def column(self, index: int, most: int = POINTS) -> tuple[Array, Array]:
+        """The times and the values of one column, thinned further to about `most` points."""
+        times, values = self._times[:, [index]], self._values[:, [index]]
         rest = self._rest[:, [0, index]]
+        if len(times) > most:
+            stretch = 2 * math.ceil(len(times) / most)
+            whole = len(times) // stretch * stretch
+            rest = np.concatenate([np.hstack([times[whole:], values[whole:]]), rest])
+            times, values = _extremes(times[:whole], values[:whole], stretch)
         if len(rest) > 2:
             rest = rest[np.unique([rest[:, 1].argmin(), rest[:, 1].argmax(), len(rest) - 1])]
-        return (
-            np.concatenate([self._times[:, index], rest[:, 0]]),
-            np.concatenate([self._values[:, index], rest[:, 1]]),
-        )
+        return np.concatenate([times[:, 0], rest[:, 0]]), np.concatenate([values[:, 0], rest[:, 1]])
 
 
 def _times_of(rows: Array) -> Array:

@@ -4,8 +4,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-# The palette of Okabe and Ito, which stays distinct under colour blindness.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+from attitude_lab.view.palette import COLOURS
+
 AXIS = {
     "gridcolor": "#E6E8EB",
     "zerolinecolor": "#C4C9CF",

@@ -11,7 +11,6 @@ from pathlib import Path
 
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array
-from attitude_lab.report.sketch import Sketch
 from attitude_lab.results.summary import Ending, Summarizer, Summary
 from attitude_lab.scenario.model import Scenario
 
@@ -72,13 +71,18 @@ def digest(
     ending: Ending,
     out: Path | None = None,
     csv: Path | None = None,
+    notes: Iterable[str] = (),
 ) -> Summary:
     """Stream the telemetry into the summary and the files asked for.
 
-    `ending` is read after the last block, so the source of the blocks may fill it in.
+    `ending`, and `notes` to add to the warnings, are read after the last block, so the source of
+    the blocks may fill them in.
     """
     summarizer = Summarizer(scenario)
-    sketch = Sketch(len(scenario.layout.columns))
+    if out:
+        from attitude_lab.report.page import Report  # plotly is slow to import
+
+        report = Report(scenario)
     with ExitStack() as stack:
         if csv:
             table = stack.enter_context(csv.open("w", encoding="utf-8"))
@@ -86,13 +90,12 @@ def digest(
         for rows in blocks:
             summarizer.add(rows)
             if out:
-                sketch.add(rows)
+                report.add(rows)
             if csv:
                 table.writelines(",".join(map(repr, row)) + "\n" for row in rows.tolist())
     summary = summarizer.summary(ending)
+    summary["warnings"][:0] = notes
     if out:
-        from attitude_lab.report.page import render
-
         (out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
-        (out / "report.html").write_text(render(scenario, summary, sketch), encoding="utf-8")
+        (out / "report.html").write_text(report.html(summary), encoding="utf-8")
     return summary

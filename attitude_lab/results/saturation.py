@@ -35,15 +35,24 @@ class Saturation:
             column: bound
             for name, each in limits(scenario).items()
             for column, bound in zip(layout.channels[name].columns, each, strict=True)
+            if bound > 0  # a wheel that is lost is not saturated
         }
         self._columns = [layout.columns.index(column) for column in bounds]
-        self._bounds = AT_LIMIT * np.array(list(bounds.values()))
+        self._bounds = np.array(list(bounds.values()))
         self.seconds = dict.fromkeys(bounds, 0.0)
+        self.first: dict[str, float] = {}  # when each column first reached its limit
+        self.peak_share = dict.fromkeys(bounds, 0.0)  # of its limit
         self.any_seconds = 0.0
 
     def add(self, rows: Array) -> None:
         """Take the next rows."""
-        saturated = np.abs(rows[:, self._columns]) >= self._bounds
+        if not len(rows):
+            return
+        shares = np.abs(rows[:, self._columns]) / self._bounds
+        saturated = shares >= AT_LIMIT
         self.any_seconds += int(saturated.any(axis=1).sum()) * self._period
-        for column, count in zip(self.seconds, saturated.sum(axis=0).tolist(), strict=True):
-            self.seconds[column] += count * self._period
+        for column, share, flags in zip(self.seconds, shares.T, saturated.T, strict=True):
+            self.peak_share[column] = max(self.peak_share[column], float(share.max()))
+            if count := int(flags.sum()):
+                self.seconds[column] += count * self._period
+                self.first.setdefault(column, float(rows[flags.argmax(), 0]))
