@@ -13,6 +13,8 @@ from attitude_control.units import NUMBER
 from attitude_control.vehicle import Vehicle
 
 CMG_MODE = Channel("cmg_mode", NUMBER, "In CMG mode (1) or wheel mode (0)")
+LEAST_STEP = 0.025  # of an end stop or a top speed: what one period may add, even near it
+MOST_TURN = 0.1  # rad of gimbal in one period, over which (7a) must hold
 
 
 class Demand(NamedTuple):
@@ -59,21 +61,28 @@ class DualWheels(NamedTuple):
         cosine = math.cos(joints.gimbal_angle[wheel.gimbal])
         return -share * dot(torque, wheel.spin_axis) / cosine
 
+    def usable_rate(self, joints: Joints, unit: int) -> float:
+        """The rate limit, lowered where one period would take a gimbal far, or onto its stop."""
+        gimbal = self.cluster.gimbal(unit)
+        room = gimbal.max_angle - abs(joints.gimbal_angle[unit])
+        step = min(max(0.5 * room, LEAST_STEP * gimbal.max_angle), MOST_TURN)
+        return min(gimbal.max_rate, step / (self.period + gimbal.lag))
+
     def demand(self, joints: Joints, torque: Vec3, cmg_mode: bool) -> Demand:
         """How near a torque takes one of the modes to its limits."""
         effort, fill = 0.0, 0.0
         if cmg_mode:
             rates = self.gimbal_rates(joints, torque)
             for i in range(3):
-                gimbal = self.cluster.gimbal(i)
-                effort = max(effort, abs(rates[i]) / gimbal.max_rate)
+                effort = max(effort, abs(rates[i]) / self.usable_rate(joints, i))
                 if rates[i] * joints.gimbal_angle[i] > 0.0:
-                    fill = max(fill, abs(joints.gimbal_angle[i]) / gimbal.max_angle)
+                    fill = max(fill, abs(joints.gimbal_angle[i]) / self.cluster.gimbal(i).max_angle)
             return Demand(effort, fill)
         for i in range(6):
             wheel, wanted = self.cluster.wheel(i), self.wheel_torque(joints, torque, i)
             if wanted != 0.0:
-                effort = max(effort, abs(wanted) / wheel.max_torque)
+                gentle = LEAST_STEP * wheel.max_speed * wheel.spin_inertia / self.period
+                effort = max(effort, abs(wanted) / min(wheel.max_torque, gentle))
             if wanted * joints.wheel_speed[i] > 0.0:
                 fill = max(fill, abs(joints.wheel_speed[i]) / wheel.max_speed)
         return Demand(effort, fill)
