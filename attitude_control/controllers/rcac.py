@@ -15,7 +15,7 @@ from attitude_control.rcac.earlier import last_coefficients
 from attitude_control.rcac.history import history
 from attitude_control.rcac.law import Cost, Memory, RcacLaw
 from attitude_control.rcac.least_squares import least_squares
-from attitude_control.rcac.plant import plant_of
+from attitude_control.rcac.plant import ON_OFF_TORQUE, plant_of
 from attitude_control.settings import (
     ANY_CASE,
     NOT_NEGATIVE,
@@ -27,7 +27,7 @@ from attitude_control.settings import (
     setting,
 )
 from attitude_control.signals import Channel, numbered
-from attitude_control.units import NUMBER
+from attitude_control.units import NUMBER, TIME
 from attitude_control.vehicle import Vehicle
 
 WEISS = {"order": 3, "wait": 81, "weights": 1.0}
@@ -96,6 +96,16 @@ class Rcac(ScaledController):
                 raise SettingError(key, f"the form for {vehicle.kind} has none: leave it out")
         return self._with_defaults(**WEISS)
 
+    def warnings(self, vehicle: Vehicle) -> list[str]:
+        """On-off thrusters fire for whole periods, and RCAC chatters or tumbles if that is much."""
+        if self.inertia_scale is None or getattr(vehicle.driven, "mode", "") != "on_off":
+            return []
+        excess = plant_of(vehicle, self.inertia_scale).limit.max() / ON_OFF_TORQUE
+        if excess < 2.5:
+            return []
+        period = TIME.show(vehicle.period / excess**0.5)
+        return [f"one period of thrust is too coarse for rcac to hold: shorten it to {period}"]
+
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
         """The coefficients, and for CMGs the nearness to a singularity."""
         count = self._count(plant_of(vehicle, self.inertia_scale).markov)
@@ -111,10 +121,10 @@ class Rcac(ScaledController):
         """The eigenvectors of HᵀH, and the cost along them."""
         gains, vectors = np.linalg.eigh(markov.T @ markov)
         gains[gains < 1e-6 * gains[-1]] = 0.0
-        inverse = np.asarray(vectors.T @ np.linalg.pinv(markov, 1e-3), dtype=float)
+        inverse = vectors.T @ np.linalg.pinv(markov, 1e-3)
         effort, scale = self.effort or 0.0, 1.0 / self.regularization
         if self.penalty is None:  # Weiss's (113)
-            return vectors.T, Cost(1, inverse, scale * (gains > 0.0), 1.0, 0.0)
+            return vectors.T, Cost(1, inverse, scale * np.sign(gains), 1.0, 0.0)
         if self.penalty == "applied":  # the minimiser of Zhao's (29)
             return vectors.T, Cost(0, inverse, scale * gains, 1.0, scale * effort)
         # Zhao's (30) and (31) as printed, which minimise (29) with H u in the place of u.
