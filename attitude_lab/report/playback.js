@@ -5,7 +5,7 @@
   const pen = canvas.getContext("2d");
   const poses = new Int16Array(Uint8Array.from(atob(film.poses), (c) => c.charCodeAt(0)).buffer);
   const SECONDS = 15; // for a whole playback
-  const camera = { azimuth: 0.6, elevation: 0.42, distance: 7 };
+  const camera = { azimuth: Math.atan2(film.viewpoint[1], film.viewpoint[0]), elevation: Math.asin(film.viewpoint[2]), distance: 7 };
   let playing = false;
 
   const add = (a, b) => a.map((x, i) => x + b[i]);

@@ -11,7 +11,7 @@ from attitude_control.math.vector import load
 from attitude_control.signals import Joints
 from attitude_control.units import ANGLE, TIME
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.view.scene import Pose, Scene
+from attitude_lab.view.scene import Pose, Scene, viewpoint
 
 MOST_FRAMES = 600
 MOST_SHAPES = 20_000  # in all frames together: half a megabyte
@@ -51,6 +51,7 @@ class Playback:
         closing = np.flatnonzero(
             (errors[:-1] > errors.max() / 2) & (errors[1:] <= errors.max() / 2)
         )
+        opening = int(closing[0]) if len(closing) else len(rows) // 2
         packed = np.nan_to_num(np.array(numbers) * SCALE).clip(-32767, 32767).round().astype("<i2")
         return {
             "shapes": [{"kind": s.kind, "colour": s.colour, "label": s.label} for s in frames[0]],
@@ -61,7 +62,8 @@ class Playback:
                 f"t = {TIME.show(time)}, error {ANGLE.show(error)}"
                 for time, error in zip(rows[:, 0], errors, strict=True)
             ],
-            "opening": int(closing[0]) if len(closing) else len(rows) // 2,
+            "opening": opening,
+            "viewpoint": list(viewpoint(poses[opening].attitude)),
         }
 
     def _part(self, row: Array, channel: str) -> Array:

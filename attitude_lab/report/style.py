@@ -30,7 +30,8 @@ def blank_figure(y_title: str, x_title: str = TIME_AXIS, legend: bool = True) ->
             "xaxis": {**AXIS, "title": {"text": x_title}, "exponentformat": "e", "minexponent": 5},
             "yaxis": {
                 **AXIS,
-                "title": {"text": y_title or "no unit"},
+                "title": {"text": y_title or "no unit", "standoff": 10},
+                "automargin": True,
                 "exponentformat": "e",
                 "minexponent": 5,
             },

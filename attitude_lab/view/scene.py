@@ -1,5 +1,6 @@
 """The spacecraft as boxes, cylinders and arrows. Sizes are for the eye: the body is 1.2 long."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -11,8 +12,8 @@ from attitude_control.math.matrix import mat
 from attitude_control.math.quaternion import IDENTITY, Quat, from_matrix, normalized, rotate
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, dot, norm, unit, vec
 from attitude_control.signals import Joints
+from attitude_lab.scenario.model import Scenario
 from attitude_lab.view.palette import AXES, BODY, COLOURS, GIMBAL, MOMENTUM, TARGET, TORQUE
-from plant_sim.spacecraft import World
 
 LENGTH = 1.2  # of the body's longest edge
 THINNEST = 0.1  # edge, as a share of the longest: an inertia need not be that of a real body
@@ -46,9 +47,9 @@ class Shape(NamedTuple):
 class Scene:
     """Gives the same shapes in the same order for every pose."""
 
-    def __init__(self, world: World) -> None:
-        self.edges, self.principal = uniform_box(np.array(world.spacecraft.body_inertia()))
-        cluster = world.actuators.cluster()
+    def __init__(self, scenario: Scenario) -> None:
+        self.edges, self.principal = uniform_box(np.array(scenario.spacecraft.body_inertia()))
+        cluster = scenario.actuators.cluster()
         self.wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
         self.seats: list[Vec3] = []
         for wheel in self.wheels:
@@ -56,7 +57,7 @@ class Scene:
             taken = sum(dot(outward, unit(seat)) > 0.95 for seat in self.seats)
             self.seats.append(outward * (0.4 + 0.15 * taken))
         capacity = max((wheel.spin_inertia * wheel.max_speed for wheel in self.wheels), default=0.0)
-        torque = world.driven.authority().torque if world.kind else 0.0
+        torque = scenario.driven.authority().torque if scenario.kind else 0.0
         self.full_momentum, self.full_torque = (
             FLOOR * limit if 0 < limit < math.inf else 1e-12 for limit in (capacity, torque)
         )
@@ -101,6 +102,12 @@ class Scene:
                 axle, centre = Vec3(0.02, 0.02, norm(seat) + 0.2), (seat + unit(seat) * 0.2) / 2
                 turn = along(wheel.gimbal_axis)
                 yield Shape(f"gimbals/{number}", "cylinder", centre, turn, axle, GIMBAL)
+
+
+def viewpoint(attitude: Quat) -> Vec3:
+    """A direction, a little above the horizon, from which three faces of the body are seen."""
+    corners = (unit(Vec3(x, 0.6 * y, 0.45 * z)) for x, y, z in itertools.product((1, -1), repeat=3))
+    return min((rotate(attitude, corner) for corner in corners), key=lambda way: abs(way.z - 0.4))
 
 
 def uniform_box(inertia: np.ndarray) -> tuple[Vec3, Quat]:
