@@ -85,7 +85,7 @@ def test_the_drawn_body_has_the_inertia_and_the_arrows_add_up_to_the_momentum():
 
     squares, axes = np.array(box.size) ** 2, (turn.inv() * to_scipy(box.orientation)).as_matrix()
     drawn, true = axes @ np.diag(squares.sum() - squares) @ axes.T, flown.spacecraft.body_inertia()
-    np.testing.assert_allclose(drawn / np.trace(drawn), true / np.trace(true), atol=1e-12)
+    np.testing.assert_allclose(drawn / np.trace(drawn), np.array(true) / np.trace(true), atol=1e-12)
     arrows = [shape for shape in shapes if shape.name.startswith("momentum/")]
     total = sum(to_scipy(each.orientation).apply([0, 0, 2.0]) for each in arrows)
     np.testing.assert_allclose(total, turn.apply(flown.actuators.cluster().momentum(joints)))
