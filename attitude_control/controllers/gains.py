@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from attitude_control.vehicle import Vehicle
 
-# A sampled damper is unstable once damper × period > 2 J: with this, below a tenth of the guess.
-MOST_DAMPING = 0.2
+# A sampled damper is unstable once damper × period > 2 J: with this, below 8 % of the guess.
+MOST_DAMPING = 0.16
 
 
 class Stiffness(NamedTuple):
@@ -33,7 +33,7 @@ def scaled_gains(vehicle: Vehicle, inertia: float, saturate_wheels: bool = False
     most_damping = MOST_DAMPING / (vehicle.period + authority.lag)
     overdrive = 12.0 if saturate_wheels and vehicle.kind == "wheels" else 0.5
     slope = min(
-        math.sqrt(authority.torque / inertia),
+        math.sqrt(2.0 * authority.torque / inertia),
         overdrive * authority.momentum / inertia,
         0.25 * most_damping,
     )

@@ -90,7 +90,7 @@ class So3Controller(ScaledController):
         """`ki` is the paper's, or None for a law that estimates no disturbance."""
         if ki and self.inertia_scale:
             gains = self._stiffness(vehicle, self.inertia_scale)
-            ki = 0.25 * gains.spring / (1 + len(self.harmonics or ()))
+            ki = 0.75 * gains.spring / (1 + len(self.harmonics or ()))
         chosen: dict[str, Any] = {"ki": ki, "anti_windup": "freeze"}
         if self.anti_windup == "vag":
             chosen |= {"vag_limit": 1e4, "vag_disturbance": ki and 0.0}

@@ -103,16 +103,24 @@ def markdown_lines(outcomes: list[Outcome]) -> Iterator[str]:
     for case, runs in _cases(outcomes):
         lines = tables.setdefault(runs[0]["paper"] or "Other scenarios", [])
         for run in (run for run in runs if run["reason"]):
-            lines.append(_line(f"`{run['name']}`", "", "", run["reason"], "", "**missed**"))
+            lines.append(table_line(f"`{run['name']}`", "", "", run["reason"], "", "**missed**"))
         for row in (row for row in rows(runs) if row.claim or row.passed is False):
             verdict = "reproduced" if row.reproduced else "**not reproduced**"
             verdict = "**missed**" if row.passed is False else verdict
             name, figure = f"`{case}` {row.runs}".strip(), row.figure.replace("_", " ")
-            lines.append(_line(name, row.claim, figure, row.ours, row.band, verdict))
+            lines.append(table_line(name, row.claim, figure, row.ours, row.band, verdict))
     heads = ("Case", "The paper", "Figure", "Ours", "Accepted", "Verdict")
     for paper, lines in tables.items():
-        yield from ("", f"## {paper}", "", _line(*heads), _line(*["---"] * len(heads)), *lines)
+        yield from (
+            "",
+            f"## {paper}",
+            "",
+            table_line(*heads),
+            table_line(*["---"] * len(heads)),
+            *lines,
+        )
 
 
-def _line(*cells: str) -> str:
+def table_line(*cells: str) -> str:
+    """One row of a Markdown table."""
     return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"

@@ -3,12 +3,19 @@
 import numpy as np
 
 from attitude_control.flight import Flight
+from attitude_lab.scenario.feasibility import spin_doubts
+from attitude_lab.scenario.sampling import period_doubts
 from plant_sim.spacecraft import World
 
 
 def doubts(world: World, flight: Flight) -> list[str]:
     """What is allowed but likely to be a mistake. Only here do truth and flight software meet."""
-    return [*_about_the_world(world), *flight.flight_warnings()]
+    return [
+        *_about_the_world(world),
+        *flight.flight_warnings(),
+        *period_doubts(world, flight),
+        *spin_doubts(world, flight),
+    ]
 
 
 def _about_the_world(world: World) -> list[str]:

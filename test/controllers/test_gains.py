@@ -65,3 +65,30 @@ def slowness(seed, kind, law):
 def test_200_random_spacecraft_settle_within_ten_times_the_least_time(law, kind):
     ratios = {seed: slowness(seed, kind, {"type": law}) for seed in range(200)}
     assert not {seed: ratio for seed, ratio in ratios.items() if ratio > 10}
+
+
+@pytest.mark.parametrize("guess", [8 / 3, 8, 24])
+def test_scaled_gains_do_not_swing_out_as_the_printed_ones_do(guess):
+    def widest(controller):
+        changes = {"guidance.attitude.angle": "1 deg", "controller": controller, "duration": 60}
+        return np.degrees(simulate("weiss-rest", changes).telemetry["error"].max())
+
+    assert widest({"type": "ebac"}) > 20
+    assert widest({"type": "ebac", "inertia_scale": guess}) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("law", ["fgac", "ebac"])
+def test_the_same_slew_in_other_units_is_the_same_motion(law):
+    def errors(mass, time):
+        wheels = {"spin_inertia": 0.01 * mass, "max_torque": 0.1 * mass / time**2}
+        flight = {
+            "duration": 100 * time,
+            "period": 0.1 * time,
+            "spacecraft": {"inertia": [10 * mass, 8 * mass, 5 * mass]},
+            "actuators": {"wheels": wheels | {"max_speed": 100 / time}},
+            "guidance": {"type": "hold", "attitude": {"axis": [1, 2, 3], "angle": 3}},
+            "controller": {"type": law, "inertia_scale": 4 * mass},
+        }
+        return simulate(flight).telemetry["error"]
+
+    np.testing.assert_allclose(errors(2**12, 8), errors(2**-12, 1), atol=1e-9)
