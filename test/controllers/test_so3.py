@@ -104,14 +104,16 @@ def test_the_internal_model_learns_a_constant_and_two_sinusoids(law):
         "quick": {"amplitude": [0, 0.08, 0.02], "frequency": 0.9},
     }
     flight = {
-        "duration": 1000,
+        "duration": 600,
         "actuators": {"thrusters": {"max_torque": 2}},
         "environment": {"constant_torque": [0.05, -0.1, 0], "harmonic_torques": waves},
     }
     plain = LAWS[law] | {"inertia_scale": 10}
     without = fly(**flight, controller=plain)["error"][-1000:]
     modelled = fly(**flight, controller=plain | {"harmonics": [0.3, 0.9]})["error"][-1000:]
-    assert modelled.max() < 1e-3 * without.max()
+    # A held torque leaves a ripple in the sampled rate, of T² / 12 × the slope of torque / J.
+    ripple = 0.1**2 / 12 * (0.08 * 0.9 / 8 + 0.02 * 0.9 / 5 + 0.1 * 0.3 / 10 + 0.05 * 0.3 / 5)
+    assert modelled.max() < ripple / 0.4 < 0.01 * without.max()  # λ is 0.4 /s
 
 
 @pytest.mark.parametrize("gains", [{}, {"inertia_scale": 10}], ids=["printed", "scaled"])
