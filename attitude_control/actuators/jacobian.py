@@ -8,7 +8,7 @@ import numpy as np
 from attitude_control.actuators.cluster import Cluster
 from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, kernel
-from attitude_control.math.matrix import NULL, Mat3, eigenvalues, outer
+from attitude_control.math.matrix import EYE, NULL, Mat3, eigenvalues, outer
 from attitude_control.math.vector import Vec3, cross, dot, load, store
 from attitude_control.signals import Channel, Observation
 from attitude_control.units import MOMENTUM, NUMBER
@@ -18,6 +18,21 @@ SINGULARITY = (
     Channel("singularity_measure", NUMBER, "Singularity measure, det(A Aᵀ); zero is singular"),
     Channel("least_gain", MOMENTUM, "Torque per gimbal rate in the weakest direction"),
 )
+
+
+@kernel
+def _product_of_two_largest(gram: Mat3) -> float:
+    """Of the eigenvalues. Their closed form halves the digits of a close pair, as a pyramid has."""
+    least, middle, most = eigenvalues(gram)
+    if middle - least >= most - middle:
+        return middle * most
+    # `shifted` has the eigenvalues -g, g and `apart`, so that `total` is 2 g² (g² + apart²).
+    mean = 0.5 * (least + middle)
+    shifted, apart, total = gram + EYE * -mean, most - mean, 0.0
+    for row in shifted:
+        product = shifted @ row - row * apart
+        total += dot(product, product)
+    return (mean + math.sqrt(total / (apart**2 + math.sqrt(apart**4 + 2.0 * total)))) * most
 
 
 @kernel
@@ -59,8 +74,7 @@ class Jacobian(NamedTuple):
 
     def report(self, signals: Array, start: int) -> None:
         """Write the channels of `SINGULARITY`: the measure and the least singular value of h A."""
-        measure, squares = self.measure(), eigenvalues(self.gram())
-        others = squares.y * squares.z
+        measure, others = self.measure(), _product_of_two_largest(self.gram())
         signals[start] = measure
         signals[start + 1] = self.momentum * math.sqrt(measure / others) if others > 0.0 else 0.0
 
