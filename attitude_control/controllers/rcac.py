@@ -50,7 +50,7 @@ class Rcac(ScaledController):
         None, "n_c, the past steps that the control depends on. Left out: 3; for CMGs 2."
     )
     wait: Annotated[Whole | None, Range(0, 1e9)] = setting(
-        None, "Steps before it starts to act. Left out: 81; for CMGs 5."
+        None, "Steps before it acts. Left out: 81; for CMGs 5; with `coefficients` 0."
     )
     weights: Annotated[PerAxis | None, NUMBER, POSITIVE] = setting(
         None, "A, in the attitude error. Left out: 1; for CMGs 1, 2 and 3."
@@ -89,12 +89,11 @@ class Rcac(ScaledController):
 
     def resolved(self, vehicle: Vehicle) -> Controller:
         """The papers' own settings: `inertia_scale` changes the units and not the numbers."""
-        if vehicle.kind == "cmgs":
-            return self._with_defaults(**ZHAO)
+        defaults = ZHAO if vehicle.kind == "cmgs" else WEISS
         for key in ("effort", "penalty"):
-            if getattr(self, key) is not None:
+            if key not in defaults and getattr(self, key) is not None:
                 raise SettingError(key, f"the form for {vehicle.kind} has none: leave it out")
-        return self._with_defaults(**WEISS)
+        return self._with_defaults(**defaults | ({"wait": 0} if self.coefficients else {}))
 
     def warnings(self, vehicle: Vehicle) -> list[str]:
         """On-off thrusters fire for whole periods, and RCAC chatters or tumbles if that is much."""
