@@ -8,6 +8,7 @@ from pydantic import model_validator
 from attitude_control.controllers.base import CONTROLLERS, Controller
 from attitude_control.controllers.external import External
 from attitude_control.errors import SettingError, under
+from attitude_control.estimation.base import ESTIMATORS, Estimator
 from attitude_control.guidance.base import GUIDANCE, Guidance
 from attitude_control.guidance.timetable import Hold
 from attitude_control.power.base import POWER, Demand, NoDemand, Power
@@ -30,6 +31,26 @@ class Guided(Vehicle):
     def _guidance_fits(self) -> "Guided":
         with under("guidance"):
             self.guide.build(self.orbit)
+        return self
+
+
+class Estimating(Vehicle):
+    """A vehicle with an estimator."""
+
+    estimator: Annotated[Estimator | None, ESTIMATORS] = setting(
+        None, "Left out: the controller takes the sensors' samples as they are."
+    )
+
+    @cached_property
+    def observer(self) -> Estimator | None:
+        """The estimator that flies."""
+        return self.estimator
+
+    @model_validator(mode="after")
+    def _estimator_fits(self) -> "Estimating":
+        with under("estimator"):
+            if self.observer:
+                self.observer.build(self.vehicle)
         return self
 
 
@@ -104,7 +125,7 @@ class Powered(Vehicle):
         return self
 
 
-class Flight(Powered, Steered, Controlled, Guided):
+class Flight(Powered, Steered, Controlled, Estimating, Guided):
     """All the flight software."""
 
     def _needs_steering(self) -> bool:
@@ -112,7 +133,12 @@ class Flight(Powered, Steered, Controlled, Guided):
 
     def resolved(self) -> dict[str, Any]:
         """The components that fly, by their keys."""
-        return {"guidance": self.guide, "controller": self.law, "steering": self.steerer}
+        return {
+            "guidance": self.guide,
+            "estimator": self.observer,
+            "controller": self.law,
+            "steering": self.steerer,
+        }
 
     def flight_warnings(self) -> list[str]:
         """What is allowed but likely to be a mistake."""

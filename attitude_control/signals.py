@@ -6,7 +6,7 @@ import numpy as np
 
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat
-from attitude_control.math.vector import Vec3
+from attitude_control.math.vector import ZERO, Vec3
 from attitude_control.units import Kind
 
 
@@ -35,6 +35,15 @@ class Command(NamedTuple):
     gimbal_rate: Array
 
 
+class Readings(NamedTuple):
+    """What the sensors, or an estimator, give. Vectors are in body axes."""
+
+    attitude: Quat
+    rate: Vec3
+    magnetic_field: Vec3
+    sun: Vec3  # of unit length, or zero while the Sun is not seen
+
+
 class Observation(NamedTuple):
     """All that flight software knows at one sample. Vectors are in body axes."""
 
@@ -45,6 +54,7 @@ class Observation(NamedTuple):
     joints: Joints
     applied: Command  # the last period's command after the actuators' limits
     power_demand: float
+    sun: Vec3 = ZERO
 
 
 def idle_command(joints: Joints) -> Command:

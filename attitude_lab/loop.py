@@ -5,16 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.controllers.base import DirectLaw, TorqueLaw
+from attitude_control.estimation.base import EstimationLaw
 from attitude_control.guidance.base import Guide
 from attitude_control.kernel import Array, Link, kernel
 from attitude_control.power.base import Demand
-from attitude_control.signals import Command, Observation, Reference, sample_time
+from attitude_control.signals import Command, Observation, Readings, Reference, sample_time
 from attitude_control.steering.base import SteeringLaw
 from attitude_lab.results.layout import Scribe
-from plant_sim.dynamics import Plant
-from plant_sim.sensors.gyro import GyroModel
-from plant_sim.sensors.magnetometer import MagnetometerModel
-from plant_sim.sensors.star_tracker import StarTrackerModel
+from plant_sim.dynamics import Plant, Truth
+from plant_sim.imperfect import ImperfectPlant
+from plant_sim.sensors.senses import Sensing
+
+
+class AnySenses(Link):
+    protocol = Sensing
+
+
+class AnyEstimator(Link):
+    protocol = EstimationLaw
 
 
 class AnyGuide(Link):
@@ -57,13 +65,23 @@ class Chain(NamedTuple):
         self.steering.steer(now, self.law.step(now, reference), command)
 
 
+@kernel
+class Estimated(NamedTuple):
+    """Sensors and the estimator behind them."""
+
+    senses: Sensing
+    estimator: EstimationLaw
+
+    def read(self, index: int, time: float, truth: Truth) -> Readings:
+        """The estimate."""
+        return self.estimator.step(time, self.senses.read(index, time, truth))
+
+
 class Loop(NamedTuple):
     """Everything in the loop."""
 
-    plant: Plant
-    gyro: GyroModel
-    star_tracker: StarTrackerModel
-    magnetometer: MagnetometerModel
+    plant: Plant | ImperfectPlant
+    senses: Sensing
     guide: Guide
     demand: Demand
     pilot: DirectLaw
@@ -71,14 +89,7 @@ class Loop(NamedTuple):
     scribe: Scribe
     controller_signals: Array
     steering_signals: Array
-
-
-class Draws(NamedTuple):
-    """Each sensor's standard normal draws, one row a step."""
-
-    gyro: Array
-    star_tracker: Array
-    magnetometer: Array
+    estimator_signals: Array
 
 
 @kernel
@@ -90,25 +101,28 @@ def is_finite(values: Array) -> bool:
     return bool(np.isfinite(total))
 
 
-def fly(loop: Loop, draws: Draws, first_step: int, rows: Array) -> tuple[int, bool]:
+def fly(loop: Loop, first_step: int, rows: Array) -> tuple[int, bool]:
     """Fill one row a step. Gives the number filled, and whether the plant can go on."""
     plant = loop.plant
     for i in range(len(rows)):
         time, row = sample_time(first_step + i, plant.period), rows[i]
         truth = plant.truth(time)
+        seen = loop.senses.read(i, time, truth)
         now = Observation(
             time,
-            loop.star_tracker.measure(time, truth, draws.star_tracker[i]),
-            loop.gyro.measure(time, truth, draws.gyro[i]),
-            loop.magnetometer.measure(time, truth, draws.magnetometer[i]),
+            seen.attitude,
+            seen.rate,
+            seen.magnetic_field,
             plant.joints,
             plant.applied,
             loop.demand.step(time, plant.joints),
+            seen.sun,
         )
         reference = loop.guide.step(time)
         loop.pilot.drive(now, reference, loop.command)
         loop.scribe.state(row, time, truth, plant.joints, reference.attitude)
         loop.scribe.signals(row, loop.controller_signals, loop.steering_signals)
+        loop.scribe.estimate(row, loop.estimator_signals)
         loop.scribe.action(row, plant.step(time, loop.command), plant.applied)
         if not plant.is_sound():
             return (i + 1 if is_finite(row) else i), False

@@ -14,12 +14,14 @@ from attitude_control.registry import signals_of
 from attitude_control.signals import idle_command, sample_time
 from attitude_lab.loop import (
     AnyDemand,
+    AnyEstimator,
     AnyGuide,
     AnyPilot,
+    AnySenses,
     AnySteeringLaw,
     AnyTorqueLaw,
     Chain,
-    Draws,
+    Estimated,
     Idle,
     Loop,
     fly,
@@ -28,7 +30,8 @@ from attitude_lab.results.summary import Ending, Summarizer, Summary
 from attitude_lab.scenario.catalog import Source
 from attitude_lab.scenario.model import Scenario, load
 from plant_sim.sensors.base import Noise
-from plant_sim.sensors.magnetometer import Magnetometer
+from plant_sim.sensors.senses import PerfectSenses, Sampler, Senses
+from plant_sim.sensors.suite import PERFECT
 from plant_sim.spacecraft import divergence
 
 BLOCK = 8192  # steps between two looks at progress, interrupts and figures
@@ -65,33 +68,37 @@ def _as_it_is(source: Any, _: Any) -> Any:
 
 
 def noise_sources(scenario: Scenario) -> list[Noise]:
-    """In the order of `Draws`."""
-    given = scenario.sensors
-    sensors = given.gyro, given.star_tracker, given.magnetometer or Magnetometer()
-    return [sensor.noise_source(scenario.seed) for sensor in sensors]
+    """In the order of `Readings`."""
+    return [sensor.noise_source(scenario.seed) for sensor in scenario.sensors.all()]
 
 
-def build_loop(scenario: Scenario, link: Callable[..., Any] = _as_it_is) -> Loop:
-    """Every component of a run, in its initial state."""
-    sensors, vehicle, period = scenario.sensors, scenario.vehicle, scenario.period
+def build_loop(
+    scenario: Scenario, draws: list[Array], link: Callable[..., Any] = _as_it_is
+) -> Loop:
+    """Every component of a run, in its initial state, with an array for each sensor's draws."""
+    vehicle, faults = scenario.vehicle, scenario.faults.values()
     law = scenario.law.build(vehicle) if scenario.law else Idle()
     steering = scenario.steerer.build(vehicle) if scenario.steerer else None
+    estimator = scenario.observer.build(vehicle) if scenario.observer else None
     pilot: Any = law
     if steering is not None:
         pilot = Chain(link(law, AnyTorqueLaw), link(steering, AnySteeringLaw))
+    senses: Any = PerfectSenses()
+    if faults or scenario.sensors.all() != PERFECT:
+        sensors = (each.instrument(scenario.period, faults) for each in scenario.sensors.all())
+        senses = Senses(*map(Sampler, sensors, draws))
+    if estimator is not None:
+        senses = Estimated(link(senses, AnySenses), link(estimator, AnyEstimator))
     plant = scenario.plant()
     return Loop(
         plant,
-        sensors.gyro.build(period),
-        sensors.star_tracker.build(period),
-        (sensors.magnetometer or Magnetometer()).build(period),
+        link(senses, AnySenses),
         link(scenario.guide.build(scenario.orbit), AnyGuide),
         link(scenario.demand(), AnyDemand),
         link(pilot, AnyPilot),
         idle_command(plant.joints),
         scenario.layout.scribe,
-        signals_of(law),
-        signals_of(steering),
+        *map(signals_of, (law, steering, estimator)),
     )
 
 
@@ -104,11 +111,11 @@ class Simulation:
                 raise InputError(f"{key}.type: `external` is a ROS node: use `attitude run`")
         self.scenario, self.ending = scenario, Ending()
         link, compiled = _compiler()
-        self._noises, self._loop = noise_sources(scenario), build_loop(scenario, link)
+        self._noises, longest = noise_sources(scenario), min(BLOCK, scenario.steps + 1)
+        self._draws = [np.zeros((1 if n.silent else longest, n.width)) for n in self._noises]
+        self._loop = build_loop(scenario, self._draws, link)
         self._fly = compiled(fly, self._loop)
-        self._fly(
-            self._loop, self._draw(0), 0, np.zeros((0, 0))
-        )  # compiles or loads, off the clock
+        self._fly(self._loop, 0, np.zeros((0, 0)))  # compiles or loads, off the clock
 
     def stop(self, reason: str) -> None:
         """End the run after the block in hand."""
@@ -124,7 +131,9 @@ class Simulation:
         while done < total and self.ending.status == "ok":
             rows = store[0 if table is None else done :][: min(BLOCK, total - done)]
             started = time.perf_counter()
-            filled, sound = self._fly(self._loop, self._draw(len(rows)), done, rows)
+            for noise, draws in zip(self._noises, self._draws, strict=True):
+                noise.fill(draws[: len(rows)])
+            filled, sound = self._fly(self._loop, done, rows)
             self.ending.loop_seconds += time.perf_counter() - started
             done += filled
             if not sound and done < total:
@@ -133,9 +142,6 @@ class Simulation:
                     sample_time(max(done - 1, 0), scenario.period), self._loop.command
                 )
             yield rows[:filled]
-
-    def _draw(self, samples: int) -> Draws:
-        return Draws(*(noise.draw(samples) for noise in self._noises))
 
 
 def _compiler() -> tuple[Callable[..., Any], Callable[..., Any]]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from attitude_control.actuators.cluster import FIXED, Cluster
 from attitude_control.actuators.drives import limited_rate, limited_torque, servo
+from attitude_control.geomagnetic import FieldTable
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import Mat3, inverse
 from attitude_control.math.quaternion import (
@@ -26,7 +27,6 @@ from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, sto
 from attitude_control.signals import Command, Joints
 from plant_sim.actuators.external import Coils, ThrusterBank
 from plant_sim.environment.disturbances import Disturbances, gravity_gradient
-from plant_sim.environment.magnetic import FieldTable
 
 ATTITUDE, MOMENTUM, RATE = 0, 4, 7  # where each starts in `Plant.motion`
 
@@ -37,6 +37,7 @@ class Truth(NamedTuple):
     attitude: Quat
     rate: Vec3
     magnetic_field: Vec3
+    sun: Vec3 = ZERO  # zero in eclipse, and without a Sun sensor
 
 
 class Instant(NamedTuple):
@@ -71,6 +72,7 @@ class Plant(NamedTuple):
     coils: Coils
     disturbances: Disturbances
     field: FieldTable
+    sunlit: bool  # whether anything needs the Sun's direction
     motion: Array
     wheel_momentum: Array  # what each motor changes: I_ws Ω, plus I_ws s·ω if torque-driven
     joints: Joints
@@ -80,7 +82,10 @@ class Plant(NamedTuple):
         """The state now."""
         attitude = load_quat(self.motion, ATTITUDE)
         field = unrotate(attitude, self.field.at(time)) if len(self.field.rows) else ZERO
-        return Truth(attitude, load(self.motion, RATE), field)
+        orbit, sun = self.disturbances.orbit, ZERO
+        if self.sunlit and not orbit.eclipsed(time):
+            sun = unrotate(attitude, orbit.sun(time).value)
+        return Truth(attitude, load(self.motion, RATE), field, sun)
 
     def is_sound(self) -> bool:
         """False once the body turns half a turn in one step, or is not finite."""
@@ -88,13 +93,11 @@ class Plant(NamedTuple):
 
     def step(self, time: float, command: Command) -> Vec3:
         """Hold a command for one period. Gives the actuators' mean torque on the body."""
-        thrust = self.thrusters.apply(command, self.applied)
-        dipole = self.coils.apply(command, self.applied)
-        self.limit_motors(command)
+        thrust, dipole = self.actuate(command)
         attitude, momentum = load_quat(self.motion, ATTITUDE), load(self.motion, MOMENTUM)
         h = self.period / self.substeps
         first = end = self.instant(time, 0.0)
-        magnetic = cross(dipole, self.truth(time).magnetic_field)
+        magnetic = cross(dipole, unrotate(attitude, first.field))
         for i in range(self.substeps):
             start, middle, end = (
                 end,
@@ -114,8 +117,8 @@ class Plant(NamedTuple):
         self.keep(attitude, momentum, body_rate(end, attitude, momentum))
         return thrust + magnetic - (end.spin - first.spin) / self.period
 
-    def limit_motors(self, command: Command) -> None:
-        """Set the applied wheel torques and gimbal rates."""
+    def actuate(self, command: Command) -> tuple[Vec3, Vec3]:
+        """Set what is applied of a command. Gives the thrusters' torque and the dipole."""
         joints = self.joints
         for i in range(len(joints.wheel_speed)):
             self.applied.wheel_torque[i] = limited_torque(
@@ -129,6 +132,7 @@ class Plant(NamedTuple):
                 joints.gimbal_rate[i],
                 self.period,
             )
+        return self.thrusters.apply(command, self.applied), self.coils.apply(command, self.applied)
 
     def gimbal_after(self, index: int, elapsed: float) -> tuple[float, float]:
         """A gimbal's angle and rate, some way into the period."""

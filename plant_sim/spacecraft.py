@@ -1,57 +1,37 @@
-"""The settings of the simulated spacecraft, and the plant that they make."""
+"""The settings of all that is simulated, and whether they fit together."""
 
 import math
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import model_validator
 
-from attitude_control.actuators.cluster import FIXED
-from attitude_control.errors import SettingError
-from attitude_control.math.attitude import Attitude
-from attitude_control.math.matrix import Mat3, inverse, mat
-from attitude_control.math.quaternion import rotate, to_matrix
-from attitude_control.math.vector import dot, vec
+from attitude_control.errors import SettingError, under
+from attitude_control.geomagnetic import IGRF_DATES
 from attitude_control.orbit import NEEDS_ORBIT
 from attitude_control.settings import (
+    NOT_NEGATIVE,
     POSITIVE,
     REQUIRED,
-    Inertia,
     Range,
-    Settings,
-    Vector,
     Whole,
     section,
     setting,
 )
-from attitude_control.signals import Command, idle_command
-from attitude_control.units import INERTIA, RATE, TIME
+from attitude_control.signals import Command
+from attitude_control.units import TIME
 from attitude_control.vehicle import Vehicle
-from plant_sim.actuators.external import coils, thruster_bank
+from plant_sim.assembly import assemble
+from plant_sim.body import Spacecraft
+from plant_sim.delay import delay_line
 from plant_sim.dynamics import Plant
 from plant_sim.environment.disturbances import Environment
-from plant_sim.environment.magnetic import IGRF_DATES, NO_FIELD, field_table
+from plant_sim.faults import Fault
+from plant_sim.imperfect import ImperfectPlant
 from plant_sim.sensors.suite import Sensors
 
 MOST_STEPS = 10**9
-
-
-class Spacecraft(Settings):
-    """The true body and its state at t = 0."""
-
-    inertia: Annotated[Inertia, INERTIA] = setting(
-        REQUIRED, "Principal moments, or 3 rows of 3, without the actuators' rotating parts."
-    )
-    principal_axes: Attitude | None = setting(
-        None, "Rotation from the axes in which `inertia` is given to body axes."
-    )
-    attitude: Attitude = section(Attitude, "At t = 0.")
-    rate: Annotated[Vector, RATE] = setting((0.0, 0.0, 0.0), "At t = 0, in body axes.")
-
-    def body_inertia(self) -> Mat3:
-        """The inertia in body axes."""
-        turn = np.array(to_matrix((self.principal_axes or Attitude()).quat()))
-        return mat(turn @ np.array(self.inertia) @ turn.T)
 
 
 class World(Vehicle):
@@ -64,6 +44,19 @@ class World(Vehicle):
     spacecraft: Spacecraft = setting(REQUIRED, "The true body.")
     sensors: Sensors = section(Sensors, "A sensor left out is perfect.")
     environment: Environment = section(Environment, "Disturbances.")
+    faults: dict[str, Fault] = setting({}, "What goes wrong and when, under names of your choice.")
+    command_delay: Annotated[float, TIME, NOT_NEGATIVE] = setting(
+        0.0, "From a command to the actuators' answer."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _orbit_spans_the_run(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(given.get("orbit"), dict):
+            with suppress(ValueError, TypeError):  # `duration` says itself what is wrong with it
+                if 0 < (duration := TIME.read(given.get("duration"))) <= 2e9:
+                    return {**given, "orbit": {**given["orbit"], "span": duration}}
+        return given
 
     @model_validator(mode="after")
     def _can_be_flown(self) -> "World":
@@ -72,16 +65,55 @@ class World(Vehicle):
         if (count := self.steps * self.substeps) > MOST_STEPS:
             cause = f"{count:.3g} steps are more than the limit of 10^9"
             raise SettingError("duration", f"{cause}: shorten the run or lengthen the period")
-        for key, needs_orbit in (
-            ("environment.gravity_gradient", self.environment.gravity_gradient),
-            ("actuators.torquers", self.actuators.torquers),
-            ("sensors.magnetometer", self.sensors.magnetometer),
-        ):
-            if needs_orbit and self.orbit is None:
-                raise SettingError(key, NEEDS_ORBIT)
-        if self.magnetic and self.orbit and not IGRF_DATES[0] <= self.orbit.utc() <= IGRF_DATES[1]:
-            raise SettingError("orbit.epoch", "the IGRF covers 1900 to 2030: pick a date in there")
+        self._check_the_surroundings()
+        self._check_the_faults()
+        for sensor in self.sensors.all():
+            if sensor.period or sensor.delay:
+                with under(f"sensors.{sensor.key}"):
+                    sensor.instrument(self.period, ())
+        if self.command_delay:
+            with under("command_delay"):
+                delay_line(self.command_delay, self.period, 0, primed=False)
         return self
+
+    def _check_the_surroundings(self) -> None:
+        body, around = self.spacecraft, self.environment
+        pressing = {
+            "environment.atmosphere": around.atmosphere,
+            "environment.solar_pressure": around.solar_pressure,
+        }
+        for key, wanted in {
+            "environment.gravity_gradient": around.gravity_gradient,
+            "actuators.torquers": self.actuators.torquers,
+            "sensors.magnetometer": self.sensors.magnetometer,
+            "sensors.sun_sensor": self.sensors.sun_sensor,
+            "spacecraft.residual_dipole": body.residual_dipole,
+            **pressing,
+        }.items():
+            if wanted and self.orbit is None:
+                raise SettingError(key, NEEDS_ORBIT)
+            if wanted and key in pressing and not (body.box or body.faces):
+                raise SettingError(key, "has nothing to press on: add spacecraft.box or .faces")
+        if (
+            self.needs_field
+            and self.orbit
+            and not IGRF_DATES[0] <= self.orbit.utc() <= IGRF_DATES[1]
+        ):
+            raise SettingError("orbit.epoch", "the IGRF covers 1900 to 2030: pick a date in there")
+
+    def _check_the_faults(self) -> None:
+        for name, fault in self.faults.items():
+            joints = self.actuators.joints()
+            for key, count in (
+                ("wheel", len(joints.wheel_speed)),
+                ("gimbal", len(joints.gimbal_angle)),
+            ):
+                if (getattr(fault, key) or 0) > count:
+                    cause = f"the spacecraft has {count} {key}s, numbered from 1"
+                    raise SettingError(f"faults.{name}.{key}", cause)
+            if fault.sensor and fault.sensor not in self.sensor_keys:
+                cause = f"there is no {fault.sensor}: add it under `sensors`"
+                raise SettingError(f"faults.{name}.sensor", cause)
 
     @property
     def steps(self) -> int:
@@ -90,38 +122,29 @@ class World(Vehicle):
 
     @property
     def magnetic(self) -> bool:
-        """Whether anything needs the Earth's field."""
+        """Whether the spacecraft has a magnetometer."""
         return bool(self.actuators.torquers or self.sensors.magnetometer)
 
-    def plant(self) -> Plant:
+    @property
+    def needs_field(self) -> bool:
+        """Whether anything feels the Earth's field."""
+        return self.magnetic or bool(self.spacecraft.residual_dipole)
+
+    @property
+    def sensor_keys(self) -> list[str]:
+        """The sensors that the spacecraft has."""
+        optional = {"magnetometer": self.magnetic, "sun_sensor": self.sensors.sun_sensor}
+        return ["gyro", "star_tracker", *(key for key, there in optional.items() if there)]
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether some sensor has no sample in some period."""
+        lost = any(fault.type == "sensor_lost" for fault in self.faults.values())
+        return lost or any(sensor.every(self.period) > 1 for sensor in self.sensors.all())
+
+    def plant(self) -> Plant | ImperfectPlant:
         """The plant in its initial state."""
-        cluster, joints = self.actuators.cluster(), self.actuators.joints()
-        wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
-        attitude, rate = self.spacecraft.attitude.quat(), vec(self.spacecraft.rate)
-        body = self.spacecraft.body_inertia()
-        rigid = sum(
-            (w.inertia(w.axes_at(joints), w.speed_driven) for w in wheels if w.gimbal == FIXED),
-            start=body,
-        )
-        momentum = (body + cluster.inertia(joints)) @ rate + cluster.momentum(joints)
-        carried = [0.0 if wheel.speed_driven else dot(wheel.spin_axis, rate) for wheel in wheels]
-        return Plant(
-            period=self.period,
-            substeps=self.substeps,
-            rigid_inertia=rigid,
-            inverse_rigid_inertia=inverse(rigid),
-            free_inertia=cluster.inertia(joints) - cluster.carried_inertia(joints),
-            cluster=cluster,
-            thrusters=thruster_bank(self.actuators),
-            coils=coils(self.actuators),
-            disturbances=self.environment.build(self.orbit),
-            field=field_table(self.orbit, self.duration) if self.magnetic else NO_FIELD,
-            motion=np.array([attitude.w, *attitude.v, *rotate(attitude, momentum), *rate]),
-            wheel_momentum=np.array([w.spin_inertia for w in wheels])
-            * (joints.wheel_speed + carried),
-            joints=joints,
-            applied=idle_command(joints),
-        )
+        return assemble(self)
 
 
 def divergence(time: float, command: Command) -> str:

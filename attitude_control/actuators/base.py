@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, NamedTuple
 import numpy as np
 from pydantic import model_validator
 
+from attitude_control.actuators.bearings import Friction, Imbalance
 from attitude_control.actuators.cluster import Gimbal, Wheel
 from attitude_control.actuators.motors import Motor
 from attitude_control.errors import SettingError
@@ -48,6 +49,8 @@ class Actuator(Part):
 class MomentumDevice(Actuator):
     """A kind of actuator that has wheels."""
 
+    unknown_in_flight: ClassVar[tuple[str, ...]] = ("misalignment", "friction", "imbalance")
+
     spin_inertia: Annotated[Each, INERTIA, POSITIVE] = setting(
         REQUIRED, "Inertia of each wheel about its spin axis."
     )
@@ -57,6 +60,8 @@ class MomentumDevice(Actuator):
     )
     max_speed: Annotated[Each | None, SPEED, POSITIVE] = setting(None, "Limit of each wheel.")
     motor: Motor | None = setting(None, "Losses of each wheel's motor, for `electrical_power`.")
+    friction: Friction | None = setting(None, "Unknown to the controller.")
+    imbalance: Imbalance | None = setting(None, "Unknown to the controller.")
 
     @model_validator(mode="after")
     def _starts_within_limits(self) -> "MomentumDevice":

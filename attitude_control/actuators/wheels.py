@@ -14,7 +14,7 @@ class Wheels(MomentumDevice):
     """Any number of wheels on fixed axes. Their transverse inertia counts as the body's."""
 
     default_steering = "pseudo_inverse"
-    unknown_in_flight = ("misalignment", "true_axes")
+    unknown_in_flight = (*MomentumDevice.unknown_in_flight, "true_axes")
 
     axes: Annotated[Directions, NUMBER] = setting(
         ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)), "Spin axis of each wheel, body axes."

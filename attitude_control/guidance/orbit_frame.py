@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from attitude_control.guidance.base import Guide
 from attitude_control.kernel import kernel
-from attitude_control.math.jet import Jet, fixed
+from attitude_control.math.jet import Jet
 from attitude_control.math.matrix import Mat3, transpose
 from attitude_control.math.quaternion import from_matrix, unrotate
 from attitude_control.math.vector import Vec3, cross, dot
@@ -47,5 +47,5 @@ class InOrbitFrame(NamedTuple):
 
     def step(self, time: float) -> Reference:
         """The reference at a time."""
-        frame = frame_of(fixed(-self.orbit.normal), -self.orbit.position(time).direction())
+        frame = frame_of(-self.orbit.pole(time), -self.orbit.position(time).direction())
         return compose(frame, self.relative.step(time))

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from attitude_control.kernel import clip, kernel
-from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, dot, vec
+from attitude_control.kernel import Array, clip, kernel
+from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, dot, load, store, vec
 
 
 @kernel
@@ -59,6 +59,25 @@ def outer(a: Vec3, b: Vec3) -> Mat3:
 
 
 @kernel
+def product(a: Mat3, b: Mat3) -> Mat3:
+    """The matrix a b."""
+    columns = transpose(b)
+    return Mat3(columns @ a.x, columns @ a.y, columns @ a.z)
+
+
+@kernel
+def skew(a: Vec3) -> Mat3:
+    """The matrix that takes b to a × b."""
+    return Mat3(Vec3(0.0, -a.z, a.y), Vec3(a.z, 0.0, -a.x), Vec3(-a.y, a.x, 0.0))
+
+
+@kernel
+def symmetric(m: Mat3) -> Mat3:
+    """The symmetric part."""
+    return (m + transpose(m)) * 0.5
+
+
+@kernel
 def determinant(m: Mat3) -> float:
     """The triple product of the rows."""
     return dot(m.x, cross(m.y, m.z))
@@ -83,3 +102,17 @@ def eigenvalues(m: Mat3) -> Vec3:
     greatest = mean + 2.0 * radius * math.cos(phase)
     least = mean + 2.0 * radius * math.cos(phase + math.tau / 3.0)
     return Vec3(least, 3.0 * mean - least - greatest, greatest)
+
+
+@kernel
+def load_matrix(array: Array, start: int) -> Mat3:
+    """Nine neighbours in an array, row by row."""
+    return Mat3(load(array, start), load(array, start + 3), load(array, start + 6))
+
+
+@kernel
+def store_matrix(array: Array, start: int, m: Mat3) -> None:
+    """Write a matrix to nine neighbours in an array, row by row."""
+    store(array, start, m.x)
+    store(array, start + 3, m.y)
+    store(array, start + 6, m.z)

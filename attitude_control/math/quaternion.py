@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import Mat3
-from attitude_control.math.vector import Vec3, X, Y, Z, cross, dot, load, norm, store
+from attitude_control.math.vector import Vec3, X, Y, Z, cross, dot, load, norm, store, unit
 
 
 @kernel
@@ -89,6 +89,12 @@ def from_rotation_vector(rotation: Vec3) -> Quat:
     if length == 0.0:
         return IDENTITY
     return Quat(math.cos(0.5 * length), rotation * (math.sin(0.5 * length) / length))
+
+
+@kernel
+def to_rotation_vector(q: Quat) -> Vec3:
+    """The axis times the angle, the short way round."""
+    return unit(shortest(q).v) * angle(q)
 
 
 @kernel

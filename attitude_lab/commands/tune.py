@@ -75,7 +75,7 @@ def _plan(arguments: Namespace) -> Plan:
             raise InputError(f"--limit {limit}: write FIGURE=MOST, such as 'peak_rate=3 deg/s'")
         sets.append(f"expect.{name.strip()}.max={bound}")
     plan = make_plan(arguments.scenario, sets, arguments.vary, arguments.runs or SEARCH_RUNS)
-    noisy = any(noise.draw(1).any() for noise in noise_sources(validate(plan.draft)))
+    noisy = any(not noise.silent for noise in noise_sources(validate(plan.draft)))
     return plan if noisy or plan.drawn else replace(plan, runs=1)
 
 

@@ -7,7 +7,7 @@ from attitude_control.actuators.motors import Motors
 from attitude_control.errors import suggestion
 from attitude_control.flight import Flight
 from attitude_control.kernel import Array, kernel
-from attitude_control.math.quaternion import Quat, angle, conjugate, store_quat
+from attitude_control.math.quaternion import Quat, angle, conjugate, load_quat, store_quat
 from attitude_control.math.vector import Vec3, load, store
 from attitude_control.orbit import NO_ORBIT, Ephemeris
 from attitude_control.signals import Channel, Command, Joints, numbered, per_axis
@@ -48,6 +48,8 @@ class Scribe(NamedTuple):
     eclipse: int
     controller: int
     steering: int
+    estimator: int
+    estimate_error: int
 
     def state(self, row: Array, time: float, truth: Truth, joints: Joints, target: Quat) -> None:
         """What holds at the start of the period."""
@@ -81,6 +83,12 @@ class Scribe(NamedTuple):
         copy_into(row, self.controller, controller)
         copy_into(row, self.steering, steering)
 
+    def estimate(self, row: Array, estimator: Array) -> None:
+        """What the estimator published, which begins with its attitude. It follows `state`."""
+        if self.estimator != ABSENT:
+            copy_into(row, self.estimator, estimator)
+            row[self.estimate_error] = angle(conjugate(load_quat(estimator, 0)) @ load_quat(row, 1))
+
 
 class Layout:
     """The channels of a scenario, in the order of their columns."""
@@ -89,6 +97,7 @@ class Layout:
         cluster = flight.actuators.cluster()
         wheels, gimbals = len(cluster.wheels), len(cluster.gimbals)
         drawing = ("electrical_power_wheels", "electrical_power_gimbals")[: 2 if gimbals else 1]
+        estimated = flight.observer.channels(flight.vehicle) if flight.observer else ()
         self.channels: dict[str, Channel] = {}
         self.columns: list[str] = []
         self._add(*ALWAYS)
@@ -117,6 +126,10 @@ class Layout:
             eclipse=self._add(Channel("eclipse", units.NUMBER, "In eclipse"), when=flight.orbit),
             controller=self._add(*flight.law.channels(flight.vehicle) if flight.law else ()),
             steering=self._add(*flight.steerer.channels(flight.vehicle) if flight.steerer else ()),
+            estimator=self._add(*estimated),
+            estimate_error=self._add(
+                Channel("estimate_error", units.ANGLE, "Error of the estimate"), when=estimated
+            ),
         )
 
     def _add(self, *channels: Channel, when: object = True) -> int:

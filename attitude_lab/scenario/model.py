@@ -6,7 +6,10 @@ from typing import Any
 
 from pydantic import ValidationError, field_validator, model_validator
 
-from attitude_control.errors import InputError, under
+from attitude_control.errors import InputError, SettingError, under
+from attitude_control.estimation.base import Estimator
+from attitude_control.estimation.hold import HoldSamples
+from attitude_control.estimation.mekf import Mekf
 from attitude_control.flight import Flight
 from attitude_control.settings import Whole, problems, setting
 from attitude_lab.results.figures import Expectation, Gauge, gauges
@@ -47,6 +50,17 @@ class Scenario(World, Flight):
         with under("expect"):
             self.gauges()
         return self
+
+    @cached_property
+    def observer(self) -> Estimator | None:
+        """The estimator that flies, told the sizes of the sensors' errors as a data sheet would."""
+        if isinstance(self.estimator, Mekf):
+            given = self.estimator.plain()
+            for key in set(given.get("uses", ())) - {"star_tracker"}:
+                if key not in self.sensor_keys:
+                    raise SettingError("uses", f"there is no {key}: add it under `sensors`")
+            return Mekf.model_validate(self.sensors.data_sheet(self.period) | given)
+        return self.estimator or (HoldSamples() if self.has_gaps else None)
 
     @cached_property
     def layout(self) -> Layout:

@@ -60,12 +60,9 @@ def _matters(plan: Plan, point: dict[str, Any], key: str, choices: list[Any]) ->
 
 
 def _essence(scenario: Scenario) -> bytes:
-    """All that decides a run's row. Sensors count only if a controller reads them."""
-    loop = build_loop(scenario)
-    if scenario.law is None:
-        parts: Any = loop.plant, loop.guide
-    else:
-        parts = loop, [noise.draw(1) for noise in noise_sources(scenario)]
+    """All that decides a run's row. Sensors count only if something reads them."""
+    loop = build_loop(scenario, [noise.draw(1) for noise in noise_sources(scenario)])
+    parts = loop if scenario.law or scenario.estimator else (loop.plant, loop.guide)
     expectations = [each.plain() for each in scenario.expect.values()]
     return pickle.dumps(_numbers((parts, scenario.steps, repr(expectations))))
 

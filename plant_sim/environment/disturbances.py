@@ -11,6 +11,7 @@ from attitude_control.math.vector import ZERO, Vec3, cross, load, norm, vec
 from attitude_control.orbit import EARTH_MU, NO_ORBIT, Ephemeris, Orbit
 from attitude_control.settings import POSITIVE, REQUIRED, Settings, Vector, setting
 from attitude_control.units import ANGLE, FREQUENCY, TORQUE
+from plant_sim.environment.surroundings import AirBearing, Atmosphere
 
 
 @kernel
@@ -58,6 +59,9 @@ class Environment(Settings):
     constant_torque: Annotated[Vector, TORQUE] = setting((0.0, 0.0, 0.0), "In body axes.")
     harmonic_torques: dict[str, Harmonic] = setting({}, "Sinusoids, under names of your choice.")
     gravity_gradient: bool = setting(False, "The torque of the Earth's tide; needs `orbit`.")
+    atmosphere: Atmosphere | None = setting(None, "Air on the spacecraft's `box` and `faces`.")
+    solar_pressure: bool = setting(False, "Sunlight on the spacecraft's `box` and `faces`.")
+    air_bearing: AirBearing | None = setting(None, "Gravity and drag on a testbed.")
 
     def build(self, orbit: Orbit | None) -> Disturbances:
         """The kernel."""

@@ -1,13 +1,19 @@
 """What every sensor has in common."""
 
 import zlib
-from typing import Annotated, ClassVar
+from collections.abc import Iterable
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
+from attitude_control.errors import SettingError, under
 from attitude_control.kernel import Array
 from attitude_control.math.attitude import Attitude
-from attitude_control.settings import Part, Range, Whole, section
+from attitude_control.settings import NOT_NEGATIVE, POSITIVE, Part, Range, Whole, section, setting
+from attitude_control.units import TIME
+from plant_sim.delay import delay_line
+from plant_sim.faults import Fault, timetable
+from plant_sim.sensors.feed import WIDTH, Feed, VectorFeed
 
 Seed = Annotated[Whole, Range(0, 2**63 - 1)]  # the most that a ROS parameter holds
 
@@ -19,13 +25,18 @@ class Noise:
         self._generator = (
             None if silent else np.random.default_rng([seed, zlib.crc32(name.encode())])
         )
-        self._width = width
+        self.width, self.silent = width, silent
 
     def draw(self, samples: int) -> Array:
         """One row for each sample."""
         if self._generator is None:
-            return np.zeros((samples, self._width))
-        return self._generator.standard_normal((samples, self._width))
+            return np.zeros((samples, self.width))
+        return self._generator.standard_normal((samples, self.width))
+
+    def fill(self, rows: Array) -> None:
+        """Draw into rows. A silent sensor's are left as they are."""
+        if self._generator is not None:
+            self._generator.standard_normal(out=rows)
 
 
 class Sensor(Part):
@@ -34,8 +45,35 @@ class Sensor(Part):
     key: ClassVar[str]  # in `sensors`; also names its node and its stream of noise
     draws: ClassVar[int] = 3  # for one sample
     random: ClassVar[tuple[str, ...]] = ("noise",)  # the settings that use the draws
+    behind_feed: ClassVar[Any] = VectorFeed
 
     misalignment: Attitude = section(Attitude, "Rotation from the sensor's axes to body axes.")
+    period: Annotated[float | None, TIME, POSITIVE, Range(0, 1e9)] = setting(
+        None, "Between samples: a whole number of control periods. Left out: one."
+    )
+    delay: Annotated[float, TIME, NOT_NEGATIVE] = setting(0.0, "Age of a sample when it arrives.")
+
+    def build(self, period: float) -> Any:
+        """The kernel of the sensor alone."""
+        raise NotImplementedError
+
+    def every(self, period: float) -> int:
+        """The control periods from one sample to the next."""
+        periods = (self.period or period) / period
+        if abs(periods - round(periods)) > 1e-6 * periods:
+            nearest = max(1, round(periods)) * period
+            cause = f"not a whole number of control periods: use, say, {nearest:g} s"
+            raise SettingError("period", cause)
+        return round(periods)
+
+    def instrument(self, period: float, faults: Iterable[Fault]) -> Any:
+        """The kernel, with its delay, rate and faults. `measure` gives NaN for no new sample."""
+        model, own = self.build(period), timetable(faults, self.key)
+        if self.every(period) == 1 and not self.delay and not len(own.rows):
+            return model
+        with under("delay"):
+            line = delay_line(self.delay, period, WIDTH, primed=True)
+        return self.behind_feed(model, Feed(line, self.every(period), own, np.zeros(4)))
 
     def noise_source(self, seed: int) -> Noise:
         """The draws for a run."""

@@ -53,7 +53,7 @@ class Sinusoid(Settings):
 
 
 class Gyro(Sensor):
-    """A rate gyro, sampled once a period."""
+    """A rate gyro."""
 
     key = "gyro"
     draws = 6

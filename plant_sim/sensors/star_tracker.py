@@ -9,6 +9,7 @@ from attitude_control.settings import NOT_NEGATIVE, PerAxis, setting
 from attitude_control.units import ANGLE
 from plant_sim.dynamics import Truth
 from plant_sim.sensors.base import Sensor
+from plant_sim.sensors.feed import AttitudeFeed
 
 
 @kernel
@@ -26,9 +27,10 @@ class StarTrackerModel(NamedTuple):
 
 
 class StarTracker(Sensor):
-    """An attitude sensor, sampled once a period."""
+    """An attitude sensor."""
 
     key = "star_tracker"
+    behind_feed = AttitudeFeed
 
     noise: Annotated[PerAxis, ANGLE, NOT_NEGATIVE] = setting(
         0.0, "Standard deviation of a sample about each axis."

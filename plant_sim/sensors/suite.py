@@ -1,9 +1,18 @@
 """All the sensors of one spacecraft."""
 
+from typing import Any
+
+import numpy as np
+
+from attitude_control.math.quaternion import angle
 from attitude_control.settings import Settings, section, setting
+from plant_sim.sensors.base import Sensor
 from plant_sim.sensors.gyro import Gyro
 from plant_sim.sensors.magnetometer import Magnetometer
 from plant_sim.sensors.star_tracker import StarTracker
+from plant_sim.sensors.sun_sensor import SunSensor
+
+EARTH_FIELD = 30e-6  # T, in low orbit: what a misaligned magnetometer is wrong by a share of
 
 
 class Sensors(Settings):
@@ -14,3 +23,41 @@ class Sensors(Settings):
     magnetometer: Magnetometer | None = setting(
         None, "Publishes `imu/mag`. A spacecraft with torquers always has one."
     )
+    sun_sensor: SunSensor | None = setting(None, "Publishes `sun`.")
+
+    def all(self) -> tuple[StarTracker, Gyro, Magnetometer, SunSensor]:
+        """In the order of `Readings`, with a perfect one for each that is left out."""
+        magnetometer, sun = self.magnetometer or PERFECT[2], self.sun_sensor or PERFECT[3]
+        return self.star_tracker, self.gyro, magnetometer, sun
+
+    def data_sheet(self, period: float) -> dict[str, Any]:
+        """The sizes of the errors, not their values, under the names that a filter gives them."""
+        tracker, gyro, magnetometer, sun = self.all()
+        named = [key for key, each in self if each and key in self.model_fields_set - {"gyro"}]
+        wave = np.max(np.abs(gyro.sinusoid.amplitude)) if gyro.sinusoid else 0.0
+        field_errors = (magnetometer.noise, magnetometer.bias, _tilt(magnetometer) * EARTH_FIELD)
+        # A slow gyro's noise is held for several periods, and so adds up faster.
+        held = np.sqrt((gyro.period or period) / period)
+        sheet = {
+            "uses": tuple(named or ["star_tracker"]),
+            "gyro_noise": _together(np.multiply(gyro.noise, held), wave),
+            "gyro_bias": _together(np.max(np.abs(gyro.bias))),
+            "bias_walk": gyro.bias_walk,
+            "scale_error": _together(np.max(np.abs(gyro.scale_error)), _tilt(gyro)),
+            "tracker_noise": tracker.noise,
+            "sun_noise": _together(sun.noise, _tilt(sun), _tilt(tracker)),
+            "field_noise": _together(*(np.max(np.abs(error)) for error in field_errors)),
+        }
+        return {key: value for key, value in sheet.items() if key == "uses" or np.all(value)}
+
+
+def _tilt(sensor: Sensor) -> float:
+    return angle(sensor.misalignment.quat())
+
+
+def _together(*errors: Any) -> float | tuple[float, ...]:
+    total = np.sqrt(sum(np.square(error) for error in errors))
+    return tuple(total.tolist()) if np.ndim(total) else float(total)
+
+
+PERFECT = StarTracker(), Gyro(), Magnetometer(), SunSensor()

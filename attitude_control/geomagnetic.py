@@ -41,12 +41,14 @@ NO_FIELD = FieldTable(1.0, np.zeros((0, 3)))
 
 
 @lru_cache(maxsize=4)
-def field_table(orbit: Orbit, duration: float) -> FieldTable:
+def field_table(orbit: Orbit) -> FieldTable:
     """The IGRF to degree 13, with the coefficients of the epoch, under a turning Earth."""
+    if not IGRF_DATES[0] <= orbit.utc() <= IGRF_DATES[1]:
+        raise ValueError("the IGRF covers 1900 to 2030: pick an orbit.epoch in there")
     ephemeris = orbit.build()
-    perigee = ephemeris._replace(mean_anomaly=0.0).position(0.0)
+    perigee = ephemeris.on_ellipse(0.0)
     spacing = ARC / (norm(perigee.rate) / norm(perigee.value) + EARTH_RATE)
-    times = spacing * np.arange(-1, duration // spacing + 3)
+    times = spacing * np.arange(-1, orbit.span // spacing + 3)
     batches = []
     for batch in np.split(times, range(BATCH, len(times), BATCH)):
         positions = np.array([ephemeris.position(time).value for time in batch])

@@ -1,0 +1,27 @@
+"""The friction and the imbalance of wheels. Flight software is not told of them."""
+
+from typing import Annotated
+
+from attitude_control import units
+from attitude_control.settings import NOT_NEGATIVE, Settings, Vector, setting
+
+
+class Friction(Settings):
+    """Of each wheel's bearing."""
+
+    coulomb: Annotated[float, units.TORQUE, NOT_NEGATIVE] = setting(0.0, "At any speed.")
+    viscous: Annotated[float, units.DAMPING, NOT_NEGATIVE] = setting(0.0, "In step with the speed.")
+
+
+class Imbalance(Settings):
+    """Of each wheel. It shakes the body once a turn, and the plant takes steps that short."""
+
+    dynamic: Annotated[float, units.INERTIA, NOT_NEGATIVE] = setting(
+        0.0, "Product of inertia: gives a torque of this times the speed squared."
+    )
+    static: Annotated[float, units.STATIC_IMBALANCE, NOT_NEGATIVE] = setting(
+        0.0, "Mass times offset: gives a force of this times the speed squared."
+    )
+    position: Annotated[Vector, units.SIZE] = setting(
+        (0.0, 0.0, 0.0), "Of the wheels from the centre of mass: the arm of that force."
+    )

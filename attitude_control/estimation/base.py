@@ -1,0 +1,34 @@
+"""What every estimator provides."""
+
+import math
+from typing import Protocol
+
+from attitude_control.kernel import kernel
+from attitude_control.math.vector import Vec3
+from attitude_control.registry import Component, Registry
+from attitude_control.signals import Readings
+from attitude_control.vehicle import Vehicle
+
+
+class EstimationLaw(Protocol):
+    """The kernel of an estimator."""
+
+    def step(self, time: float, samples: Readings) -> Readings:
+        """The best values now, all finite. A sensor that has no new sample gives NaN."""
+
+
+class Estimator(Component):
+    """The settings of an estimator."""
+
+    def build(self, vehicle: Vehicle) -> EstimationLaw:
+        """The kernel. Raises `SettingError` if the settings do not fit the vehicle."""
+        raise NotImplementedError
+
+
+@kernel
+def is_sample(reading: Vec3) -> bool:
+    """Whether a sensor has given something."""
+    return math.isfinite(reading.x + reading.y + reading.z)
+
+
+ESTIMATORS = Registry("attitude_control.estimation", Estimator)

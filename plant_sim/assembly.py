@@ -1,0 +1,126 @@
+"""Makes the plant that a world describes."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from attitude_control.actuators.cluster import FIXED
+from attitude_control.geomagnetic import NO_FIELD, field_table
+from attitude_control.kernel import Array
+from attitude_control.math.matrix import Mat3, inverse, mat
+from attitude_control.math.quaternion import rotate
+from attitude_control.math.vector import Vec3, dot, norm, vec
+from attitude_control.orbit import EARTH_RADIUS
+from attitude_control.signals import idle_command
+from plant_sim.actuators.external import coils, thruster_bank
+from plant_sim.actuators.flaws import Flaws, flaws_of
+from plant_sim.delay import delay_line
+from plant_sim.dynamics import MOMENTUM, Plant
+from plant_sim.environment.surroundings import (
+    GRAVITY,
+    SOLAR_PRESSURE,
+    AirBearing,
+    Surroundings,
+)
+from plant_sim.faults import timetable
+from plant_sim.imperfect import ImperfectPlant
+from plant_sim.structure import Modes
+
+if TYPE_CHECKING:
+    from plant_sim.spacecraft import World
+
+
+def assemble(world: World) -> Plant | ImperfectPlant:
+    """The plant in its initial state: the ideal one where that will do."""
+    ideal, body, around = _ideal(world), world.spacecraft, world.environment
+    flaws = flaws_of(world.actuators)
+    faults = timetable(world.faults.values())
+    if not any(
+        [
+            *(body.flexible_modes, body.slosh, body.deployments, body.residual_dipole),
+            *(around.atmosphere, around.solar_pressure, around.air_bearing),
+            *(world.command_delay, len(faults.rows), flaws.any()),
+        ]
+    ):
+        return ideal
+    modes = body.modes()
+    swinging, state = mat(modes[:, :3].T @ modes[:, :3]), np.zeros((len(modes), 6))
+    state[:, 1::2] = (modes[:, :3] @ body.rate)[:, None]  # at rest on the body
+    late = idle_command(ideal.joints)
+    plant = ImperfectPlant(
+        ideal._replace(
+            rigid_inertia=ideal.rigid_inertia - swinging, free_inertia=ideal.free_inertia + swinging
+        ),
+        world.period,
+        ideal.joints,
+        idle_command(ideal.joints),
+        delay_line(world.command_delay, world.period, sum(map(len, late)), primed=False),
+        late,
+        Flaws(flaws, faults, ideal.cluster, np.zeros(len(flaws))),
+        Modes(modes, state),
+        _fastest(modes, ideal.rigid_inertia),
+        body.inertia_changes(),
+        _surroundings(world, ideal),
+    )
+    wobble = plant.wobble(0.0)
+    ideal.motion[MOMENTUM : MOMENTUM + 3] += rotate(body.attitude.quat(), wobble)
+    return plant
+
+
+def _ideal(world: World) -> Plant:
+    cluster, joints = world.actuators.cluster(), world.actuators.joints()
+    wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
+    attitude, rate = world.spacecraft.attitude.quat(), vec(world.spacecraft.rate)
+    body = world.spacecraft.body_inertia()
+    rigid = sum(
+        (w.inertia(w.axes_at(joints), w.speed_driven) for w in wheels if w.gimbal == FIXED),
+        start=body,
+    )
+    momentum = (body + cluster.inertia(joints)) @ rate + cluster.momentum(joints)
+    carried = [0.0 if wheel.speed_driven else dot(wheel.spin_axis, rate) for wheel in wheels]
+    return Plant(
+        period=world.period,
+        substeps=world.substeps,
+        rigid_inertia=rigid,
+        inverse_rigid_inertia=inverse(rigid),
+        free_inertia=cluster.inertia(joints) - cluster.carried_inertia(joints),
+        cluster=cluster,
+        thrusters=thruster_bank(world.actuators),
+        coils=coils(world.actuators),
+        disturbances=world.environment.build(world.orbit),
+        field=field_table(world.orbit) if world.orbit and world.needs_field else NO_FIELD,
+        sunlit=world.sensors.sun_sensor is not None,
+        motion=np.array([attitude.w, *attitude.v, *rotate(attitude, momentum), *rate]),
+        wheel_momentum=np.array([w.spin_inertia for w in wheels]) * (joints.wheel_speed + carried),
+        joints=joints,
+        applied=idle_command(joints),
+    )
+
+
+def _fastest(modes: Array, inertia: Mat3) -> float:
+    """The highest natural frequency with the body free, which is above any with it held."""
+    if not len(modes):
+        return 0.0
+    coupling = modes[:, :3]
+    mass = np.eye(len(modes)) - coupling @ np.linalg.solve(inertia, coupling.T)
+    return math.sqrt(np.linalg.eigvals(np.linalg.solve(mass, np.diag(modes[:, 3] ** 2))).real.max())
+
+
+def _surroundings(world: World, ideal: Plant) -> Surroundings:
+    body, around, orbit = world.spacecraft, world.environment, ideal.disturbances.orbit
+    density, bearing = Vec3(0.0, 0.0, math.inf), around.air_bearing or AirBearing()
+    if air := around.atmosphere:
+        height = norm(orbit.position(0.0).value) - EARTH_RADIUS
+        density = Vec3(0.5 * air.density * air.drag_coefficient, height, air.scale_height)
+    return Surroundings(
+        body.outside() if air or around.solar_pressure else np.zeros((0, 9)),
+        density,
+        SOLAR_PRESSURE if around.solar_pressure else 0.0,
+        vec(body.residual_dipole or 0.0),
+        vec(bearing.offset) * (bearing.mass * GRAVITY),
+        vec(bearing.drag),
+        orbit,
+    )

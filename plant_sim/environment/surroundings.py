@@ -1,0 +1,127 @@
+"""Torques that depend on the attitude: air, sunlight, the field, and the bearing of a testbed."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from attitude_control import units
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.quaternion import Quat, unrotate
+from attitude_control.math.vector import ZERO, Vec3, Z, cross, dot, load, norm, times, unit, vec
+from attitude_control.orbit import EARTH_RADIUS, EARTH_RATE, Ephemeris
+from attitude_control.settings import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    REQUIRED,
+    Direction,
+    Part,
+    PerAxis,
+    Range,
+    Settings,
+    Vector,
+    setting,
+)
+
+SOLAR_PRESSURE = 1361 / 299_792_458  # N/m², at one astronomical unit
+GRAVITY = 9.80665  # m/s²
+Share = Annotated[float, units.NUMBER, Range(0, 1)]
+
+
+class Exposure(NamedTuple):
+    """What the spacecraft meets at one time, in inertial axes."""
+
+    wind: Vec3  # the direction of travel through the air, as long as ½ ρ v² C_d
+    light: Vec3  # the direction of the Sun, as long as the pressure of its light
+
+
+@kernel
+class Surroundings(NamedTuple):
+    """Flat faces that do not shade one another, a residual dipole and an air bearing."""
+
+    faces: Array  # outward normal, centre, area, specular and diffuse shares
+    density: Vec3  # ½ ρ C_d at an altitude, that altitude, and the scale height
+    pressure: float
+    dipole: Vec3
+    pendulum: Vec3  # the weight times the offset of the centre of mass
+    bearing_drag: Vec3
+    orbit: Ephemeris
+
+    def exposure(self, time: float) -> Exposure:
+        """The air turns with the Earth."""
+        if len(self.faces) == 0:
+            return Exposure(ZERO, ZERO)
+        position = self.orbit.position(time)
+        velocity = position.rate - cross(Z * EARTH_RATE, position.value)
+        height = norm(position.value) - EARTH_RADIUS - self.density.y
+        wind = velocity * (self.density.x * math.exp(-height / self.density.z) * norm(velocity))
+        pressure = 0.0 if self.orbit.eclipsed(time) else self.pressure
+        return Exposure(wind, self.orbit.sun(time).value * pressure)
+
+    def torque(self, exposure: Exposure, attitude: Quat, rate: Vec3, field: Vec3) -> Vec3:
+        """In body axes, for a field in inertial axes."""
+        total = cross(self.pendulum, unrotate(attitude, -Z)) - times(self.bearing_drag, rate)
+        total += cross(self.dipole, unrotate(attitude, field))
+        wind, light = unrotate(attitude, exposure.wind), unrotate(attitude, exposure.light)
+        for i in range(len(self.faces)):
+            face = self.faces[i]
+            normal, area, specular, diffuse = load(face, 0), face[6], face[7], face[8]
+            lit = max(dot(normal, unit(light)), 0.0)
+            thrown_back = normal * (2.0 * norm(light) * (specular * lit + diffuse / 3.0))
+            push = (light * (1.0 - specular) + thrown_back) * lit
+            push += wind * max(dot(normal, unit(wind)), 0.0)
+            total -= cross(load(face, 3), push) * area
+        return total
+
+
+class Face(Settings):
+    """A flat piece of the outside, which air and light press on from the side of its normal."""
+
+    area: Annotated[float, units.AREA, POSITIVE] = setting(REQUIRED, "Of one side.")
+    normal: Annotated[Direction, units.NUMBER] = setting(REQUIRED, "Outward, in body axes.")
+    centre: Annotated[Vector, units.SIZE] = setting(REQUIRED, "From the centre of mass.")
+    specular: Share = setting(0.0, "Share of the light that is mirrored.")
+    diffuse: Share = setting(0.0, "Share of the light that is scattered.")
+
+    def row(self) -> tuple[float, ...]:
+        """As `Surroundings.faces` has it."""
+        return (*unit(vec(self.normal)), *self.centre, self.area, self.specular, self.diffuse)
+
+
+class Box(Settings):
+    """A body in the shape of a box along the body axes: six faces at once."""
+
+    size: Annotated[Vector, units.SIZE, POSITIVE] = setting(REQUIRED, "Its three edges.")
+    centre: Annotated[Vector, units.SIZE] = setting(REQUIRED, "From the centre of mass.")
+    specular: Share = setting(0.0, "Share of the light that is mirrored.")
+    diffuse: Share = setting(0.0, "Share of the light that is scattered.")
+
+    def rows(self) -> list[tuple[float, ...]]:
+        """As `Surroundings.faces` has them."""
+        size, optics = np.array(self.size), (self.specular, self.diffuse)
+        return [
+            (*normal, *(self.centre + normal * size / 2), size.prod() / size[i % 3], *optics)
+            for i, normal in enumerate(np.vstack([np.eye(3), -np.eye(3)]))
+        ]
+
+
+class Atmosphere(Settings):
+    """Air that thins exponentially with height. Its density swings tenfold with the Sun's cycle."""
+
+    density: Annotated[float, units.DENSITY, POSITIVE] = setting(
+        REQUIRED, "At the orbit's height at t = 0. Of the order of 1e-12 at 500 km."
+    )
+    scale_height: Annotated[float, units.LENGTH, Range(5e3)] = setting(
+        60e3, "Over which the density falls by a factor of e."
+    )
+    drag_coefficient: Annotated[float, units.NUMBER, POSITIVE] = setting(2.2, "Of every face.")
+
+
+class AirBearing(Part):
+    """A spherical bearing on the ground, where the inertial z axis points up."""
+
+    mass: Annotated[float, units.MASS, NOT_NEGATIVE] = setting(0.0, "Of all that floats.")
+    offset: Annotated[Vector, units.SIZE] = setting(
+        (0.0, 0.0, 0.0), "From the centre of rotation to the centre of mass, in body axes."
+    )
+    drag: Annotated[PerAxis, units.DAMPING, NOT_NEGATIVE] = setting(0.0, "Of the air and the film.")

@@ -1,0 +1,141 @@
+"""The plant with all that is less than ideal. A scenario without any pays nothing for it."""
+
+import math
+from typing import NamedTuple
+
+from attitude_control.actuators.cluster import FIXED
+from attitude_control.kernel import kernel
+from attitude_control.math.matrix import inverse
+from attitude_control.math.quaternion import Quat, load_quat, normalized, rotate
+from attitude_control.math.vector import ZERO, Vec3, cross, load, norm
+from attitude_control.signals import Command, Joints
+from plant_sim.actuators.flaws import Flaws
+from plant_sim.delay import DelayLine
+from plant_sim.dynamics import ATTITUDE, MOMENTUM, RATE, Instant, Plant, Truth, body_rate
+from plant_sim.environment.surroundings import Surroundings
+from plant_sim.structure import Deployments, Modes
+
+# Each stage of Runge-Kutta: its time, its weight, and the time of the next, in steps.
+STAGES = ((0.0, 1 / 6, 0.5), (0.5, 1 / 3, 0.5), (0.5, 1 / 3, 1.0), (1.0, 1 / 6, 0.0))
+MOST_PHASE = 0.4  # rad that a vibration may cover in one step
+MOST_SUBSTEPS = 10_000  # that a vibration may add
+
+
+@kernel
+class ImperfectPlant(NamedTuple):
+    """An ideal plant and what is wrong with it.
+
+    `applied` is what the drives report: the command within its limits. The ideal plant's own
+    `applied` is what is left of it after friction and faults.
+    """
+
+    ideal: Plant
+    period: float
+    joints: Joints
+    applied: Command
+    line: DelayLine
+    late: Command
+    flaws: Flaws
+    modes: Modes
+    fastest_mode: float
+    deployments: Deployments
+    surroundings: Surroundings
+
+    def truth(self, time: float) -> Truth:
+        """The state now."""
+        return self.ideal.truth(time)
+
+    def is_sound(self) -> bool:
+        """False once the body turns half a turn in one step, or is not finite."""
+        return self.ideal.is_sound()
+
+    def step(self, time: float, command: Command) -> Vec3:
+        """Hold a command for one period. Gives the actuators' mean torque on the body."""
+        ideal = self.ideal
+        thrust, dipole = self.actuate(time, command)
+        magnetic = cross(dipole, ideal.truth(time).magnetic_field)
+        attitude, momentum = load_quat(ideal.motion, ATTITUDE), load(ideal.motion, MOMENTUM)
+        first, steps = self.instant(time, 0.0), self.substeps()
+        h = self.period / steps
+        for i in range(steps):
+            attitude, momentum = self.substep(time, i * h, h, attitude, momentum, thrust, dipole)
+        end = self.instant(time, self.period)
+        for i in range(len(self.joints.wheel_speed)):
+            self.flaws.angles[i] = (self.flaws.angles[i] + self.spin(i, self.period)[0]) % math.tau
+        ideal.keep(attitude, momentum, body_rate(end, attitude, momentum))
+        return thrust + magnetic - (end.spin - first.spin) / self.period
+
+    def actuate(self, time: float, command: Command) -> tuple[Vec3, Vec3]:
+        """Pass the command through the delay, the limits and the flaws."""
+        column, ideal = 0, self.ideal
+        for part in range(len(command)):
+            for i in range(len(command[part])):
+                self.late[part][i] = self.line.delayed(column, command[part][i])
+                column += 1
+        self.line.advance()
+        thrust, dipole = ideal.actuate(self.late)
+        for part in range(len(command)):
+            for i in range(len(command[part])):
+                self.applied[part][i] = ideal.applied[part][i]
+        self.flaws.act(time, self.period, self.joints, ideal.applied)
+        return thrust, dipole
+
+    def substeps(self) -> int:
+        """Enough for the fastest vibration, and for the body's own turning."""
+        fastest = max(self.fastest_mode, self.flaws.fastest_wobble(self.joints))
+        if fastest > 0.0:
+            fastest += norm(load(self.ideal.motion, RATE))
+        needed = min(fastest * self.period / MOST_PHASE, MOST_SUBSTEPS)
+        return max(self.ideal.substeps, math.ceil(needed))
+
+    def substep(
+        self,
+        start: float,
+        elapsed: float,
+        h: float,
+        attitude: Quat,
+        momentum: Vec3,
+        thrust: Vec3,
+        dipole: Vec3,
+    ) -> tuple[Quat, Vec3]:
+        """One Runge-Kutta step of the body and its modes."""
+        q, H, next_attitude, next_momentum = attitude, momentum, attitude, momentum
+        for reach, weight, ahead in STAGES:
+            now = self.instant(start, elapsed + reach * h)
+            exposure, rate = (
+                self.surroundings.exposure(start + elapsed + reach * h),
+                body_rate(now, q, H),
+            )
+            turning, torque = self.ideal.slope(now, q, H, thrust, dipole)
+            torque += rotate(q, self.surroundings.torque(exposure, q, rate, now.field))
+            self.modes.stage(rate, weight * h, ahead * h)
+            next_attitude += turning * (weight * h)
+            next_momentum += torque * (weight * h)
+            q, H = attitude + turning * (ahead * h), momentum + torque * (ahead * h)
+        self.modes.finish()
+        return normalized(next_attitude), next_momentum
+
+    def spin(self, index: int, elapsed: float) -> tuple[float, float]:
+        """How far a wheel has turned some way into the period, and its speed then."""
+        inertia, speed = (
+            self.ideal.cluster.wheel(index).spin_inertia,
+            self.joints.wheel_speed[index],
+        )
+        gained = self.ideal.applied.wheel_torque[index] / inertia * elapsed
+        return (speed + 0.5 * gained) * elapsed, speed + gained
+
+    def wobble(self, elapsed: float) -> Vec3:
+        """The momentum of all imbalance, some way into the period."""
+        total = ZERO
+        for i in range(len(self.joints.wheel_speed)):
+            gimbal, (turned, speed) = self.ideal.cluster.wheel(i).gimbal, self.spin(i, elapsed)
+            angle = 0.0 if gimbal == FIXED else self.ideal.gimbal_after(gimbal, elapsed)[0]
+            total += self.flaws.wobble(i, angle, turned, speed)
+        return total
+
+    def instant(self, start: float, elapsed: float) -> Instant:
+        """The ideal plant's, with the inertia and the stored momentum as they really are."""
+        now = self.ideal.instant(start, elapsed)
+        inertia = now.inertia + self.deployments.change(start + elapsed)
+        stored = now.stored + self.wobble(elapsed) + self.modes.momentum()
+        return Instant(inertia, inverse(inertia), now.spin, stored, now.torque, now.tide, now.field)

@@ -1,0 +1,96 @@
+"""What comes between a sensor and flight software: delay, a slower rate and faults."""
+
+import math
+from typing import Any, NamedTuple
+
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.quaternion import (
+    Quat,
+    from_rotation_vector,
+    load_quat,
+    normalized,
+    store_quat,
+    unrotate,
+)
+from attitude_control.math.vector import Vec3, norm, unit
+from plant_sim.delay import DelayLine
+from plant_sim.dynamics import Truth
+from plant_sim.faults import BIAS_STEP, SENSOR_FROZEN, SENSOR_LOST, Timetable
+
+WIDTH = 13  # numbers in a `Truth`
+NO_SAMPLE = Quat(math.nan, Vec3(math.nan, math.nan, math.nan))
+
+
+@kernel
+class Feed(NamedTuple):
+    """A vector travels through it as the vector part of a quaternion."""
+
+    line: DelayLine
+    every: int  # periods from one sample to the next
+    faults: Timetable
+    last: Array
+
+    def late(self, truth: Truth) -> Truth:
+        """The state that the sensor's present output describes."""
+        line, q = self.line, truth.attitude
+        sun = line.delayed_vector(10, truth.sun)
+        return Truth(
+            normalized(Quat(line.delayed(0, q.w), line.delayed_vector(1, q.v))),
+            line.delayed_vector(4, truth.rate),
+            line.delayed_vector(7, truth.magnetic_field),
+            unit(sun) if norm(sun) > 0.0 else sun,
+        )
+
+    def bias(self, time: float) -> Vec3:
+        """The steps in bias so far."""
+        return self.faults.size(BIAS_STEP, 0, time)[1]
+
+    def delivered(self, time: float, reading: Quat) -> Quat:
+        """What arrives of a reading. This ends the period."""
+        count = int(self.line.samples[0])
+        self.line.advance()
+        if count % self.every:
+            return NO_SAMPLE
+        if count == 0 or not self.faults.holds(SENSOR_FROZEN, 0, time):
+            store_quat(self.last, 0, reading)
+        return NO_SAMPLE if self.faults.holds(SENSOR_LOST, 0, time) else load_quat(self.last, 0)
+
+
+@kernel
+class VectorFeed(NamedTuple):
+    """A sensor of a rate or a field behind its feed."""
+
+    model: Any
+    feed: Feed
+
+    def measure(self, time: float, truth: Truth, draws: Array) -> Vec3:
+        """One sample, or NaN."""
+        reading = self.model.measure(time, self.feed.late(truth), draws) + self.feed.bias(time)
+        return self.feed.delivered(time, Quat(0.0, reading)).v
+
+
+@kernel
+class AttitudeFeed(NamedTuple):
+    """A star tracker behind its feed."""
+
+    model: Any
+    feed: Feed
+
+    def measure(self, time: float, truth: Truth, draws: Array) -> Quat:
+        """One sample, or NaN."""
+        reading = self.model.measure(time, self.feed.late(truth), draws)
+        return self.feed.delivered(time, reading @ from_rotation_vector(self.feed.bias(time)))
+
+
+@kernel
+class DirectionFeed(NamedTuple):
+    """A sensor of a direction behind its feed."""
+
+    model: Any
+    feed: Feed
+
+    def measure(self, time: float, truth: Truth, draws: Array) -> Vec3:
+        """One sample, or NaN."""
+        reading = self.model.measure(time, self.feed.late(truth), draws)
+        turned = unrotate(from_rotation_vector(self.feed.bias(time)), reading)
+        return self.feed.delivered(time, Quat(0.0, turned)).v

@@ -1,0 +1,123 @@
+"""A body that is not rigid: flexible modes, sloshing fuel and deployments.
+
+A mode η with the coupling δ obeys η̈ + 2 ζ Ω η̇ + Ω² η = -δ·ω̇, and adds δ η̇ to the momentum. With
+its own momentum ψ = η̇ + δ·ω no ω̇ is needed: ψ̇ = -2 ζ Ω η̇ - Ω² η, and the spacecraft's momentum
+is (J - δ δᵀ) ω + δ ψ.
+"""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from attitude_control import units
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.matrix import NULL, Mat3, load_matrix
+from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, unit, vec
+from attitude_control.settings import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    REQUIRED,
+    Direction,
+    Inertia,
+    Range,
+    Settings,
+    setting,
+)
+
+START, TRIAL, SUM = 0, 2, 4  # in a row of `Modes.state`: each is an η and a ψ
+Frequency = Annotated[float, units.FREQUENCY, POSITIVE]
+Damping = Annotated[float, units.NUMBER, Range(0, 1)]
+
+
+@kernel
+class Modes(NamedTuple):
+    """The modes, with the work space of their Runge-Kutta step."""
+
+    constants: Array  # δ, Ω, ζ
+    state: Array
+
+    def momentum(self) -> Vec3:
+        """δ ψ, at the stage in hand."""
+        total = ZERO
+        for i in range(len(self.constants)):
+            total += load(self.constants[i], 0) * self.state[i, TRIAL + 1]
+        return total
+
+    def stage(self, rate: Vec3, weight: float, ahead: float) -> None:
+        """Add this stage's slope to the sum, and try the state some time ahead by it."""
+        for i in range(len(self.constants)):
+            mode, state = self.constants[i], self.state[i]
+            speed = state[TRIAL + 1] - dot(load(mode, 0), rate)
+            force = -mode[3] * (2.0 * mode[4] * speed + mode[3] * state[TRIAL])
+            for part, slope in enumerate((speed, force)):
+                state[SUM + part] += slope * weight
+                state[TRIAL + part] = state[START + part] + slope * ahead
+
+    def finish(self) -> None:
+        """End the step."""
+        for i in range(len(self.state)):
+            for part in range(2):
+                state = self.state[i]
+                state[START + part] = state[TRIAL + part] = state[SUM + part]
+
+
+@kernel
+class Deployments(NamedTuple):
+    """Rows of a start, a duration and the change of inertia."""
+
+    rows: Array
+
+    def change(self, time: float) -> Mat3:
+        """What has been added to the inertia by this time. Each starts and ends smoothly."""
+        total = NULL
+        for i in range(len(self.rows)):
+            row = self.rows[i]
+            done = min(max((time - row[0]) / row[1], 0.0), 1.0)
+            total += load_matrix(row, 2) * (done**3 * (10.0 - done * (15.0 - 6.0 * done)))
+        return total
+
+
+class FlexibleMode(Settings):
+    """A mode of vibration of an appendage."""
+
+    frequency: Frequency = setting(REQUIRED, "With the body held still. Angular, or in Hz.")
+    damping: Damping = setting(0.005, "As a share of critical damping.")
+    axis: Annotated[Direction, units.NUMBER] = setting(REQUIRED, "About which it shakes the body.")
+    inertia: Annotated[float, units.INERTIA, POSITIVE] = setting(
+        REQUIRED, "The part of `spacecraft.inertia` about that axis that swings in this mode."
+    )
+
+    def rows(self) -> list[tuple[float, ...]]:
+        """As `Modes.constants` has them."""
+        coupling = unit(vec(self.axis)) * math.sqrt(self.inertia)
+        return [(*coupling, self.frequency, self.damping)]
+
+
+class Slosh(Settings):
+    """Fuel as a mass on a spring, free to swing across the line from the centre of mass."""
+
+    mass: Annotated[float, units.MASS, POSITIVE] = setting(
+        REQUIRED, "That swings. It counts in `spacecraft.inertia`, at rest."
+    )
+    position: Annotated[Direction, units.SIZE] = setting(REQUIRED, "From the centre of mass.")
+    frequency: Frequency = setting(REQUIRED, "With the body held still. Angular, or in Hz.")
+    damping: Damping = setting(0.01, "As a share of critical damping.")
+
+    def rows(self) -> list[tuple[float, ...]]:
+        """Two modes, for small swings: δ = √m r × e along two directions e across r."""
+        position = vec(self.position)
+        first = unit(cross(position, vec(np.eye(3)[np.argmin(np.abs(position))])))
+        arm = norm(position) * math.sqrt(self.mass)
+        directions = first, cross(unit(position), first)
+        return [(*(each * arm), self.frequency, self.damping) for each in directions]
+
+
+class Deployment(Settings):
+    """A change of the inertia, as when a panel or a boom unfolds. It has no swing of its own."""
+
+    at: Annotated[float, units.TIME, NOT_NEGATIVE] = setting(REQUIRED, "When it begins.")
+    duration: Annotated[float, units.TIME, POSITIVE] = setting(REQUIRED, "How long it takes.")
+    inertia: Annotated[Inertia, units.INERTIA] = setting(
+        REQUIRED, "What `spacecraft.inertia` becomes, in the same axes."
+    )
