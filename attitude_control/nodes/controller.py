@@ -33,7 +33,9 @@ class ControllerNode(Stage[ControllerSettings]):
         law, vehicle = self.settings.flown(), self.settings.vehicle
         self.joints = vehicle.actuators.joints()
         self.command = idle_command(self.joints) if law.is_direct(vehicle) else None
-        self.message = self.output("actuator_command" if self.command else "torque_command")
+        self.message = self.output(
+            self.settings.command_topic if self.command else "torque_command"
+        )
         self.publish_signals("controller/signals", law, vehicle)
         self.inputs([*observed_topics(law.reads, vehicle), "reference"])
 

@@ -28,7 +28,7 @@ class SteeringNode(Stage[SteeringSettings]):
         steering, vehicle = self.settings.flown(), self.settings.vehicle
         self.joints = vehicle.actuators.joints()
         self.command = idle_command(self.joints)
-        self.message = self.output("actuator_command")
+        self.message = self.output(self.settings.command_topic)
         self.advertise_signals()
         self.inputs(["torque_command", *observed_topics(steering.reads, vehicle)])
 

@@ -12,6 +12,7 @@ from attitude_control.math.vector import ZERO, Vec3, vec
 from attitude_control.signals import Command, Joints, Observation, Reference, idle_command
 
 Message = Any
+NOT_MEASURED = -1.0  # as the first element of a covariance in sensor_msgs/Imu
 
 
 def nanoseconds(stamp: Message) -> int:

@@ -1,5 +1,6 @@
 """A node that answers its inputs stamped t with outputs stamped t."""
 
+import math
 import time
 from collections.abc import Iterable
 from functools import partial
@@ -17,6 +18,7 @@ from attitude_control.vehicle import Vehicle
 
 S = TypeVar("S", bound=Timing)
 LAGGING = "actuation"  # tells of the period before, and does not exist at the first sample
+UNAWAITED = (LAGGING, "attitude")  # on a testbed, where the attitude comes at its own rate
 GRACE = 0.5  # of a period: how long, in real time, the slower inputs are waited for
 
 
@@ -25,7 +27,8 @@ class Stage(Shell[S]):
 
     In lockstep the stage waits until all inputs have its stamp. In real time it waits for part of
     a period and then takes the latest of each. A stamp that comes again gets the same answer
-    again, and one that goes backward starts the component afresh.
+    again, and one that goes backward starts the component afresh. So does t = 0 on a
+    testbed, until which time stands still: nothing is learnt while the motors are off.
     """
 
     def __init__(self) -> None:
@@ -37,6 +40,17 @@ class Stage(Shell[S]):
         self._outlets: list[Outlet] = []
         self._signals: Outlet | None = None
         self._answered: int | None = None
+        self._start: float = math.inf if self.settings.testbed else 0  # the stamp of t = 0
+        self._has_begun = not self.settings.testbed
+        if self.settings.testbed:
+            self.listen("start", self._on_start)
+
+    def _on_start(self, message: Message) -> None:
+        self._start, self._has_begun = nanoseconds(message.stamp), False
+
+    def begin(self) -> None:
+        """Called at t = 0 on a testbed."""
+        self.kernel = self.build(self.settings)
 
     def build(self, settings: S) -> Any:
         """A fresh kernel."""
@@ -90,12 +104,15 @@ class Stage(Shell[S]):
         stamp = self._stamps.get(self._inputs[0])
         if stamp is None or stamp == self._answered:
             return False
-        return all(
-            self._stamps.get(topic) == stamp
-            if topic != LAGGING
-            else self._answered is None or self._stamps.get(topic, -1) >= self._answered
-            for topic in self._inputs
-        )
+        return all(self._has_come(topic, stamp) for topic in self._inputs)
+
+    def _has_come(self, topic: str, stamp: int) -> bool:
+        heard = self._stamps.get(topic, -1)
+        if self.settings.testbed and topic in UNAWAITED:
+            return topic == LAGGING or heard >= 0
+        if topic == LAGGING:
+            return self._answered is None or heard >= self._answered
+        return heard >= stamp if self.settings.realtime else heard == stamp
 
     def ring(self) -> None:
         """The grace is over: answer with what there is, once everything has been heard from."""
@@ -104,8 +121,11 @@ class Stage(Shell[S]):
 
     def _respond(self) -> None:
         self.alarm, self._answered = float("inf"), self._stamps[self._inputs[0]]
+        if not self._has_begun and self._answered >= self._start:
+            self._has_begun = True
+            self.begin()
         with np.errstate(all="ignore"):
-            self.answer(self._answered / 1e9)
+            self.answer(max(self._answered - self._start, 0) / 1e9)
         if self._signals:
             self._signals.message.values = numbers(signals_of(self.kernel))
         self._send()

@@ -9,19 +9,22 @@ TYPES = {
     "imu/mag": "sensor_msgs/msg/MagneticField",
     "reference": "attitude_stack/msg/AttitudeReference",
     "torque_command": "geometry_msgs/msg/WrenchStamped",
+    "actuator_request": "attitude_stack/msg/ActuatorCommand",
     "actuator_command": "attitude_stack/msg/ActuatorCommand",
     "actuation": "attitude_stack/msg/Actuation",
     "controller/signals": "attitude_stack/msg/Signals",
     "steering/signals": "attitude_stack/msg/Signals",
     "power/demand": "attitude_stack/msg/PowerDemand",
     "power/status": "attitude_stack/msg/PowerStatus",
+    "motor_states": "sensor_msgs/msg/JointState",
+    "start": "std_msgs/msg/Header",
     "run_status": "attitude_stack/msg/RunStatus",
     "recorded": "std_msgs/msg/Header",
     "scenario": "std_msgs/msg/String",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "/parameter_events": "rcl_interfaces/msg/ParameterEvent",
 }
-LATCHED = frozenset({"scenario"})
+LATCHED = frozenset({"scenario", "start"})
 
 # The topic that brings each part of an `Observation`.
 SOURCES = {

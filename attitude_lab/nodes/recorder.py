@@ -15,7 +15,10 @@ from attitude_lab.bags.definitions import describe
 from attitude_lab.bags.writer import BagWriter
 
 # Logged at the simulated time of their arrival; any other topic, at its stamp and once for each.
-UNSAMPLED = ("/clock", "run_status", "recorded", "scenario", "/diagnostics", "/parameter_events")
+UNSAMPLED = (
+    *("/clock", "run_status", "recorded", "scenario", "/diagnostics", "/parameter_events"),
+    *("start", "motor_states"),
+)
 BATCH_SECONDS = 0.02  # between two looks at the queues: waking for each message costs more
 FLUSH_SECONDS = 0.5
 LAST_SECONDS = 1.0  # allowed for messages that are still on their way at the end
@@ -26,7 +29,10 @@ class RecorderSettings(Settings):
 
     out: str = setting(REQUIRED, "The folder in which `bag` is made.")
     scenario: str = setting("", "The scenario's text, which a report needs.")
-    sampled: tuple[str, ...] = setting(("truth",), "Topics that have a message for every sample.")
+    sampled: tuple[str, ...] = setting(
+        ("truth",), "Topics that have a message for every sample. The first tells the time."
+    )
+    linger: bool = setting(False, "Record for a second past the end, while motors are stopped.")
     report: bool = setting(False, "Write report.html beside the bag at the end.")
 
 
@@ -49,21 +55,24 @@ class RecorderNode(Shell[RecorderSettings]):
             self.bag: BagWriter | None = BagWriter(self.folder, topics, self.settings.scenario)
         except OSError as error:
             raise AttitudeError(f"cannot write {self.folder}: {error.strerror}") from None
+        self.pace = self.settings.sampled[0]
         self.stamps: dict[str, int] = {}
         self.early: list[tuple[str, bytes]] = []  # what came before the clock had started
+        self.began = 0  # the first stamp
         self.confirmed = self.last_stamp = -1
         self.flush_due, self.deadline = 0.0, float("inf")
         for topic in TYPES:
             self.listen(topic, partial(self.record, topic), raw=True)
 
     def record(self, topic: str, data: bytes) -> None:
-        now = self.stamps.get("truth")
+        now = self.stamps.get(self.pace)
         if topic == "run_status":
             self.on_status(data)
         if topic not in UNSAMPLED or topic == "/clock":
             now = _stamp(data)
             if self.stamps.get(topic) == now:
                 return
+            self.began = self.began if self.stamps else now
             self.stamps[topic] = now
         if now is None:
             self.early += [(topic, data)] * (topic in ("scenario", "run_status"))
@@ -88,9 +97,10 @@ class RecorderNode(Shell[RecorderSettings]):
 
     def chores(self) -> None:
         now = time.monotonic()
-        if now > self.deadline or 0 <= self.last_stamp <= self.complete_to("actuation"):
+        complete = 0 <= self.last_stamp <= self.complete_to("actuation")
+        if now > self.deadline or (complete and not self.settings.linger):
             self.exit_status = 0
-        elif now >= self.flush_due and "truth" in self.stamps:
+        elif now >= self.flush_due and self.pace in self.stamps:
             self.flush_due = now + FLUSH_SECONDS
             if self.confirmed >= 0:
                 self.progress.send()
@@ -103,7 +113,7 @@ class RecorderNode(Shell[RecorderSettings]):
         try:
             while self.early:
                 topic, data = self.early.pop(0)
-                self.bag.write(topic, 0, data)
+                self.bag.write(topic, self.began, data)
             self.bag.close() if final else self.bag.flush()
         except OSError as error:
             self.bag, message = None, self.status.message
@@ -111,7 +121,7 @@ class RecorderNode(Shell[RecorderSettings]):
                 "aborted",
                 f"cannot write {self.folder}: {error.strerror}",
             )
-            self.status.send(self.stamps.get("truth", 0))
+            self.status.send(self.stamps.get(self.pace, 0))
             self.status.drain()
             raise AttitudeError(message.reason) from None
 

@@ -1,11 +1,9 @@
 """Simulates the gyro: from `truth` to `imu/data`."""
 
 from attitude_control.math.vector import vec
-from attitude_control.ros.messages import put_vector
+from attitude_control.ros.messages import NOT_MEASURED, put_vector
 from plant_sim.nodes._sensor import SensorNode
 from plant_sim.sensors.gyro import Gyro
-
-NOT_MEASURED = -1.0  # as the first element of a covariance in sensor_msgs/Imu
 
 
 class GyroNode(SensorNode):

@@ -139,10 +139,7 @@ class PlantNode(Shell[PlantSettings]):
 
     def await_peers(self, now: float) -> None:
         settings = self.settings
-        here = {
-            n for n, space in self.get_node_names_and_namespaces() if space == self.get_namespace()
-        }
-        if absent := [peer for peer in settings.peers if peer not in here]:
+        if absent := self.absent(settings.peers):
             self.ready_since = self.waiting_since = now
             if now - self.sent_at > START_SECONDS:
                 self.finish("aborted", f"the node {absent[0]} never appeared")

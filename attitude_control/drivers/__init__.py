@@ -1,0 +1,1 @@
+"""Motor drivers. They know their devices and nothing of ROS."""

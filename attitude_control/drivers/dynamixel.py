@@ -1,0 +1,194 @@
+"""Gimbals on Dynamixel X-series servos, by Protocol 2.0."""
+
+import math
+import select
+import struct
+import time
+from collections.abc import Sequence
+from typing import Annotated, Any, NamedTuple
+
+from attitude_control.drivers.base import (
+    DeviceError,
+    Driver,
+    Motor,
+    Reading,
+    SetPoint,
+    Topics,
+    flags,
+)
+from attitude_control.errors import SettingError
+from attitude_control.kernel import clip
+from attitude_control.settings import POSITIVE, Whole, setting
+from attitude_control.units import RPM
+
+
+class Register(NamedTuple):
+    """An entry of the control table."""
+
+    address: int
+    layout: str
+
+
+MODE, SPEED_LIMIT = Register(11, "<B"), Register(44, "<I")
+TORQUE_ON, HARDWARE_ERROR, WATCHDOG = Register(64, "<B"), Register(70, "<B"), Register(98, "<b")
+GOAL_SPEED, MOTION = Register(104, "<i"), Register(128, "<ii")  # present velocity and position
+HEALTH = Register(64, "<B33xb")  # torque enable and the watchdog, in one read
+
+SPEED_MODE, ALERT = 1, 0x80
+SPEED_UNIT, ANGLE_UNIT, WATCHDOG_UNIT = 0.229 * RPM, math.tau / 4096, 0.02
+LONGEST_WATCHDOG = 127 * WATCHDOG_UNIT
+HEALTH_SECONDS = 0.1
+ERRORS = {
+    0x01: "input voltage out of range",
+    0x04: "overheating",
+    0x08: "encoder fault",
+    0x10: "electrical shock",
+    0x20: "overload",
+}
+
+
+class Dynamixel(Driver):
+    """Servos on one serial bus, in velocity mode."""
+
+    moves = ("gimbal",)
+    highest_id = 252
+
+    type: str = "dynamixel"
+    port: str = setting("/dev/ttyUSB0", "The serial adapter.")
+    baud_rate: Annotated[Whole, POSITIVE] = setting(57_600, "As set in the servos.")
+
+    def check(self, motors: Sequence[Motor]) -> None:
+        """The watchdog register holds only so much."""
+        if (self.timeout or 0) > LONGEST_WATCHDOG:
+            cause = f"a servo's watchdog allows at most {LONGEST_WATCHDOG:g} s: shorten it"
+            raise SettingError("timeout", cause)
+
+    def open(self, motors: Sequence[Motor], topics: Topics) -> "ServoBus":
+        """Connect, and put each servo in velocity mode, at rest."""
+        device = ServoBus(self, motors)
+        try:
+            device.prepare()
+        except DeviceError:
+            device.close()
+            raise
+        return device
+
+
+class ServoBus:
+    """One read and one write a period serve all the servos."""
+
+    def __init__(self, settings: Dynamixel, motors: Sequence[Motor]) -> None:
+        import dynamixel_sdk as sdk
+
+        class Port(sdk.PortHandler):
+            """Sleeps where the SDK would spin, and allows for a busy computer."""
+
+            def readPort(self, length: int) -> Any:
+                select.select([self.ser], [], [], 0.005)
+                return super().readPort(length)
+
+            def setPacketTimeout(self, length: int) -> None:
+                super().setPacketTimeout(length)
+                self.setPacketTimeoutMillis(max(self.packet_timeout, 500 * settings.patience))
+
+        self.settings, self.motors, self.sdk = settings, motors, sdk
+        self.port, self.protocol = Port(settings.port), sdk.PacketHandler(2.0)
+        self.enabled, self.health_due = False, 0.0
+        self.limits: list[int] = []
+        self.owed = [0.0] * len(motors)  # what rounding has left out of each speed so far
+        if not self.port.setBaudRate(settings.baud_rate):
+            raise DeviceError(f"{settings.baud_rate} is not a baud rate that the servos have")
+
+    def _put(self, register: Register, values: Sequence[int] | int) -> None:
+        values = [values] * len(self.motors) if isinstance(values, int) else values
+        data = b"".join(
+            bytes([motor.id]) + struct.pack(register.layout, value)
+            for motor, value in zip(self.motors, values, strict=True)
+        )
+        size, self.port.is_using = struct.calcsize(register.layout), False
+        if self.protocol.syncWriteTxOnly(self.port, register.address, size, list(data), len(data)):
+            raise DeviceError(f"{self.settings.port} takes no more data")
+
+    def _get(self, register: Register) -> list[tuple[int, ...]]:
+        """Each servo's values. One bad answer is put down to noise; a second is a fault."""
+        try:
+            return self._ask(register)
+        except DeviceError:
+            return self._ask(register)
+
+    def _ask(self, register: Register) -> list[tuple[int, ...]]:
+        size, ids, found = struct.calcsize(register.layout), [m.id for m in self.motors], []
+        self.port.is_using = False
+        self.protocol.syncReadTx(self.port, register.address, size, ids, len(ids), False)
+        for motor in self.motors:
+            who = f"{motor.joint} (id {motor.id})"
+            try:
+                data, result, error = self.protocol.readRx(self.port, motor.id, size)
+            except IndexError:  # the SDK trusts a packet's length
+                data, result, error = [], self.sdk.COMM_RX_CORRUPT, 0
+            if result == self.sdk.COMM_RX_TIMEOUT:
+                raise DeviceError(f"{who} is silent: is it unplugged, or at another baud rate?")
+            if result or len(data) != size or error & ~ALERT:
+                raise DeviceError(f"{who} sends corrupt packets: check the wiring and the ids")
+            found.append(struct.unpack(register.layout, bytes(data)))
+            if error & ALERT and register != HARDWARE_ERROR:
+                (bits,) = self._get(HARDWARE_ERROR)[ids.index(motor.id)]
+                raise DeviceError(f"{who} reports {flags(bits, ERRORS)}: mend that, and reboot it")
+        return found
+
+    def prepare(self) -> None:
+        """The mode is written only if it differs: it is in EEPROM, and needs the torque off."""
+        self.disable()
+        if any(mode != SPEED_MODE for (mode,) in self._get(MODE)):
+            self._put(TORQUE_ON, 0)
+            self._put(MODE, SPEED_MODE)
+            time.sleep(0.05)
+        for motor, (mode,) in zip(self.motors, self._get(MODE), strict=True):
+            if mode != SPEED_MODE:
+                raise DeviceError(f"{motor.joint} (id {motor.id}) does not take velocity mode")
+        self.limits = [limit for (limit,) in self._get(SPEED_LIMIT)]
+
+    def _watchdog(self) -> int:
+        return max(1, int((self.settings.timeout or 0) / WATCHDOG_UNIT + 1e-9))
+
+    def read(self) -> list[Reading]:
+        """The present positions and velocities."""
+        if time.monotonic() >= self.health_due:
+            self.health_due = time.monotonic() + HEALTH_SECONDS
+            self._check_health()
+        return [Reading(at * ANGLE_UNIT, speed * SPEED_UNIT) for speed, at in self._get(MOTION)]
+
+    def _check_health(self) -> None:
+        if not self.enabled:
+            self.disable()  # reads feed the watchdog, so a lost stop would otherwise last
+            return
+        for motor, (torque_on, watchdog) in zip(self.motors, self._get(HEALTH), strict=True):
+            if watchdog != self._watchdog() or not torque_on:
+                what = "its watchdog has expired" if watchdog < 0 else "it has restarted"
+                raise DeviceError(f"{motor.joint} (id {motor.id}) has stopped: {what}")
+
+    def enable(self) -> None:
+        """An expired watchdog locks the goal until it is cleared."""
+        self._put(WATCHDOG, 0)
+        self._put(GOAL_SPEED, 0)
+        self._put(WATCHDOG, self._watchdog())
+        self._put(TORQUE_ON, 1)
+        self.enabled, self.health_due, self.owed = True, 0.0, [0.0] * len(self.motors)
+
+    def write(self, set_points: Sequence[SetPoint]) -> None:
+        """A unit is 1.4°/s, so what rounding leaves out is carried into the next period."""
+        goals = []
+        for i, (speed, _) in enumerate(set_points):
+            wanted = clip(speed / SPEED_UNIT + self.owed[i], self.limits[i])
+            goals.append(round(wanted))
+            self.owed[i] = wanted - goals[-1]
+        self._put(GOAL_SPEED, goals)
+
+    def disable(self) -> None:
+        """The torque stays on: a limp gimbal would be swung by its wheel."""
+        self.enabled = False
+        self._put(GOAL_SPEED, 0)
+
+    def close(self) -> None:
+        """Release the port."""
+        self.port.closePort()

@@ -1,0 +1,96 @@
+"""Any motor that ros2_control supports, through a forward command controller."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from attitude_control.drivers.base import DeviceError, Driver, Motor, Reading, SetPoint, Topics
+from attitude_control.errors import SettingError
+from attitude_control.settings import ANY_CASE, REQUIRED, setting
+
+
+class Ros2Control(Driver):
+    """One controller. A joint's `id` is its place in the controller's `joints`, from 0."""
+
+    type: str = "ros2_control"
+    commands: str = setting(REQUIRED, "The controller's topic, such as /wheels/commands.")
+    states: str = setting("/joint_states", "The joint state broadcaster's topic.")
+    interface: Annotated[Literal["effort", "velocity"], ANY_CASE] = setting(
+        REQUIRED, "The controller's `interface_name`."
+    )
+
+    def check(self, motors: Sequence[Motor]) -> None:
+        """The controller takes one kind of number, for all of its joints at once."""
+        if [motor.id for motor in motors] != list(range(len(motors))):
+            raise SettingError("joints", "number the ids 0, 1, 2… in the controller's order")
+        for motor in motors:
+            if self.interface != (needed := "velocity" if motor.holds_speed else "effort"):
+                cause = f"the scenario drives {motor.joint} by {needed}: use such a controller"
+                raise SettingError("interface", cause)
+
+    def warnings(self) -> list[str]:
+        """The controller has no timeout of its own."""
+        return [
+            "a forward command controller holds its last command if this driver is killed, and "
+            "keeps the motors' own watchdogs fed: keep a power switch within reach"
+        ]
+
+    def open(self, motors: Sequence[Motor], topics: Topics) -> "ForwardController":
+        """Join the controller's topics."""
+        return ForwardController(self, motors, topics)
+
+
+class ForwardController:
+    """The two topics of a controller."""
+
+    def __init__(self, settings: Ros2Control, motors: Sequence[Motor], topics: Topics) -> None:
+        self.settings, self.motors, self.enabled = settings, motors, False
+        self.latest: dict[str, tuple[float, Reading]] = {}
+        self.publish = topics.advertise(settings.commands, "std_msgs/msg/Float64MultiArray")
+        topics.subscribe(settings.states, "sensor_msgs/msg/JointState", self._on_states)
+
+    def _on_states(self, message: Any) -> None:
+        angles = list(message.position) or [math.nan] * len(message.name)
+        for name, angle, speed in zip(message.name, angles, message.velocity, strict=False):
+            self.latest[name] = time.monotonic(), Reading(angle, speed)
+
+    def read(self) -> list[Reading] | None:
+        """The latest states. A wheel need not report its angle."""
+        if self.latest and not all(motor.name in self.latest for motor in self.motors):
+            absent = next(motor for motor in self.motors if motor.name not in self.latest)
+            raise DeviceError(
+                f"{self.settings.states} has no velocity for {absent.name}: "
+                f"set the `name` of {absent.joint} to one of {', '.join(self.latest)}"
+            )
+        readings = []
+        for motor in self.motors if self.latest else ():
+            heard_at, reading = self.latest[motor.name]
+            if time.monotonic() - heard_at > self.settings.patience:
+                raise DeviceError(f"{self.settings.states} has fallen silent on {motor.name}")
+            unknown = motor.is_wheel and math.isnan(reading.angle)
+            readings.append(reading._replace(angle=0.0) if unknown else reading)
+        return readings or None
+
+    def enable(self) -> None:
+        """Replace whatever command the controller was left with."""
+        self.enabled = True
+        self._rest()
+
+    def write(self, set_points: Sequence[SetPoint]) -> None:
+        """One message for all joints."""
+        by_speed = self.settings.interface == "velocity"
+        self.publish(data=[each.speed if by_speed else each.torque for each in set_points])
+
+    def disable(self) -> None:
+        """A wheel under a speed servo cannot coast, so it keeps its speed: no torque either way."""
+        if self.enabled:
+            self._rest()
+        self.enabled = False
+
+    def _rest(self) -> None:
+        speeds = [self.latest[m.name][1].speed if m.is_wheel else 0.0 for m in self.motors]
+        self.write([SetPoint(speed if math.isfinite(speed) else 0.0, 0.0) for speed in speeds])
+
+    def close(self) -> None:
+        """The topics go with the node."""

@@ -1,0 +1,62 @@
+"""What the supervisor tells the other nodes and the operator."""
+
+import time
+
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from attitude_control.ros.shell import Outlet
+from attitude_control.safety.supervisor import Phase, Supervisor
+
+REPEAT_SECONDS = 0.2
+WORDS = {
+    Phase.DISARMED: "ready to be armed",
+    Phase.ACTIVATING: "armed: activating the drivers",
+    Phase.PREPARING: "armed: bringing the wheels and gimbals to their initial state",
+    Phase.RUNNING: "running",
+    Phase.SAFE: "the run is over: the wheels coast and the gimbals stand",
+}
+
+
+class Announcer:
+    """The publishers of `/diagnostics`, `run_status` and `start`."""
+
+    def __init__(self, node: Node, supervisor: Supervisor) -> None:
+        self.node, self.supervisor = node, supervisor
+        self.diagnostics, self.status = Outlet(node, "/diagnostics"), Outlet(node, "run_status")
+        self.start = Outlet(node, "start")
+        self.phase, self.said, self.due, self.seconds = Phase.DISARMED, "", 0.0, 0.0
+
+    def announce(self, now: float, obstacle: str = "") -> None:
+        """Publish at once if the phase is new, and otherwise from time to time."""
+        supervisor, changed = self.supervisor, self.supervisor.phase != self.phase
+        if not changed and now < self.due:
+            return
+        self.phase, self.due, stamp = supervisor.phase, now + REPEAT_SECONDS, time.time_ns()
+        if changed and self.phase == Phase.RUNNING:
+            self.start.send(int(supervisor.start))
+        if changed or self.phase != Phase.SAFE:
+            self.seconds = max(stamp - supervisor.start, 0) / 1e9
+        message, ending = self.status.message, "aborted" if supervisor.reason else "ok"
+        message.status = ending if self.phase == Phase.SAFE else "running"
+        message.reason, message.loop_seconds = supervisor.reason, self.seconds
+        self.status.send(stamp)
+        self._diagnose(stamp, obstacle)
+
+    def _diagnose(self, stamp: int, obstacle: str) -> None:
+        level, text = DiagnosticStatus.OK, WORDS[self.phase]
+        if self.supervisor.reason:
+            level, text = DiagnosticStatus.ERROR, f"safe state: {self.supervisor.reason}"
+        elif obstacle:
+            level, text = DiagnosticStatus.WARN, f"not ready: {obstacle}"
+        elif self.phase != Phase.SAFE and (doubt := self.supervisor.watch.doubt()):
+            level, text = DiagnosticStatus.WARN, f"{text}, but {doubt}"
+        phase = KeyValue(key="phase", value=self.phase.name.lower())
+        name = self.node.get_fully_qualified_name()
+        self.diagnostics.message.status = [
+            DiagnosticStatus(level=level, name=name, message=text, values=[phase])
+        ]
+        self.diagnostics.send(stamp)
+        if text != self.said and not obstacle:
+            self.said = text
+            self.node.get_logger().info(text)

@@ -1,0 +1,152 @@
+"""Drives the motors on one bus: from `actuator_command`, and to `motor_states`."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from rclpy.lifecycle import LifecycleNodeMixin, TransitionCallbackReturn
+
+from attitude_control.drivers.base import DRIVERS, Driver
+from attitude_control.drivers.group import MotorGroup
+from attitude_control.errors import AttitudeError
+from attitude_control.ros.messages import Message, get_command, nanoseconds, numbers
+from attitude_control.ros.shell import Outlet, Shell
+from attitude_control.settings import REQUIRED, setting
+from attitude_control.vehicle import Vehicle
+
+
+class DriverSettings(Vehicle):
+    """The parameters of a driver node."""
+
+    driver: Annotated[Driver, DRIVERS] = setting(REQUIRED, "As in the hardware file.")
+    awaited: str = setting("", "A path that must exist before the device is opened.")
+
+
+class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
+    """A lifecycle node. It configures itself, which opens the device; the supervisor activates it.
+
+    On any fault it makes the motors safe, closes the device and ends the run.
+    """
+
+    name = "driver"
+    model = DriverSettings
+
+    def __init__(self) -> None:
+        Shell.__init__(self)
+        LifecycleNodeMixin.__init__(self)
+        self.joints = self.settings.actuators.joints()
+        self.states, self.status = Outlet(self, "motor_states"), Outlet(self, "run_status")
+        self.group: MotorGroup | None = None
+        self.active_since: int | None = None
+        self.fault, self.is_new, self.is_over = "", True, False
+        self.listen("run_status", self.on_status)
+        self.listen("actuator_command", self.on_command)
+
+    def complete(self, settings: DriverSettings) -> DriverSettings:
+        return settings.model_copy(update={"driver": settings.driver.resolved(settings.period)})
+
+    def subscribe(self, topic: str, kind: str, callback: Callable[[Any], None]) -> None:
+        """For a device that is reached through ROS."""
+        self.listen(topic, callback, kind=kind)
+
+    def advertise(self, topic: str, kind: str) -> Callable[..., None]:
+        """For a device that is reached through ROS."""
+        outlet = Outlet(self, topic, kind=kind)
+        return lambda **fields: outlet.publisher.publish(type(outlet.message)(**fields))
+
+    def attempt(self, action: Callable[[MotorGroup], Any]) -> Any:
+        """Act on the open device, and give the outcome as a transition's."""
+        try:
+            self.group = self.group or MotorGroup(self.settings.driver, self.settings, self)
+            action(self.group)
+        except Exception as error:  # a lifecycle transition would swallow it, unnamed
+            self.fail(str(error) if isinstance(error, AttitudeError) else repr(error))
+            return TransitionCallbackReturn.FAILURE
+        return TransitionCallbackReturn.SUCCESS
+
+    def fail(self, cause: str) -> None:
+        self.release()
+        if not self.fault and not self.is_over:
+            self.fault = f"{self.get_name()}: {cause}"
+            self.get_logger().error(cause)
+            self.report()
+
+    def report(self) -> None:
+        self.status.message.status, self.status.message.reason = "aborted", self.fault
+        self.status.send(time.time_ns())
+
+    def release(self) -> Any:
+        group, self.group, self.active_since = self.group, None, None
+        if group:
+            group.close()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_configure(self, state: Any) -> Any:
+        self.alarm = 0.0
+        return self.attempt(lambda group: None)
+
+    def on_activate(self, state: Any) -> Any:
+        if self.fault or self.is_over or not self.group:
+            return TransitionCallbackReturn.FAILURE
+        self.active_since = time.time_ns()
+        return self.attempt(MotorGroup.enable)
+
+    def on_deactivate(self, state: Any) -> Any:
+        if self.group and self.is_over:
+            self.active_since = None
+            self.attempt(MotorGroup.disable)
+        else:
+            self.fail("it was deactivated while the run went on")
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_cleanup(self, state: Any) -> Any:
+        return self.release()
+
+    on_shutdown = on_error = on_cleanup
+
+    def on_status(self, message: Message) -> None:
+        if message.status != "running":
+            self.is_over = True
+            if self.active_since is not None:
+                self.trigger_deactivate()
+
+    def on_command(self, message: Message) -> None:
+        if self.group is None or self.active_since is None:
+            return
+        oldest = max(self.active_since, time.time_ns() - self.group.timeout * 1e9)
+        if nanoseconds(message.header.stamp) >= oldest:
+            self.attempt(lambda group: group.write(get_command(message, self.joints)))
+            self.alarm = 0.0  # reading now keeps the bus free for the next command
+
+    def ring(self) -> None:
+        if self.group:
+            slack = 1.0 if self.active_since is None else 1.5
+            self.alarm = time.monotonic() + slack * self.settings.period
+            self.attempt(self.publish_states)
+
+    def publish_states(self, group: MotorGroup) -> None:
+        if readings := group.read():
+            message = self.states.message
+            message.name = [motor.joint for motor in group.motors]
+            message.position, message.velocity = map(numbers, zip(*readings, strict=True))
+            self.states.send(time.time_ns())
+
+    def chores(self) -> None:
+        if self.is_new and Path(self.settings.awaited).exists():
+            self.is_new = False
+            self.trigger_configure()
+        if self.fault:
+            self.report()  # again and again, for nodes that were still starting
+            if self._state_machine.current_state[1] == "active":
+                self.trigger_deactivate()
+            if self._state_machine.current_state[1] == "inactive":
+                self.trigger_cleanup()
+
+    def leave(self, reason: str) -> None:
+        self.release()
+        for outlet in self.outlets:
+            outlet.drain()
+
+
+main = DriverNode.main

@@ -1,0 +1,69 @@
+"""Brings a testbed's sensors in: from their own topics to `imu/data` and `attitude`."""
+
+import time
+
+from attitude_control.drivers.sensors import Sources, Thinner, body_attitude, body_rate
+from attitude_control.ros.messages import (
+    NOT_MEASURED,
+    Message,
+    get_quaternion,
+    get_vector,
+    nanoseconds,
+    put_quaternion,
+    put_vector,
+)
+from attitude_control.ros.shell import Outlet, Shell
+from attitude_control.ros.timing import Timing
+from attitude_control.ros.topics import INERTIAL_FRAME
+from attitude_control.settings import REQUIRED, setting
+
+
+class SensorsSettings(Timing):
+    """The parameters of the sensors node."""
+
+    sensors: Sources = setting(REQUIRED, "As in the hardware file.")
+
+
+class SensorsNode(Shell[SensorsSettings]):
+    """The IMU sets the pace. An attitude goes out once, with the stamp of the next sample."""
+
+    name = "sensors"
+    model = SensorsSettings
+
+    def __init__(self) -> None:
+        super().__init__()
+        imu, pose = self.settings.sensors.imu, self.settings.sensors.pose
+        self.rate_mounting, self.attitude_mounting = (m.mounting.quat() for m in (imu, pose or imu))
+        self.thinner = Thinner(self.settings.period)
+        self.attitude, self.rate = (
+            Outlet(self, "attitude", INERTIAL_FRAME),
+            Outlet(self, "imu/data"),
+        )
+        self.rate.message.orientation_covariance[0] = NOT_MEASURED
+        self.rate.message.linear_acceleration_covariance[0] = NOT_MEASURED
+        self.unsent: Message | None = None
+        if pose:
+            self.listen(pose.topic, self.on_pose, kind="geometry_msgs/msg/PoseStamped")
+        self.listen(imu.topic, self.on_imu, kind="sensor_msgs/msg/Imu")
+
+    def on_pose(self, message: Message) -> None:
+        self.unsent = message.pose.orientation
+
+    def on_imu(self, message: Message) -> None:
+        sensors, own = self.settings.sensors, nanoseconds(message.header.stamp)
+        stamp = time.time_ns() if sensors.restamp or not own else own
+        if not sensors.pose and message.orientation_covariance[0] != NOT_MEASURED:
+            self.unsent = message.orientation
+        if not self.thinner.takes(stamp):
+            return
+        if self.unsent is not None:
+            attitude = body_attitude(self.attitude_mounting, get_quaternion(self.unsent))
+            put_quaternion(self.attitude.message.quaternion, attitude)
+            self.attitude.send(stamp)
+            self.unsent = None
+        rate = body_rate(self.rate_mounting, get_vector(message.angular_velocity))
+        put_vector(self.rate.message.angular_velocity, rate)
+        self.rate.send(stamp)
+
+
+main = SensorsNode.main

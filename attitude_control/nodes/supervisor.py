@@ -1,0 +1,204 @@
+"""Guards a testbed: from `actuator_request` to `actuator_command`, while all is well."""
+
+import time
+from typing import Annotated, Any
+
+from lifecycle_msgs.msg import Transition
+from lifecycle_msgs.srv import ChangeState
+from std_srvs.srv import Trigger
+
+from attitude_control.drivers.base import Joint
+from attitude_control.errors import AttitudeError
+from attitude_control.nodes._announcer import Announcer
+from attitude_control.ros import messages
+from attitude_control.ros.messages import Message, nanoseconds
+from attitude_control.ros.shell import Outlet, Shell
+from attitude_control.safety.governor import Governor
+from attitude_control.safety.supervisor import Phase, Supervisor
+from attitude_control.safety.watch import ATTITUDE_TOPIC, RATE_TOPIC, REQUEST_TOPIC, Safety, Watch
+from attitude_control.settings import POSITIVE, REQUIRED, section, setting
+from attitude_control.signals import Command, idle_command
+from attitude_control.units import TIME
+from attitude_control.vehicle import Vehicle
+
+START_SECONDS = 60.0  # for every node to appear
+LINGER_SECONDS = 1.0  # in the safe state, so that its reason is heard
+
+
+class SupervisorSettings(Vehicle):
+    """The parameters of the supervisor node."""
+
+    duration: Annotated[float, TIME, POSITIVE] = setting(REQUIRED, "Of the run, from t = 0.")
+    safety: Safety = section(Safety, "As in the hardware file.")
+    joints: dict[str, Joint] = setting(REQUIRED, "Every joint, with its limits.")
+    drivers: dict[str, tuple[str, ...]] = setting(REQUIRED, "The joints of each driver node.")
+    arm: bool = setting(False, "Arm as soon as all is ready, without the `arm` service.")
+    commanded: bool = setting(True, "Whether `actuator_request` is expected; else it is zero.")
+    peers: tuple[str, ...] = setting((), "Nodes that must be up before arming.")
+    wait: Annotated[float, TIME, POSITIVE] = setting(
+        15.0, "Allowed for all to be ready, after that."
+    )
+    scenario: str = setting("", "The scenario's text, to publish for bags.")
+
+
+class SupervisorNode(Shell[SupervisorSettings]):
+    """It also joins the drivers' `motor_states` into one `joint_states` for each sample."""
+
+    name = "supervisor"
+    model = SupervisorSettings
+
+    def __init__(self) -> None:
+        super().__init__()
+        settings = self.settings
+        sources = [RATE_TOPIC, ATTITUDE_TOPIC, *settings.drivers, REQUEST_TOPIC]
+        self.watch = Watch(settings.safety, settings.period, settings.joints, sources)
+        self.governor = Governor(settings, settings.joints)
+        self.supervisor = Supervisor(self.watch, self.governor, settings.duration)
+        self.announcer = Announcer(self, self.supervisor)
+        self.command, self.actuation = Outlet(self, "actuator_command"), Outlet(self, "actuation")
+        self.joint_states = Outlet(self, "joint_states")
+        self.joint_states.message.name = self.names = messages.joint_names(self.governor.joints)
+        self.owners = {joint: node for node, own in settings.drivers.items() for joint in own}
+        self.states: dict[str, tuple[float, float]] = {}
+        self.missing, self.was_ready = list(settings.peers), False
+        self.give_up_at = time.monotonic() + START_SECONDS
+        self.lifecycles = {
+            node: self.create_client(ChangeState, f"{node}/change_state")
+            for node in settings.drivers
+        }
+        self.activating: list[str] = []
+        if settings.scenario:
+            scenario = Outlet(self, "scenario")
+            scenario.message.data = settings.scenario
+            scenario.send()
+        self.listen("run_status", self.on_status)
+        self.listen("motor_states", self.on_motors)
+        self.listen(ATTITUDE_TOPIC, self.on_attitude)
+        self.listen(RATE_TOPIC, self.on_sample)
+        self.listen(REQUEST_TOPIC, self.on_request)
+        self.urgent.append(self.create_service(Trigger, "estop", self.on_estop))
+        self.create_service(Trigger, "arm", self.on_arm)
+
+    def on_motors(self, message: Message) -> None:
+        states = dict(
+            zip(message.name, zip(message.position, message.velocity, strict=False), strict=False)
+        )
+        if states and states.keys() <= self.owners.keys():
+            self.states |= states
+            flaws = (self.watch.joint_flaw(name, *state) for name, state in states.items())
+            self.watch.note(self.owners[message.name[0]], time.monotonic(), max(flaws))
+            self.check()
+
+    def on_attitude(self, message: Message) -> None:
+        self.watch.attitude(time.monotonic(), messages.get_quaternion(message.quaternion))
+        self.check()
+
+    def on_sample(self, message: Message) -> None:
+        stamp, rate = nanoseconds(message.header.stamp), message.angular_velocity
+        self.watch.rate(time.monotonic(), messages.get_vector(rate), (time.time_ns() - stamp) / 1e9)
+        self.check()
+        if len(self.states) == len(self.names):
+            states = self.joint_states.message
+            columns = zip(*(self.states[name] for name in self.names), strict=True)
+            states.position, states.velocity = map(messages.numbers, columns)
+            self.joint_states.send(stamp)
+            self.governor.joints = messages.get_joints(states, self.governor.joints)
+        if not self.settings.commanded:
+            self.answer(stamp, idle_command(self.governor.joints))
+
+    def on_request(self, message: Message) -> None:
+        stamp = nanoseconds(message.header.stamp)
+        if abs(time.time_ns() - stamp) <= self.watch.timeout * 1e9:
+            try:
+                self.answer(stamp, messages.get_command(message, self.governor.joints))
+            except AttitudeError as error:
+                self.stop(str(error))
+
+    def answer(self, stamp: int, request: Command) -> None:
+        if command := self.supervisor.command(time.monotonic(), stamp, request):
+            messages.put_command(self.command.message, command)
+            self.command.send(stamp)
+            if stamp >= self.supervisor.start:
+                self.actuation.message.applied = self.command.message
+                messages.put_vector(self.actuation.message.torque, self.governor.torque())
+                self.actuation.send(stamp)
+        self.announce_change()
+
+    def on_status(self, message: Message) -> None:
+        if message.status == "aborted":
+            self.stop(message.reason or "a node has aborted the run")
+
+    def on_estop(self, request: Any, response: Any) -> Any:
+        self.stop("emergency stop")
+        response.success, response.message = True, "the safe state is latched"
+        return response
+
+    def on_arm(self, request: Any, response: Any) -> Any:
+        refusal = self.arm()
+        response.success, response.message = not refusal, refusal or "armed"
+        return response
+
+    def obstacle(self) -> str:
+        """Why arming would be refused."""
+        if self.missing:
+            return f"the node {self.missing[0]} has not appeared"
+        deaf = [node for node, client in self.lifecycles.items() if not client.service_is_ready()]
+        return self.watch.fault(time.monotonic()) or (f"{deaf[0]} does not answer" if deaf else "")
+
+    def arm(self) -> str:
+        if self.supervisor.phase != Phase.DISARMED:
+            return self.supervisor.arm(time.monotonic())
+        if refusal := self.obstacle() or self.supervisor.arm(time.monotonic()):
+            return refusal
+        self.activating = list(self.lifecycles)
+        request = ChangeState.Request(transition=Transition(id=Transition.TRANSITION_ACTIVATE))
+        for client in self.lifecycles.values():
+            client.call_async(request)
+        return ""
+
+    def hear_drivers(self, now: float) -> None:
+        for node in list(self.activating):
+            _, response = self.lifecycles[node].handle.take_response(ChangeState.Response)
+            if response is not None and response.success:  # one that fails says why by itself
+                self.activating.remove(node)
+        if not self.activating:
+            self.supervisor.activated(now)
+
+    def await_arming(self, now: float) -> str:
+        if self.missing:
+            self.missing = self.absent(self.missing)
+            self.give_up_at = self.give_up_at if self.missing else now + self.settings.wait
+        obstacle = self.arm() if self.settings.arm else self.obstacle()
+        self.was_ready |= not obstacle
+        if not self.was_ready and now > self.give_up_at:
+            self.stop(obstacle)
+        return obstacle
+
+    def check(self) -> None:
+        self.supervisor.check(time.monotonic())
+        self.announce_change()
+
+    def stop(self, reason: str) -> None:
+        self.supervisor.stop(time.monotonic(), reason)
+        self.announce_change()
+
+    def announce_change(self) -> None:
+        if self.supervisor.phase != self.announcer.phase:
+            self.announcer.announce(time.monotonic())
+
+    def chores(self) -> None:
+        now, phase = time.monotonic(), self.supervisor.phase
+        obstacle = self.await_arming(now) if phase == Phase.DISARMED else ""
+        if phase == Phase.ACTIVATING:
+            self.hear_drivers(now)
+        self.supervisor.check(now)
+        self.announcer.announce(now, obstacle)
+        if phase == Phase.SAFE and now > self.supervisor.since + LINGER_SECONDS:
+            self.exit_status = 1 if self.supervisor.reason else 0
+
+    def leave(self, reason: str) -> None:
+        self.stop(reason)
+        self.announcer.status.drain()
+
+
+main = SupervisorNode.main

@@ -1,0 +1,91 @@
+"""The course of a run on a testbed. It only ever goes forward, so a safe state is latched."""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+
+from attitude_control.safety.governor import Governor
+from attitude_control.safety.watch import REQUEST_TOPIC, Watch
+from attitude_control.signals import Command, idle_command
+
+NOTICE = 0.2  # s between the word of t = 0 and t = 0, for it to reach every node
+ACTIVATION_SECONDS = 5.0
+
+
+class Phase(IntEnum):
+    """How far a run has come."""
+
+    DISARMED = 0
+    ACTIVATING = 1  # the drivers
+    PREPARING = 2  # wheels and gimbals go to their initial state
+    RUNNING = 3
+    SAFE = 4
+
+
+class Supervisor:
+    """Decides what the motors get. `now` is in seconds on a steady clock, a stamp in ns."""
+
+    def __init__(self, watch: Watch, governor: Governor, duration: float) -> None:
+        self.watch, self.governor, self.duration = watch, governor, duration
+        self.phase, self.since = Phase.DISARMED, 0.0
+        self.reason = ""  # for the safe state; empty if the run came to its end
+        self.start: float = math.inf  # the stamp of t = 0
+
+    def _enter(self, phase: Phase, now: float) -> None:
+        self.phase, self.since = phase, now
+
+    def stop(self, now: float, reason: str) -> None:
+        """Latch the safe state. The first reason stands."""
+        if self.phase != Phase.SAFE:
+            self.reason = reason
+            self._enter(Phase.SAFE, now)
+
+    def arm(self, now: float) -> str:
+        """Permit motion, or say why not."""
+        if self.phase == Phase.SAFE:
+            return f"the safe state is latched ({self.reason or 'the run is over'}): start again"
+        if self.phase == Phase.DISARMED:
+            if fault := self.watch.fault(now):
+                return fault
+            self._enter(Phase.ACTIVATING, now)
+        return ""
+
+    def activated(self, now: float) -> None:
+        """Every driver is active."""
+        if self.phase == Phase.ACTIVATING:
+            self._enter(Phase.PREPARING, now)
+
+    def check(self, now: float) -> None:
+        """Stop if anything is wrong. Before arming, a fault only stands in the way of that."""
+        if self.phase == Phase.DISARMED:
+            return
+        allowed = self.watch.safety.spin_up
+        if fault := self.watch.fault(now):
+            self.stop(now, fault)
+        elif self.phase == Phase.ACTIVATING and now - self.since > ACTIVATION_SECONDS:
+            self.stop(now, "a driver did not become active")
+        elif self.phase == Phase.PREPARING and now - self.since > allowed:
+            late = self.governor.straggler()
+            self.stop(now, f"{late} did not reach its initial state within {allowed:g} s")
+
+    def command(self, now: float, stamp: int, request: Command) -> Command | None:
+        """What to send in answer to the laws' request; nothing while motion is forbidden."""
+        flying = stamp >= self.start
+        sound = not flying or math.isfinite(np.concatenate(request).sum())
+        self.watch.note(REQUEST_TOPIC, now, "" if sound else "the command is not finite")
+        self.check(now)
+        if self.phase in (Phase.DISARMED, Phase.SAFE):
+            return None
+        governor = self.governor
+        if self.phase == Phase.PREPARING and not governor.straggler():
+            self.start = stamp + math.ceil(NOTICE / governor.period) * round(governor.period * 1e9)
+            self._enter(Phase.RUNNING, now)
+        if self.phase == Phase.ACTIVATING:
+            request = idle_command(governor.joints)
+        elif not flying:
+            request = governor.approach()
+        governor.limit(request)
+        if (stamp - self.start) / 1e9 > self.duration - governor.period / 2:
+            self.stop(now, "")
+        return governor.applied
