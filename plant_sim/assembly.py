@@ -12,7 +12,7 @@ from attitude_control.geomagnetic import NO_FIELD, field_table
 from attitude_control.kernel import Array
 from attitude_control.math.matrix import Mat3, inverse, mat
 from attitude_control.math.quaternion import rotate
-from attitude_control.math.vector import Vec3, dot, norm, vec
+from attitude_control.math.vector import Vec3, dot, load, norm, store, vec
 from attitude_control.orbit import EARTH_RADIUS
 from attitude_control.signals import idle_command
 from plant_sim.actuators.external import coils, thruster_bank
@@ -65,8 +65,8 @@ def assemble(world: World) -> Plant | ImperfectPlant:
         body.inertia_changes(),
         _surroundings(world, ideal),
     )
-    wobble = plant.wobble(0.0)
-    ideal.motion[MOMENTUM : MOMENTUM + 3] += rotate(body.attitude.quat(), wobble)
+    wobble = rotate(body.attitude.quat(), plant.wobble(0.0))
+    store(ideal.motion, MOMENTUM, load(ideal.motion, MOMENTUM) + wobble)
     return plant
 
 

@@ -107,7 +107,7 @@ class Slosh(Settings):
     def rows(self) -> list[tuple[float, ...]]:
         """Two modes, for small swings: δ = √m r × e along two directions e across r."""
         position = vec(self.position)
-        first = unit(cross(position, vec(np.eye(3)[np.argmin(np.abs(position))])))
+        first = unit(cross(position, vec(np.eye(3)[np.argmin(np.abs(self.position))])))
         arm = norm(position) * math.sqrt(self.mass)
         directions = first, cross(unit(position), first)
         return [(*(each * arm), self.frequency, self.damping) for each in directions]

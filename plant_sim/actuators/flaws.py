@@ -19,6 +19,25 @@ _SMOOTH, _BALANCED = Friction(), Imbalance()
 
 
 @kernel
+def _mean_decay(span: float) -> float:
+    """The mean of exp(-x) from 0 to `span`."""
+    return -math.expm1(-span) / span if span > 0.0 else 1.0
+
+
+@kernel
+def after_friction(
+    motor: float, speed: float, per_speed: float, dry: float, viscous: float
+) -> float:
+    """The mean torque on a wheel, where `per_speed` changes its speed by 1 rad/s in the period.
+
+    Dry friction stops a wheel and holds it, but never turns it back.
+    """
+    share = _mean_decay(viscous / per_speed)
+    free = (motor - viscous * speed) * share
+    return free - clip(free + speed * per_speed, dry * share)
+
+
+@kernel
 class Flaws(NamedTuple):
     """One row for each wheel. `angles` is how far each has turned on its mount."""
 
@@ -30,15 +49,20 @@ class Flaws(NamedTuple):
     def act(self, time: float, period: float, joints: Joints, applied: Command) -> None:
         """Turn what the motors are told into what the wheels and gimbals feel over the period."""
         for i in range(len(self.wheels)):
-            motor = 0.0 if self.faults.holds(WHEEL_DEAD, i, time) else applied.wheel_torque[i]
-            inertia, speed = self.cluster.wheel(i).spin_inertia, joints.wheel_speed[i]
+            wheel, speed, motor = (
+                self.cluster.wheel(i),
+                joints.wheel_speed[i],
+                applied.wheel_torque[i],
+            )
             dry = self.wheels[i, COULOMB] + self.faults.size(WHEEL_DRAG, i, time)[1].x
-            # Dry friction stops a wheel and holds it, but never turns it back.
-            torque = motor - clip(motor + speed * inertia / period, dry)
-            if (decay := self.wheels[i, VISCOUS] * period / inertia) > 0.0:
-                torque -= self.wheels[i, VISCOUS] * speed
-                torque *= -math.expm1(-decay) / decay
-            applied.wheel_torque[i] = torque
+            viscous, per_speed = self.wheels[i, VISCOUS], wheel.spin_inertia / period
+            if self.faults.holds(WHEEL_DEAD, i, time):
+                motor = 0.0
+            elif wheel.speed_driven:  # its servo makes up for friction, as far as the motor can
+                final = speed + motor / per_speed
+                motor = motor / _mean_decay(viscous / per_speed) + viscous * speed
+                motor = clip(motor + math.copysign(dry, final), wheel.max_torque)
+            applied.wheel_torque[i] = after_friction(motor, speed, per_speed, dry, viscous)
         for i in range(len(joints.gimbal_rate)):
             if self.faults.holds(GIMBAL_STUCK, i, time):
                 applied.gimbal_rate[i] = joints.gimbal_rate[i] = 0.0
