@@ -8,7 +8,7 @@ from contextlib import closing
 from functools import partial
 
 from attitude_lab.results.files import check_folder, claim_folder
-from attitude_lab.scenario.model import Scenario, validate
+from attitude_lab.scenario.model import Scenario
 from attitude_lab.simulation import Simulation
 from attitude_lab.studies.findings import Findings, wilson_interval
 from attitude_lab.studies.flying import columns, csv_header, figure_names, fly_batch
@@ -25,8 +25,7 @@ BATCH_RUNS = 200
 def main(arguments: Namespace) -> int:
     """Fly every run of the study. The same command goes on with one that was interrupted."""
     plan = make_plan(arguments.scenario, arguments.set, arguments.vary, arguments.runs)
-    duration = vet(plan)
-    first = validate(plan.draft.overridden(plan.changes(plan.values(0))))
+    first, duration = vet(plan)
     check_folder(arguments.out)
     workers = Workers(arguments.workers, arguments.scheduler)
     Simulation(first)  # compiles once, before the workers start

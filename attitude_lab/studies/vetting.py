@@ -4,6 +4,7 @@ import itertools
 import math
 import pickle
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from attitude_control.errors import InputError
@@ -15,24 +16,33 @@ WHOLE_GRID = 500  # points up to which every one is validated; beyond, each valu
 TRIED = 30  # settings of the other keys under which a key may show its effect
 
 
-def vet(plan: Plan) -> float:
-    """Raises `InputError`, or gives the duration of the longest run."""
-    longest = max(_scenario(plan, point).duration for point in _points(plan))
+def vet(plan: Plan) -> tuple[Scenario, float]:
+    """Raises `InputError`, or gives the first run that can fly and the longest duration."""
+    start = _first_accepted(plan)
+    longest = max(_scenario(plan, point).duration for point in _points(plan, start))
     for key in plan.places:
         choices = plan.grid.get(key) or [plan.draws(plan.seed + i)[key] for i in range(3)]
         if len(choices) == 1:  # then it must at least be something that the run reads
             moot = key.partition(".")[0] in ("name", "description", "paper", "format", "study")
         else:
-            contexts = itertools.islice(_points(plan), TRIED)
+            contexts = itertools.islice(_points(plan, start), TRIED)
             moot = not any(_matters(plan, point, key, choices[:TRIED]) for point in contexts)
         if moot:
             cause = "these values would all give the same run: vary something that it uses"
             raise InputError(f"{plan.places[key]}: {key}: no effect, {cause}")
-    return longest
+    return _scenario(plan, start), longest
 
 
-def _points(plan: Plan) -> Iterator[dict[str, Any]]:
-    first = plan.values(0)
+def _first_accepted(plan: Plan) -> dict[str, Any]:
+    """An unlucky draw is only a row, but a study whose draws are all refused is a mistake."""
+    for index in range(min(plan.runs, TRIED) if plan.drawn else 0):
+        with suppress(InputError):
+            _scenario(plan, values := plan.values(index))
+            return values
+    return plan.values(0)
+
+
+def _points(plan: Plan, first: dict[str, Any]) -> Iterator[dict[str, Any]]:
     if math.prod(map(len, plan.grid.values())) <= WHOLE_GRID:
         for values in itertools.product(*plan.grid.values()):
             yield first | dict(zip(plan.grid, values, strict=True))

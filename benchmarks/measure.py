@@ -1,0 +1,78 @@
+"""Timing a call or a whole command, and printing a figure beside its target."""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+SCENARIOS = Path(__file__).with_name("scenarios")
+THREE_WHEELS = str(SCENARIOS / "three-wheels.yaml")
+FOUR_VSCMGS = str(SCENARIOS / "four-vscmgs.yaml")
+ATTITUDE = [sys.executable, "-m", "attitude_lab"]
+LOOK_SECONDS = 0.25
+
+
+class Cost(NamedTuple):
+    """What a command took. Memory is the sum over its processes, with shared pages counted once."""
+
+    seconds: float
+    megabytes: list[float]  # every `LOOK_SECONDS`
+    stdout: str
+    stderr: str
+
+
+def seconds(action: Callable[[], object]) -> float:
+    """The wall time of a call."""
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def attitude(*arguments: object, **environment: str) -> Cost:
+    """Run a command of `attitude` in a scratch folder."""
+    megabytes: list[float] = []
+    finished = threading.Event()
+
+    def watch(process: psutil.Process) -> None:
+        while not finished.wait(LOOK_SECONDS):
+            with suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                megabytes.append(sum(each.memory_full_info().pss for each in family) / 1e6)
+
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        process = psutil.Popen(
+            [*ATTITUDE, *map(str, arguments)],
+            cwd=folder,
+            env=os.environ | environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        threading.Thread(target=watch, args=(process,), daemon=True).start()
+        stdout, stderr = process.communicate()
+        took = time.perf_counter() - started
+        finished.set()
+    if process.returncode:
+        raise SystemExit(f"attitude {arguments[0]} failed:\n{stderr}")
+    return Cost(took, megabytes, stdout, stderr)
+
+
+def show(
+    label: str, value: float, unit: str = "", least: float = -math.inf, most: float = math.inf
+) -> None:
+    """Print a figure, with its target if it has one."""
+    target = f"at least {least:g}" if least > -math.inf else f"at most {most:g}"
+    verdict = f"{target}: {'met' if least <= value <= most else 'MISSED'}"
+    number = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    aimed = least > -math.inf or most < math.inf
+    print(f"  {label:<56}{number:>10} {unit:<8}{verdict if aimed else ''}".rstrip(), flush=True)

@@ -1,0 +1,71 @@
+"""Dispersed runs of 1,000 steps: `attitude sweep` as a whole command, beside Basilisk.
+
+Basilisk flies a sample of the same runs on the same cores. Its imports and the draws are not timed.
+"""
+
+import json
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+from attitude_lab.scenario.model import Scenario, validate
+from attitude_lab.studies.plan import make_plan
+from attitude_lab.studies.workers import cores
+from benchmarks import peer
+from benchmarks.measure import THREE_WHEELS, Cost, attitude, seconds, show
+
+RUNS, SAMPLE = 10_000, 200
+VARIED = (
+    "spacecraft.attitude=attitude()",
+    "spacecraft.rate=normal(0, 0.5 deg/s)",
+    "spacecraft.inertia=inertia(20 %)",
+)
+GAINS = ("controller.k=uniform(2, 5)", "controller.p=uniform(20, 40)")
+
+
+def main() -> None:
+    """On all cores and on one; then with the gains drawn too."""
+    theirs = basilisk_rate()
+    many, one, gains = sweep(RUNS, cores()), sweep(RUNS, 1), sweep(RUNS, cores(), *GAINS)
+    theirs = (theirs + basilisk_rate()) / 2
+    show(f"{RUNS:,} runs on {cores()} cores", RUNS / many.seconds, "runs/s")
+    show("Basilisk", theirs, "runs/s")
+    show("ratio", RUNS / many.seconds / theirs, least=20)
+    show("ratio with the gains drawn too", RUNS / gains.seconds / theirs, least=20)
+    show("memory of all processes", max(many.megabytes), "MB", most=500)
+    show(f"{cores()} cores over one", one.seconds / many.seconds, least=1.7)
+
+
+def sweep(runs: int, workers: int, *more: str) -> Cost:
+    """The cost of the study, once compiled."""
+    attitude("simulate", THREE_WHEELS)
+    varied = [f"--vary={each}" for each in (*VARIED, *more)]
+    options = "--runs", runs, "--workers", workers, "--csv", "runs.csv", "--json"
+    cost = attitude("sweep", THREE_WHEELS, *varied, *options)
+    if json.loads(cost.stdout)["statuses"] != {"ok": runs}:
+        raise SystemExit(f"not every run was flown to its end: {cost.stdout}")
+    return cost
+
+
+def basilisk_rate() -> float:
+    """Runs a second."""
+    plan = make_plan(THREE_WHEELS, [], VARIED, SAMPLE)
+    sample = [
+        validate(plan.draft.overridden(plan.changes(plan.values(i)))).plain() for i in range(SAMPLE)
+    ]
+    with ProcessPoolExecutor(cores(), initializer=_load, initargs=(sample,)) as pool:
+        list(pool.map(_final_error, range(4 * cores())))
+        return SAMPLE / seconds(lambda: list(pool.map(_final_error, range(SAMPLE), chunksize=5)))
+
+
+_scenarios: list[Scenario] = []
+
+
+def _load(sample: list[dict[str, object]]) -> None:
+    _scenarios.extend(map(Scenario.model_validate, sample))
+
+
+def _final_error(index: int) -> float:
+    run = peer.three_wheels(_scenarios[index])
+    run.fly()
+    return float(4 * np.arctan(np.linalg.norm(run.recorders["error"].sigma_BR[-1])))
