@@ -54,6 +54,12 @@ def _bags(commands: Any) -> None:
     _bag(report)
     _files(report, "folder for the report (default: the run's, or a new one under runs/)")
 
+    replay = _command(
+        commands, "replay", "feed a bag's sensor data to the laws again", "the differences"
+    )
+    _bag(replay)
+    _repeated(replay, "--set", "KEY=VALUE", "change the flight software, as for `run`")
+
     export = _command(commands, "export", "write a bag's telemetry and topics as CSV files")
     _bag(export)
     export.add_argument("--out", type=_path, help=f"folder for the files {NEW_FOLDER}")

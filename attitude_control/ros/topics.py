@@ -37,6 +37,7 @@ SOURCES = {
 
 BODY_FRAME = "base_link"
 INERTIAL_FRAME = "world"
+WALL_CLOCK = 10**18  # ns; a stamp after 2001 is a date, and not a time since the start
 
 # Holds the id of the process that started a node. The node stops once that process has gone.
 PARENT_VARIABLE = "ATTITUDE_STACK_PARENT"

@@ -5,23 +5,19 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
-import yaml
-
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.topics import TYPES, absolute
+from attitude_control.ros.topics import TYPES, WALL_CLOCK, absolute
 from attitude_lab.bags.bag import Bag
 from attitude_lab.bags.telemetry import Telemetry
 from attitude_lab.bags.writer import BAG_FORMAT, FORMAT_KEY, SCENARIO_KEY
 from attitude_lab.results.summary import Ending
 from attitude_lab.scenario.catalog import Draft, find
-from attitude_lab.scenario.document import adopt
-from attitude_lab.scenario.model import validate
+from attitude_lab.scenario.recorded import from_text, validate_recorded
 
 DISORDER = 1024  # stamps by which a message may come late in the bag
 OF_A_SPACECRAFT = ("truth", "estimate", "reference", "run_status", "imu/data")
-WALL_CLOCK = 10**18  # ns; a stamp after 2001 is a date, and not a time since the start
 
 
 class Recording:
@@ -42,7 +38,7 @@ class Recording:
         # A topic of another type than ours is someone else's, whatever its name.
         self.topics = {name for name, kind in self.types.items() if TYPES.get(name, kind) == kind}
         self.draft = find(scenario) if scenario else self._draft()
-        self.scenario = validate(self.draft)
+        self.scenario = validate_recorded(self.draft)
         self.origin = self._origin()
         self.ending = Ending("aborted", "the recording stops before the end of the run")
         self.is_whole = False  # whether the bag says how the run ended
@@ -70,14 +66,7 @@ class Recording:
         text = (
             self.first("scenario").data if "scenario" in self.topics else custom.get(SCENARIO_KEY)
         )
-        try:
-            document = yaml.load(str(text), Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        except yaml.YAMLError:
-            document = None
-        if not isinstance(document, dict):
-            mend = "record the topic `scenario` too, or name the file with --scenario"
-            raise InputError(f"{self.path}: holds no scenario: {mend}")
-        return Draft(adopt(document, str(self.path)), str(self.path))
+        return from_text(str(text), str(self.path))
 
     def _origin(self) -> int:
         """The stamp of t = 0. On hardware `start` gives it, unless the run was never armed."""

@@ -89,6 +89,8 @@ class Telemetry:
         scribe.state(row, time, Truth(attitude, rate, ZERO), now.joints, target)
         scribe.action(row, torque, applied)
         self._write_signals(row, latest)
+        if "estimator/signals" in latest:
+            scribe.estimate(row, np.array(latest["estimator/signals"].values))
         return row
 
     def _write_signals(self, row: Array, latest: Mapping[str, Message]) -> None:

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from attitude_control.signals import Channel
+from attitude_lab.report.shading import bands
 from attitude_lab.report.sketch import Sketch
 from attitude_lab.report.style import COLOURS, blank_figure
 from attitude_lab.results.saturation import limits
 from attitude_lab.scenario.model import Scenario
 
-NOT_PLOTTED = ("t", "attitude", "reference", "eclipse")
+NOT_PLOTTED = ("t", "attitude", "reference", "estimate", "eclipse")
 MOST_LEGEND = 12
 MOST_POINTS = 250_000  # in a page: 3 MB, beside the 5 MB of the plotting library
 MOST_IN_A_PLOT = 48_000
@@ -23,7 +24,7 @@ def panels(scenario: Scenario, sketch: Sketch) -> Iterator[tuple[str, Any]]:
     """The title and the figure of each plot, the error first."""
     channels = scenario.layout.channels
     plotted = [channel for name, channel in channels.items() if name not in NOT_PLOTTED]
-    drawn_with = {channel.beside for channel in plotted}
+    drawn_with, shading = {channel.beside for channel in plotted}, bands(scenario, sketch)
     for channel in sorted(plotted, key=lambda channel: channel.name != "error"):
         if channel.name in drawn_with or (channel.alarm and not _peak(scenario, sketch, channel)):
             continue
@@ -34,8 +35,7 @@ def panels(scenario: Scenario, sketch: Sketch) -> Iterator[tuple[str, Any]]:
             _mark_settling(figure, scenario)
         else:
             _mark_limits(figure, channel, limits(scenario).get(channel.name, []))
-        if "eclipse" in channels:
-            _shade_eclipses(figure, scenario, sketch)
+        figure.update_layout(shapes=[*figure.layout.shapes, *shading])
         yield channel.label, figure
 
 
@@ -106,21 +106,3 @@ def _mark_settling(figure: Any, scenario: Scenario) -> None:
         "yanchor": "bottom",
     }
     figure.update_layout(updatemenus=[{**menu, "buttons": scales}], margin={"t": 40})
-
-
-def _shade_eclipses(figure: Any, scenario: Scenario, sketch: Sketch) -> None:
-    times, dark = sketch.column(scenario.layout.columns.index("eclipse"))
-    edges = np.flatnonzero(np.diff(dark, prepend=0.0, append=0.0))
-    shade = {
-        "type": "rect",
-        "yref": "paper",
-        "y0": 0,
-        "y1": 1,
-        "layer": "below",
-        "line": {"width": 0},
-    }
-    spans = [
-        {**shade, "x0": times[start], "x1": times[end - 1], "fillcolor": "rgba(60, 70, 90, 0.12)"}
-        for start, end in edges.reshape(-1, 2)
-    ]
-    figure.update_layout(shapes=[*figure.layout.shapes, *spans])

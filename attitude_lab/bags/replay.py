@@ -1,0 +1,121 @@
+"""Feeds a bag's sensor data to the flight software again, and compares the commands."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from attitude_control.controllers.external import External
+from attitude_control.errors import InputError
+from attitude_control.math.quaternion import Quat
+from attitude_control.math.vector import vec
+from attitude_control.ros.messages import Message, get_command, get_observation, get_reference
+from attitude_control.ros.topics import SOURCES
+from attitude_control.signals import Command, Observation, Readings, idle_command
+from attitude_lab.bags.reader import Recording
+from attitude_lab.loop import Chain
+from attitude_lab.scenario.model import Scenario
+
+NO_SAMPLES = Readings(Quat(math.nan, vec(math.nan)), *[vec(math.nan)] * 3)
+
+
+@dataclass
+class Difference:
+    """The greatest distance between replayed and recorded commands, in SI."""
+
+    samples: int = 0
+    first_time: float | None = None
+    parts: dict[str, float] = field(default_factory=lambda: dict.fromkeys(Command._fields, 0.0))
+
+    @property
+    def greatest(self) -> float:
+        """Of all parts. It is infinite if only one of two commands was finite."""
+        return max(self.parts.values())
+
+    def add(self, time: float, replayed: Command, recorded: Command) -> None:
+        """Take the commands of one sample."""
+        self.samples += 1
+        for name, ours, theirs in zip(Command._fields, replayed, recorded, strict=True):
+            if not np.array_equal(ours, theirs, equal_nan=True):
+                gap = float(np.abs(ours - theirs).max())
+                self.parts[name] = max(self.parts[name], math.inf if math.isnan(gap) else gap)
+                self.first_time = time if self.first_time is None else self.first_time
+
+
+class Replay:
+    """The loop is open: the sensors tell of the recorded commands, whatever the new ones are.
+
+    It runs the plain source, as the nodes do, so that an unchanged law agrees to the last bit.
+    """
+
+    def __init__(self, recording: Recording, scenario: Scenario) -> None:
+        self._recording, self._scenario = recording, scenario
+        flown, vehicle, law = recording.scenario, scenario.vehicle, scenario.law
+        if law is None or isinstance(law, External):
+            mend = "name one, as in --set 'controller={type: fgac, inertia_scale: 2}'"
+            raise InputError(f"{recording.path}: its scenario has no controller to replay: {mend}")
+        self._joints = scenario.actuators.joints()
+        if list(map(len, self._joints)) != list(map(len, flown.actuators.joints())):
+            raise InputError("actuators: the numbers of wheels and gimbals must stay as recorded")
+        # On hardware the supervisor stands between the laws and `actuator_command`.
+        requested = "actuator_request" in recording.topics
+        self._answer = "actuator_request" if requested else "actuator_command"
+        self._needed = {"imu/data", "attitude", self._answer}
+        self._needed |= {"joint_states"} if len(self._joints.wheel_speed) else set()
+        if missing := ", ".join(sorted(self._needed - recording.topics)):
+            raise InputError(f"{recording.path}: a replay needs {missing}: record that too")
+        self._pilot: Any = law.build(vehicle)
+        if scenario.steerer:
+            self._pilot = Chain(self._pilot, scenario.steerer.build(vehicle))
+        self._estimator = scenario.observer.build(vehicle) if scenario.observer else None
+        self._guide, self._demand = scenario.guide.build(scenario.orbit), scenario.demand()
+        # What was recorded holds the targets and demands that came from outside.
+        self._topics = {*self._needed, *SOURCES.values()}
+        if (scenario.guide, scenario.orbit) == (flown.guide, flown.orbit):
+            self._topics.add("reference")
+        if (scenario.power, scenario.orbit) == (flown.power, flown.orbit):
+            self._topics.add("power/demand")
+
+    def difference(self) -> Difference:
+        """Replay the whole bag."""
+        found, command = Difference(), idle_command(self._joints)
+        with np.errstate(all="ignore"):
+            for now, latest in self._observations():
+                if "reference" in latest:
+                    reference = get_reference(latest["reference"])
+                else:
+                    reference = self._guide.step(now.time)
+                self._pilot.drive(now, reference, command)
+                found.add(now.time, command, get_command(latest[self._answer], self._joints))
+        if not found.samples:
+            raise InputError(f"{self._recording.path}: holds no whole sample: nothing to replay")
+        return found
+
+    def _observations(self) -> Iterator[tuple[Observation, Mapping[str, Message]]]:
+        """Each sample that was answered, with the latest message of every topic."""
+        latest: dict[str, Message] = {}
+        for time, arrived in self._recording.samples(self._topics):
+            actuation = arrived.pop("actuation", None)  # comes after the sample that it follows
+            latest |= arrived
+            if time >= 0 and "imu/data" in arrived:
+                now = self._observe(time, latest, arrived)
+                if self._answer in arrived and self._needed - {"attitude"} <= latest.keys():
+                    yield now, latest
+            latest |= {"actuation": actuation} if actuation else {}
+
+    def _observe(
+        self, time: float, latest: Mapping[str, Message], arrived: Mapping[str, Message]
+    ) -> Observation:
+        now = get_observation(time, latest, self._joints)
+        if self._estimator:
+            fresh = {
+                part: getattr(now, part)
+                for part in Readings._fields
+                if SOURCES.get(part) in arrived
+            }
+            now = now._replace(**self._estimator.step(time, NO_SAMPLES._replace(**fresh))._asdict())
+        if "power/demand" not in latest:
+            now = now._replace(power_demand=self._demand.step(time, now.joints))
+        return now
