@@ -11,7 +11,7 @@ NAMES := $(sort $(wildcard */nodes/[!_]*.py launch/*.launch.py))
 FINGERPRINT := $(firstword $(shell { cksum $(BUILT_FROM); echo $(NAMES); } | cksum))
 INSTALLED := $(VENV)/installed-$(FINGERPRINT)
 
-.PHONY: run test lint benchmark setup
+.PHONY: run test lint benchmark docs setup
 
 run: setup
 	$(BIN)/attitude run first-slew
@@ -27,6 +27,10 @@ lint: setup
 
 benchmark: $(INSTALLED)-benchmark
 	$(BIN)/python -m benchmarks
+
+docs: setup
+	$(BIN)/python -m attitude_lab.reference
+	$(BIN)/attitude reproduce --markdown docs/published.md
 
 setup: $(INSTALLED)
 

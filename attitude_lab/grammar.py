@@ -18,6 +18,7 @@ def parser() -> ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for add_group in (_flying, _scenarios, _bags, _studies):
         add_group(commands)
+    _command(commands, "doctor", "say what is installed, what is missing and how to get it")
     return top
 
 

@@ -86,14 +86,18 @@ def _histogram(findings: Findings, name: str, kind: Kind) -> Any:
     unit, size = kind.shown
     values = findings.values[name] / size
     exists = np.isfinite(values)
-    edges = np.histogram_bin_edges(values[exists].astype(np.float32), 40)
+    log = 0 < 100 * values[exists].min() < values[exists].max()
+    spaced = (np.log10(values) if log else values).astype(np.float32)
+    edges = np.histogram_bin_edges(spaced[exists], 40)
+    ends = 10.0 ** edges.astype(float) if log else edges
     figure = blank_figure("runs", unit or "no unit", legend=not findings.passed.all())
     for label, among, colour in (("met", findings.passed, 0), ("missed", ~findings.passed, 1)):
-        counts, _ = np.histogram(values[exists & among].astype(np.float32), edges)
-        figure.add_bar(
-            x=(edges[1:] + edges[:-1]) / 2, y=counts, name=label, marker_color=COLOURS[colour]
-        )
-    return figure.update_layout(barmode="stack", bargap=0.05)
+        counts, _ = np.histogram(spaced[exists & among], edges)
+        bars = {"x": (ends[1:] + ends[:-1]) / 2, "width": 0.95 * np.diff(ends), "y": counts}
+        figure.add_bar(name=label, marker_color=COLOURS[colour], **bars)
+    if log:
+        figure.update_xaxes(type="log", dtick=1)
+    return figure.update_layout(barmode="stack")
 
 
 def _by_choice(plan: Plan, findings: Findings) -> Iterator[tuple[str, Any]]:

@@ -1,0 +1,1 @@
+"""The scenario reference and its JSON Schema, made from the settings' declarations."""
