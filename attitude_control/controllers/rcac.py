@@ -1,5 +1,6 @@
 """The settings of retrospective cost adaptive control."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -27,7 +28,7 @@ from attitude_control.settings import (
     setting,
 )
 from attitude_control.signals import Channel, numbered
-from attitude_control.units import NUMBER, TIME
+from attitude_control.units import ANGLE, DEG, NUMBER, TIME
 from attitude_control.vehicle import Vehicle
 
 WEISS = {"order": 3, "wait": 81, "weights": 1.0}
@@ -54,6 +55,9 @@ class Rcac(ScaledController):
     )
     weights: Annotated[PerAxis | None, NUMBER, POSITIVE] = setting(
         None, "A, in the attitude error. Left out: 1; for CMGs 1, 2 and 3."
+    )
+    max_error: Annotated[float | None, ANGLE, Range(1e-3, math.pi + 1e-3)] = setting(
+        None, "A larger error is fed back as this one. Left out: 180°; with `inertia_scale` 150°."
     )
     regularization: Annotated[float, NUMBER, Range(1e-12)] = setting(
         0.01, "η_Θ, or 1 / P(0): how firmly the first coefficients are kept."
@@ -88,11 +92,13 @@ class Rcac(ScaledController):
         return True
 
     def resolved(self, vehicle: Vehicle) -> Controller:
-        """The papers' own settings: `inertia_scale` changes the units and not the numbers."""
+        """The papers' own settings. `inertia_scale` changes the units, and caps the error."""
         defaults = ZHAO if vehicle.kind == "cmgs" else WEISS
         for key in ("effort", "penalty"):
             if key not in defaults and getattr(self, key) is not None:
                 raise SettingError(key, f"the form for {vehicle.kind} has none: leave it out")
+        if self.inertia_scale:
+            defaults = defaults | {"max_error": 150 * DEG}
         return self._with_defaults(**defaults | ({"wait": 0} if self.coefficients else {}))
 
     def warnings(self, vehicle: Vehicle) -> list[str]:
@@ -159,6 +165,7 @@ class Rcac(ScaledController):
             stride,
             self.wait,
             vec(self.weights),
+            min(self.max_error or math.pi, math.pi),
             cost,
             jacobian_of(vehicle),
             memory,

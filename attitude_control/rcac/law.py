@@ -12,7 +12,7 @@ from attitude_control.actuators.jacobian import Jacobian
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.arrays import inner, multiply
 from attitude_control.math.quaternion import to_matrix
-from attitude_control.math.tracking import tracking_error, weighted_error
+from attitude_control.math.tracking import shortened, tracking_error, weighted_error
 from attitude_control.math.vector import Vec3, dot, store
 from attitude_control.rcac.history import History
 from attitude_control.rcac.least_squares import LeastSquares
@@ -51,6 +51,7 @@ class RcacLaw(NamedTuple):
     stride: int  # samples in one step
     wait: int  # steps
     weights: Vec3  # A
+    max_error: float  # S vanishes at half a turn, and with it all that RCAC learns from
     cost: Cost
     jacobian: Jacobian  # of no columns, unless gimbals are driven
     memory: Memory
@@ -83,10 +84,11 @@ class RcacLaw(NamedTuple):
     def measure(self, now: Observation, reference: Reference, z: Array) -> None:
         """z = [ω̃, S], Weiss's (119); Zhao's (23) adds s = tr(A - A R̃)."""
         error = tracking_error(now, reference)
+        rotation = shortened(error.rotation, error.rate, self.max_error)[0]
         store(z, 0, error.rate * self.time_unit)
-        store(z, 3, weighted_error(error.rotation, self.weights))
+        store(z, 3, weighted_error(rotation, self.weights))
         if len(z) > 6:
-            R = to_matrix(error.rotation)
+            R = to_matrix(rotation)
             z[6] = dot(self.weights, Vec3(1.0 - R.x.x, 1.0 - R.y.y, 1.0 - R.z.z))
 
     def adapt(self) -> None:

@@ -5,52 +5,28 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.spatial.transform import Rotation
+from rcac.survey import KINDS, STEPS, arrival, random_spacecraft
 from support import numbered
 
 from attitude_lab import InputError, simulate
 from attitude_lab.cli import main
 from attitude_lab.scenario.model import load
 
-TETRAHEDRON = [[1, 1, 1], [-1, 1, 1], [-1, -1, 1], [1, -1, 1]]
 
-
-def random_spacecraft(kind, rng, guess):
-    """A slew of 2000 of RCAC's steps, from the ranges that docs/rcac.md gives."""
-    size = 10 ** rng.uniform(-2, 4)
-    moments = size * rng.uniform([1, 0.6, 0.45], 1)
-    axes = Rotation.random(random_state=rng).as_rotvec()
-    torque, gyro = size * 10 ** rng.uniform(-3, -1), size * 10 ** rng.uniform(-2, 0)
-    momentum, rate = torque * 10 ** rng.uniform(0.5, 2), rng.uniform(0.2, 2)
-    wheels = {"spin_inertia": momentum / 600, "max_speed": 600, "max_torque": torque}
-    actuators = {
-        "thrusters": {"max_torque": torque},
-        "wheels": wheels | ({"axes": TETRAHEDRON} if rng.random() < 0.5 else {}),
-        "cmgs": {"spin_inertia": gyro / 600, "speed": 600, "max_gimbal_rate": rate},
-    }
-    target = {"axis": rng.normal(size=3), "angle": np.radians(rng.uniform(10, 150))}
-    document = {
-        "duration": 1,
-        "period": rng.choice([0.05, 0.1, 0.2, 0.5]),
-        "spacecraft": {
-            "inertia": moments,
-            "principal_axes": {"axis": axes, "angle": np.linalg.norm(axes)},
-        },
-        "actuators": {kind: actuators[kind]},
-        "guidance": {"type": "hold", "attitude": target},
-        "controller": {"type": "rcac", "inertia_scale": guess * moments.mean()},
-    }
-    loaded = load(document)
-    return document | {"duration": 2000 * loaded.law.build(loaded.vehicle).stride * loaded.period}
-
-
-@pytest.mark.parametrize("kind", ["thrusters", "wheels", "cmgs"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_one_rough_inertia_flies_spacecraft_of_any_size(kind):
     rng = np.random.default_rng(0)
     for _ in range(10):
         document = random_spacecraft(kind, rng, guess=rng.uniform(1, 2))
-        error = simulate(document).telemetry["error"]
-        assert np.degrees(error[len(error) * 3 // 4 :].max()) < 3, document
+        assert arrival(document) < STEPS, document
+
+
+@pytest.mark.parametrize("name", ["weiss-rcac-rest", "zhao-slew"])
+def test_only_the_papers_form_stalls_at_half_a_turn(name):
+    start = {"quaternion": {"w": 0, "x": 1, "y": 0, "z": 0}}
+    changes = {"spacecraft.attitude": start, "guidance": None, "duration": 60}
+    assert simulate(name, changes).summary["final_error"] == pytest.approx(np.pi)
+    assert simulate(name, changes | {"controller.inertia_scale": 8}).summary["final_error"] < 0.02
 
 
 def test_a_similar_spacecraft_flies_the_same_path():
