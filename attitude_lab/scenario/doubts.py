@@ -2,10 +2,16 @@
 
 import numpy as np
 
+from attitude_control.controllers.base import ScaledController
+from attitude_control.controllers.feedforward import UNSTATED_INERTIA
 from attitude_control.flight import Flight
+from attitude_control.units import INERTIA
 from attitude_lab.scenario.feasibility import spin_doubts
 from attitude_lab.scenario.sampling import period_doubts
 from plant_sim.spacecraft import World
+
+MOST_MISJUDGED = 3.05  # default gains bear a factor of three, however it was rounded
+OWN_GAINS = ("kp", "k", "kd", "delta", "inertia", "coefficients")  # each makes the scale moot
 
 
 def doubts(world: World, flight: Flight) -> list[str]:
@@ -13,6 +19,7 @@ def doubts(world: World, flight: Flight) -> list[str]:
     return [
         *_about_the_world(world),
         *flight.flight_warnings(),
+        *_about_the_scale(world, flight),
         *period_doubts(world, flight),
         *spin_doubts(world, flight),
     ]
@@ -38,3 +45,19 @@ def _about_the_world(world: World) -> list[str]:
             f"coarse to integrate: use substeps: {needed}"
         )
     return found
+
+
+def _about_the_scale(world: World, flight: Flight) -> list[str]:
+    """Gains that were left out suit `inertia_scale`, or without it the papers' spacecraft."""
+    given = flight.controller
+    if not isinstance(given, ScaledController):
+        return []
+    if any(getattr(given, key, None) is not None for key in OWN_GAINS):
+        return []
+    low, _, high = np.linalg.eigvalsh(world.spacecraft.inertia)
+    scale = given.inertia_scale or UNSTATED_INERTIA
+    if low / MOST_MISJUDGED <= scale <= high * MOST_MISJUDGED:
+        return []
+    cause = f"the default gains suit about {INERTIA.show(scale)}"
+    truth = f"this body has {INERTIA.show(low)} to {INERTIA.show(high)}"
+    return [f"controller.inertia_scale: {cause}, but {truth}: set it within that range"]

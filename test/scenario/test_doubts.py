@@ -32,6 +32,15 @@ def test_a_period_too_long_for_the_gains(law, longest):
     assert fly(f"from {longest:g} s on", **flight, period=1.1 * longest) == (True, False)
 
 
+@pytest.mark.parametrize("law", ["fgac", "quaternion_pd"])
+def test_default_gains_for_a_body_of_another_size(law):
+    heavy = BODY | {"inertia": [50_000, 40_000, 30_000]}
+    flight = {"spacecraft": heavy, "actuators": {"thrusters": {"max_torque": 100}}, "duration": 200}
+    for scale, outcome in ((None, (True, False)), (10, (True, False)), (40_000, (False, True))):
+        controller = {"type": law, "inertia_scale": scale}
+        assert fly("default gains suit", **flight, controller=controller) == outcome
+
+
 def test_a_period_too_long_for_the_inertia_estimate():
     for period, flies in ((0.02, True), (0.05, False)):
         summary = simulate("cruz-spin", {"period": period}).summary
