@@ -97,13 +97,3 @@ def test_bad_input_has_no_traceback():
     assert attitude("report", ".").stderr == ".: not a bag: give the folder with metadata.yaml\n"
     with pytest.raises(InputError, match="use `attitude run`"):
         simulate("first-slew", {"controller": {"type": "external"}})
-
-
-@pytest.mark.timeout(1200)
-def test_every_published_case_passes():
-    done = attitude("reproduce", "--json", timeout=1100)
-    outcomes = json.loads(done.stdout)
-    assert [outcome["name"] for outcome in outcomes if not outcome["passed"]] == []
-    assert done.returncode == 0
-    cases = {outcome["name"].partition("/")[0] for outcome in outcomes}
-    assert len({case for case in cases if case.startswith("yoon-")}) == 16

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from attitude_control.errors import InputError
 from attitude_lab.published.cases import fly_cases
-from attitude_lab.published.table import TITLE, markdown_lines, terminal_lines
+from attitude_lab.published.page import TITLE, markdown_lines
+from attitude_lab.published.table import terminal_lines
 from attitude_lab.terminal import progress_bar
 
 

@@ -1,4 +1,4 @@
-"""The outcomes as a table, for the terminal and as a Markdown page."""
+"""The outcomes as rows of a table, and that table for the terminal."""
 
 from collections.abc import Iterator
 from itertools import groupby, takewhile
@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from attitude_lab.published.cases import Outcome, case_of
 from attitude_lab.terminal import MARKS
 
-TITLE = "# Published results"
 FEW = 4  # runs of a case that each get rows of their own
 
 
@@ -21,6 +20,7 @@ class Row(NamedTuple):
     passed: bool | None
     claim: str
     reproduced: bool
+    remark: str
 
 
 def rows(runs: list[Outcome]) -> list[Row]:
@@ -41,8 +41,8 @@ def rows(runs: list[Outcome]) -> list[Row]:
 
 
 def _label(variants: list[str]) -> str:
-    if len(variants) == 1:
-        return variants[0]
+    if len(variants) <= 2:
+        return ", ".join(variants)
     words = zip(*(variant.split("-") for variant in variants), strict=False)
     shared = [same[0] for same in takewhile(lambda each: len(set(each)) == 1, words)]
     return f"{'-'.join(shared)} ({len(variants)} runs)".strip()
@@ -53,16 +53,24 @@ def _row(runs: str, figure: str, verdicts: list[dict[str, Any]]) -> Row:
     first, last = ordered[0], ordered[-1]
     ours = " to ".join(dict.fromkeys([first["shown"], last["shown"]]))
     claim, reproduced = first.get("claim", ""), first.get("reproduced", True)
-    return Row(runs, figure, ours, first["band"], first["passed"], claim, reproduced)
+    remark = first.get("remark", "")
+    return Row(runs, figure, ours, first["band"], first["passed"], claim, reproduced, remark)
 
 
-def _cases(outcomes: list[Outcome]) -> list[tuple[str, list[Outcome]]]:
+def by_case(outcomes: list[Outcome]) -> list[tuple[str, list[Outcome]]]:
+    """Each case's name and its runs."""
     return [(case, list(runs)) for case, runs in groupby(outcomes, case_of)]
 
 
-def _totals(outcomes: list[Outcome]) -> str:
-    cases, missed = _cases(outcomes), sum(not outcome["passed"] for outcome in outcomes)
-    unmet = {(case, row.claim) for case, runs in cases for row in rows(runs) if not row.reproduced}
+def totals(outcomes: list[Outcome]) -> str:
+    """The counts in one line. A claim that several cases test is counted once."""
+    cases, missed = by_case(outcomes), sum(not outcome["passed"] for outcome in outcomes)
+    unmet = {
+        (runs[0]["paper"], row.claim)
+        for _, runs in cases
+        for row in rows(runs)
+        if not row.reproduced
+    }
     return (
         f"Cases: {len(cases)}. Runs: {len(outcomes) - missed} passed, {missed} failed. "
         f"Published claims that do not reproduce: {len(unmet)}."
@@ -71,7 +79,7 @@ def _totals(outcomes: list[Outcome]) -> str:
 
 def terminal_lines(outcomes: list[Outcome]) -> Iterator[str]:
     """Each case's verdict, then its rows: runs, figure, ours, band, verdict, the paper's claim."""
-    for case, runs in _cases(outcomes):
+    for case, runs in by_case(outcomes):
         mark = "pass" if all(run["passed"] for run in runs) else "MISS"
         yield f"{mark}  {case}" + (f"  ({len(runs)} runs)" if len(runs) > 1 else "")
         yield from (f"      {run['name']}: {run['reason']}" for run in runs if run["reason"])
@@ -85,40 +93,7 @@ def terminal_lines(outcomes: list[Outcome]) -> Iterator[str]:
             paper = f"  paper: {row.claim}" if row.claim else ""
             yield f"      {line}{paper}{'' if row.reproduced else ' (NOT REPRODUCED)'}".rstrip()
     yield ""
-    yield _totals(outcomes)
-
-
-def markdown_lines(outcomes: list[Outcome]) -> Iterator[str]:
-    """A table for each paper, of every figure that bears on a claim and every one that misses."""
-    yield from (
-        TITLE,
-        "",
-        "`attitude reproduce --markdown FILE` writes this page. A run passes when our figure is in",
-        "the accepted band, which describes a correct implementation. Where that contradicts the",
-        "paper, the claim is marked **not reproduced**. `attitude show CASE` prints a set-up.",
-        "",
-        _totals(outcomes),
-    )
-    tables: dict[str, list[str]] = {}
-    for case, runs in _cases(outcomes):
-        lines = tables.setdefault(runs[0]["paper"] or "Other scenarios", [])
-        for run in (run for run in runs if run["reason"]):
-            lines.append(table_line(f"`{run['name']}`", "", "", run["reason"], "", "**missed**"))
-        for row in (row for row in rows(runs) if row.claim or row.passed is False):
-            verdict = "reproduced" if row.reproduced else "**not reproduced**"
-            verdict = "**missed**" if row.passed is False else verdict
-            name, figure = f"`{case}` {row.runs}".strip(), row.figure.replace("_", " ")
-            lines.append(table_line(name, row.claim, figure, row.ours, row.band, verdict))
-    heads = ("Case", "The paper", "Figure", "Ours", "Accepted", "Verdict")
-    for paper, lines in tables.items():
-        yield from (
-            "",
-            f"## {paper}",
-            "",
-            table_line(*heads),
-            table_line(*["---"] * len(heads)),
-            *lines,
-        )
+    yield totals(outcomes)
 
 
 def table_line(*cells: str) -> str:

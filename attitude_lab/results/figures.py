@@ -36,6 +36,7 @@ class Band(Settings):
     never: bool = setting(False, "Pass only if the time that is measured never comes.")
     claim: str | None = setting(None, "What the paper says of this figure.")
     reproduced: bool = setting(True, "False marks a claim that does not reproduce.")
+    remark: str | None = setting(None, "How or why our figure differs from the claim.")
 
     def limits(self, kind: units.Kind) -> tuple[float, float]:
         """The least and the greatest value that pass, in SI."""
@@ -68,9 +69,9 @@ class Band(Settings):
         absent = "never" if kind is units.TIME else "none"
         shown = absent if value is None else kind.show(value)
         verdict = {"value": value, "shown": shown, "band": band, "passed": passed}
-        return verdict | (
-            {"claim": self.claim, "reproduced": self.reproduced} if self.claim else {}
-        )
+        if self.claim:
+            verdict |= self.model_dump(include={"claim", "reproduced", "remark"}, exclude_none=True)
+        return verdict
 
 
 class Comparison(Band):

@@ -6,7 +6,8 @@ expect:
   settling_cruz:
     max: 600 s
     across:
-      best delta: {take: best, of: controller.delta, min: 0.4, max: 0.6, claim: best at 0.4, reproduced: false}
+      best delta: {take: best, of: controller.delta, min: 0.4, max: 0.6, claim: best at 0.4, reproduced: false,
+                   remark: The paper's measure of settling is not fully defined.}
       ends over best: {take: ends, min: 2, claim: slower toward either end}
   peak_torque: {max: 0.999}
 variants:

@@ -8,8 +8,9 @@ expect:
   peak_torque: {max: 0.999}
 variants:
   nominal: {expect.final_error.claim: keeps an offset}
-  small-weights:   # kp is α / tr A, so the scale of A cancels
+  small-weights:
     controller.weights: [0.1, 0.2, 0.3]
     expect.final_error.claim: a tenth of A lessens the offset
     expect.final_error.reproduced: false
+    expect.final_error.remark: K_p is α / tr A, so the scale of A cancels.
   large-delta: {controller.delta: 0.7, expect.final_error.near: 23.29 deg}

@@ -12,6 +12,7 @@ variants:
     controller.weights: [0.1, 0.2, 0.3]
     expect.late_error.claim: a tenth of A stops the spin
     expect.late_error.reproduced: false
+    expect.late_error.remark: The scale of A cancels. A δ of 0.7 does stop it.
   large-delta:
     controller.delta: 0.7
     expect.late_error: {of: error, take: max, after: 200 s, near: 51.9 deg, within: 0.5 deg}

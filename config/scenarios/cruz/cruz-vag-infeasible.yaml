@@ -11,7 +11,8 @@ variants:
   paper:
     expect.late_axis_error:   # no steady spin has its axis so far off
       {of: rate, angle_to: [1, 1, 1], take: max, after: 3000 s, min: 60 deg,
-       claim: settles about another axis, reproduced: false}
+       claim: settles about another axis, reproduced: false,
+       remark: The axis still wanders at 4000 s. Gains a hundred times smaller do hold one.}
     variants: &methods
       cutoff:
       scaling: {controller.saturation: scaling}

@@ -19,4 +19,5 @@ expect:
                   claim: passes through singularities}
   peak_axis_rate: {of: rate, take: max, min: 1.5 deg/s, max: 2 deg/s, claim: higher than with pairs}
   final_gimbals: {of: gimbal_angle, minus: "[180, 0, -180, 0] deg", take: final,
-                  claim: "ends at (180, 0, -180, 0)°", reproduced: false}
+                  claim: "ends at (180, 0, -180, 0)°", reproduced: false,
+                  remark: The largest difference. The angles depend on how A is scaled in λ.}

@@ -9,14 +9,16 @@ expect:
   peak_power: {of: electrical_power, combine: sum, take: max}
 variants:
   cmg-mode:
-    expect.parked: {of: gimbal_angle, take: max, after: 32 s, max: 3 deg, claim: a small offset}
+    expect.parked: {of: gimbal_angle, take: max, after: 31.1 s, max: 3 deg, claim: a small offset}
     expect.settling_time: {level: 0.01 deg, max: 60 s, claim: a smooth change of mode}
     expect.peak_power.before: 31 s   # the slew alone
     expect.peak_power.across:
-      power_of_wheels_over_cmgs: &more {take: ratio, min: 3, claim: CMG mode needs much less peak power}
+      power_of_wheels_over_cmgs: &more
+        {take: ratio, min: 3, claim: CMG mode needs much less peak power, remark: The motors are our choice.}
       power_of_as_fast_wheels_over_cmgs: *more
   wheels:
     actuators.scissored_pairs.mode: wheels
+    expect.hand_over.min: 45 s
     expect.hand_over.claim: much slower than in CMG mode
     expect.peak_power.across: {power_of_wheels_over_cmgs: *more}
   as-fast-wheels:   # motors of 0.3 N m make the slew in about the time of CMG mode

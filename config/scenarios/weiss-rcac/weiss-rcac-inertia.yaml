@@ -1,9 +1,8 @@
 description: One RCAC tuning, with the inertia moved toward other shapes (in %) or turned (in degrees).
 paper: Weiss et al. (2012)
 extends: weiss-rcac-rest
-duration: 100 s
 expect:
-  settling_time: {take: first_below, level: 0.05 rad, hold: 10 s, min: 25 s, max: 36 s, claim: converges for all}
+  settling_weiss: {min: 25 s, max: 36 s, claim: converges for all}
 variants:
   sphere:
     variants:
@@ -28,7 +27,7 @@ variants:
       "25": {spacecraft.inertia: [10, 8.75, 3.775]}
       "50": {spacecraft.inertia: [10, 9.166667, 2.55]}
       "75": {spacecraft.inertia: [10, 9.583333, 1.325]}
-      "100": {spacecraft.inertia: [10, 10, 0.1], expect.settling_time.max: 50 s}
+      "100": {spacecraft.inertia: [10, 10, 0.1], expect.settling_weiss.max: 50 s}
   about-x:
     spacecraft.principal_axes.axis: [1, 0, 0]
     variants: &turns

@@ -9,6 +9,5 @@ actuators:
 guidance: {type: hold, attitude: {axis: [1, 1, 1], angle: 40 deg}}
 controller: {type: rcac}
 expect:
-  # The paper's measure, (48): the end of the first 10 s within 0.05 rad.
-  settling_time: {take: first_below, level: 0.05 rad, hold: 10 s, min: 27 s, max: 34 s, claim: converges}
+  settling_weiss: {min: 27 s, max: 34 s, claim: converges}
   bursts: {of: error, take: max, after: 100 s, max: 2 deg}

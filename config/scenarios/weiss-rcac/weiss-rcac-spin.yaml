@@ -1,10 +1,9 @@
 description: RCAC brings a body from rest to a spin of 0.1 rad/s.
 paper: Weiss et al. (2012)
 extends: weiss-rcac-rest
-duration: 200 s
 guidance.type: spin
 expect:
-  settling_time: {take: first_below, level: 0.05 rad, hold: 10 s, min: 32 s, max: 44 s, claim: tracks}
+  settling_weiss: {min: 32 s, max: 44 s, claim: tracks}
 variants:
   x: {guidance.rate: [0.1, 0, 0]}
   y: {guidance.rate: [0, 0.1, 0]}

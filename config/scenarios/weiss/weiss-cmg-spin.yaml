@@ -14,4 +14,5 @@ variants:
     controller: {type: ebac, kp: 0.16666667, kv: 1, rolloff: smooth, anti_windup: none}
     expect:
       peak_error: {of: error, take: max, min: 20 deg}
-      stay: {of: error, take: settle, level: 0.05, min: 40 s, claim: within about 20 s, reproduced: false}
+      stay: {of: error, take: settle, level: 0.05, min: 40 s, claim: within about 20 s, reproduced: false,
+             remark: The paper gives no K_p or K_v. It holds with those of its other CMG example.}

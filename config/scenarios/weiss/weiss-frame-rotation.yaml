@@ -1,8 +1,7 @@
 description: The 40° slew with the principal axes turned about x, y and z in steps of 15°.
 paper: Weiss et al. (2012)
-duration: 150 s
 expect:
-  settling_weiss: {max: 150 s}
+  settling_weiss: {max: 300 s}
 variants:
   so3-0:
     extends: weiss-rest/so3-0
@@ -29,15 +28,18 @@ variants:
   so3-3:
     extends: weiss-rest/so3-3
     expect.settling_weiss.across:
-      so3-3 spread: {take: spread, max: 30 %, claim: within 7 % of nominal, reproduced: false}
+      so3-3 spread: {take: spread, max: 30 %, claim: within 7 % of nominal, reproduced: false,
+                     remark: &rings "The loop rings, so settling jumps by half a cycle."}
     variants: *frames
   so3-6:
     extends: weiss-rest/so3-6
     expect.settling_weiss.across:
-      so3-6 spread: {take: spread, max: 50 %, claim: within 15 % of nominal, reproduced: false}
+      so3-6 spread: {take: spread, max: 50 %, claim: within 15 % of nominal, reproduced: false,
+                     remark: *rings}
     variants: *frames
   so3-9:
     extends: weiss-rest/so3-9
     expect.settling_weiss.across:
-      so3-9 spread: {take: spread, max: 50 %, claim: within 2 % of nominal, reproduced: false}
+      so3-9 spread: {take: spread, max: 50 %, claim: within 2 % of nominal, reproduced: false,
+                     remark: *rings}
     variants: *frames

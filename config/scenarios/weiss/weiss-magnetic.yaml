@@ -13,4 +13,5 @@ steering: {type: torquers, mean_projection: [0.50, 0.98, 0.52]}
 expect:
   stay: {of: error, take: settle, level: 0.05, max: 39305 s, claim: at rest within 7 orbits}
   error_at_8_orbits: {of: error, take: final, before: 44920 s, max: 0.5 deg}
-  peak_dipole: {of: dipole, take: max, min: 40, max: 100, claim: below 6 A m², reproduced: false}
+  peak_dipole: {of: dipole, take: max, min: 40, max: 100, claim: below 6 A m², reproduced: false,
+                remark: Clipped at 6 A m² the law still converges.}

@@ -11,7 +11,8 @@ variants:
     expect.final_error: {max: 0.01 deg, claim: rejects the torque}
     expect.settling_weiss.across: &slower
       so3-3 slowing:
-        {take: ratio, min: 1.1, claim: SO(3)/3 gains on SO(3)/9 as the torque grows, reproduced: false}
+        {take: ratio, min: 1.1, claim: SO(3)/3 gains on SO(3)/9 as the torque grows, reproduced: false,
+         remark: Twice the torque slows SO(3)/3 by this factor; SO(3)/9 is hardly changed.}
   so3-6:
     extends: weiss-rest/so3-6
     expect.final_error: {near: 3.28 deg, within: 2 %, claim: keeps a far smaller offset}

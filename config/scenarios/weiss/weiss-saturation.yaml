@@ -28,7 +28,8 @@ variants:
       "1": {actuators.thrusters.max_torque: 1, expect.settling_weiss.max: 1000 s}
       "3":
         actuators.thrusters.max_torque: 3
-        expect.settling_weiss: {never: true, claim: improves as the limit rises, reproduced: false}
+        expect.settling_weiss: {never: true, claim: improves as the limit rises, reproduced: false,
+                                remark: It settles at 1 and at 10 N m but not at 3.}
       "10": {actuators.thrusters.max_torque: 10, expect.settling_weiss.max: 1000 s}
   so3-9:
     extends: weiss-rest/so3-9

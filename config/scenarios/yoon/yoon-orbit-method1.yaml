@@ -29,7 +29,8 @@ power:
   charge_to: 1.5 kWh
 expect:
   settling_time: {max: 1000 s}
-  error: {of: error, take: max, after: 1500 s, max: 0.3 deg, claim: tracks exactly, reproduced: false}
+  error: {of: error, take: max, after: 1500 s, max: 0.3 deg, claim: tracks exactly, reproduced: false,
+          remark: The printed gains leave this much.}
   power_error: {of: power, minus: power_demand, take: max, max: 1 W, claim: tracks exactly}
   full_at: {of: energy, take: first_above, level: 1.49999 kWh, near: 2439 s, within: 5 s}
   final_energy: {of: energy, take: final, near: 0.770 kWh, within: 0.005 kWh}

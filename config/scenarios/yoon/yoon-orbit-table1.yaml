@@ -4,7 +4,8 @@ extends: yoon-orbit-method1
 actuators.vscmgs.gimbal_angle: "[90, -90, -90, 90] deg"
 expect:
   error: {of: error, take: max, after: 1500 s, max: 0.3 deg,
-          claim: "tracks (only with our cap on the weight)", reproduced: false}
+          claim: tracks from the angles of Table 1, reproduced: false,
+          remark: The start is singular. It flies only with our cap on the steering weight.}
   power_error: {of: power, minus: power_demand, take: max, max: 5 W}
   final_spread: {of: speed_spread, take: final}
 variants:

@@ -4,7 +4,7 @@ extends: zhao-slew
 duration: 200 s
 spacecraft.principal_axes.axis: [-1, -1, -1]   # (38) is Rᵀ J R
 expect:
-  settling_time: {level: 3 deg, max: 16 s, claim: settles}
+  settling_time: {level: 3 deg, max: 16 s, claim: settles, remark: Flown without the paper's noise.}
 variants:
   minus120: {spacecraft.principal_axes.angle: -120 deg}
   minus60: {spacecraft.principal_axes.angle: -60 deg}

@@ -28,7 +28,8 @@ variants:   # (39) turns the pyramid by Rᵀ, so each axis is reversed here
       minus40:
         actuators.cmgs.misalignment.angle: -40 deg
         expect:
-          settling_time: {level: 3 deg, claim: works from -40° to 25°, reproduced: false}
+          settling_time: {level: 3 deg, claim: works from -40° to 25°, reproduced: false,
+                          remark: This one axis and angle is on the edge.}
       minus30: {actuators.cmgs.misalignment.angle: -30 deg}
       minus20: {actuators.cmgs.misalignment.angle: -20 deg}
       minus10: {actuators.cmgs.misalignment.angle: -10 deg}

@@ -15,6 +15,7 @@ actuators:
 guidance: {type: hold, attitude: {axis: [1, 1, 1], angle: -150 deg}}
 controller: {type: rcac}
 expect:
-  settling_time: {level: 3 deg, min: 7.5 s, max: 12.3 s, claim: 12.3 s, reproduced: false}
+  settling_time: {level: 3 deg, min: 7.5 s, max: 12.3 s, claim: 12.3 s, reproduced: false,
+                  remark: Faster. This is the minimiser of (29); the printed update is slower.}
   final_error: {take: mean, after: 49 s, max: 1e-4 deg, claim: 1.1e-7 deg}
   first_rates: {of: gimbal_rate, minus: [-0.1832, -0.5784, -0.1475, 0.2477], take: first, after: 0.5 s, max: 0.001}
