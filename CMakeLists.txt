@@ -7,7 +7,7 @@ find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 
 # Packages whose types our messages use. List them in package.xml and pyproject.toml too.
-set(interface_dependencies geometry_msgs std_msgs)
+set(interface_dependencies action_msgs geometry_msgs std_msgs)
 foreach(package IN LISTS interface_dependencies)
   find_package(${package} REQUIRED)
 endforeach()

@@ -63,7 +63,7 @@ class Playback:
                 for time, error in zip(rows[:, 0], errors, strict=True)
             ],
             "opening": opening,
-            "viewpoint": list(viewpoint(poses[opening].attitude)),
+            "viewpoint": list(viewpoint(poses[opening].attitude, self._scene.seats)),
         }
 
     def _part(self, row: Array, channel: str) -> Array:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from attitude_lab.scenario.model import Scenario
 from attitude_lab.view.palette import AXES, BODY, COLOURS, GIMBAL, MOMENTUM, TARGET, TORQUE
 
 LENGTH = 1.2  # of the body's longest edge
+WHEEL = 0.26  # diameter
 THINNEST = 0.1  # edge, as a share of the longest: an inertia need not be that of a real body
 FLOOR = 0.25  # of an actuator's limit: the least that an arrow of full length stands for
 
@@ -42,6 +43,11 @@ class Shape(NamedTuple):
     size: Vec3
     colour: str
     label: str = ""
+
+    def label_position(self) -> Vec3:
+        """Beyond an arrow's tip, or in the centre."""
+        beyond = self.size.z + 0.08 if self.kind == "arrow" else 0.0
+        return self.position + rotate(self.orientation, Z * beyond)
 
 
 class Scene:
@@ -94,7 +100,7 @@ class Scene:
     def _actuators(self, joints: Joints) -> Iterator[Shape]:
         for i, (wheel, seat) in enumerate(zip(self.wheels, self.seats, strict=True)):
             number, spin, colour = str(i + 1), wheel.axes_at(joints).spin, COLOURS[i % len(COLOURS)]
-            disc = Vec3(0.26, 0.26, 0.05)
+            disc = Vec3(WHEEL, WHEEL, 0.05)
             yield Shape(f"wheels/{number}", "cylinder", seat, along(spin), disc, colour, number)
             share = wheel.spin_inertia * float(joints.wheel_speed[i]) / self.full_momentum
             yield _arrow(f"momentum/{number}", seat, spin * (0.42 * share), 0.022, MOMENTUM)
@@ -104,10 +110,16 @@ class Scene:
                 yield Shape(f"gimbals/{number}", "cylinder", centre, turn, axle, GIMBAL)
 
 
-def viewpoint(attitude: Quat) -> Vec3:
-    """A direction, a little above the horizon, from which three faces of the body are seen."""
-    corners = (unit(Vec3(x, 0.6 * y, 0.45 * z)) for x, y, z in itertools.product((1, -1), repeat=3))
-    return min((rotate(attitude, corner) for corner in corners), key=lambda way: abs(way.z - 0.4))
+def viewpoint(attitude: Quat, seats: Sequence[Vec3] = ()) -> Vec3:
+    """A direction that shows three faces of the body and hides no wheel, best from just above."""
+
+    def fault(way: Vec3) -> float:
+        gaps = (norm(cross(a - b, way)) for a, b in itertools.combinations(seats, 2))
+        return abs(rotate(attitude, way).z - 0.4) - 5 * min([*gaps, WHEEL])
+
+    sizes, signs = itertools.permutations((1, 0.6, 0.45)), itertools.product((1, -1), repeat=3)
+    ways = (unit(vec(np.multiply(*pair))) for pair in itertools.product(sizes, signs))
+    return rotate(attitude, min(ways, key=fault))
 
 
 def uniform_box(inertia: np.ndarray) -> tuple[Vec3, Quat]:

@@ -1,0 +1,71 @@
+"""Publishes what RViz and rqt show: `markers`, poses, `/tf`, `readout` and `/diagnostics`."""
+
+import time
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
+from visualization_msgs.msg import MarkerArray
+
+from attitude_control.ros.topics import BODY_FRAME, absolute
+from attitude_control.settings import Settings
+from attitude_lab.graph.windows import READY
+from attitude_lab.nodes._onlooker import Onlooker
+from attitude_lab.scenario.model import Scenario
+from attitude_lab.view import markers
+from attitude_lab.view.health import Health
+from attitude_lab.view.scene import Scene
+from attitude_lab.view.watch import Glimpse
+from attitude_stack.msg import Readout
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:  # it comes with RViz, but not with the ROS wheels
+    TFMessage = None
+
+DIAGNOSTICS_SECONDS = 1.0
+
+
+class VisualizerNode(Onlooker[Settings]):
+    """In a namespace, its frames are prefixed with that."""
+
+    name = "visualizer"
+    model = Settings
+
+    def __init__(self) -> None:
+        super().__init__()
+        types = {"markers": MarkerArray, "pose": PoseStamped, "reference_pose": PoseStamped}
+        types |= {"readout": Readout, "/diagnostics": DiagnosticArray}
+        types |= {"/tf": TFMessage} if TFMessage else {}
+        self.outlets: dict[str, Any] = {
+            topic: self.create_publisher(kind, topic, 1 + 9 * topic.startswith("/"))
+            for topic, kind in types.items()
+        }
+        self.diagnostics_due, self.transformed = 0.0, -1
+        self.get_logger().info(READY)
+
+    def begin(self, scenario: Scenario) -> None:
+        self.scene, self.health = Scene(scenario), Health(scenario)
+
+    def show(self, now: Glimpse) -> None:
+        outlets, namespace = self.outlets, self.get_namespace()
+        frames = {BODY_FRAME: now.pose.attitude, "reference": now.pose.target}
+        outlets["readout"].publish(markers.readout(now))
+        outlets["pose"].publish(markers.pose(now.pose.attitude, now.stamp))
+        outlets["reference_pose"].publish(markers.pose(now.pose.target, now.stamp))
+        if outlets["markers"].get_subscription_count():
+            outlets["markers"].publish(markers.markers(self.scene.shapes(now.pose), now.stamp))
+        if TFMessage and now.stamp != self.transformed:  # tf2 complains of a repeated stamp
+            self.transformed = now.stamp
+            transforms = [
+                markers.transform(absolute(frame, namespace)[1:], attitude, now.stamp)
+                for frame, attitude in frames.items()
+            ]
+            outlets["/tf"].publish(TFMessage(transforms=transforms))
+        if time.monotonic() > self.diagnostics_due:
+            self.diagnostics_due = time.monotonic() + DIAGNOSTICS_SECONDS
+            checks = self.health.checks(now)
+            outlets["/diagnostics"].publish(markers.diagnostics(checks, namespace, now.stamp))
+
+
+main = VisualizerNode.main
