@@ -56,8 +56,8 @@ def _mood(summary: Summary) -> str:
 def _expectations(summary: Summary) -> list[list[str]]:
     rows = [["Figure", "Measured", "Expected", "", "The paper"]]
     for name, each in summary["expect"].items():
-        claim = each.get("claim", "") + (
-            "" if each.get("reproduced", True) else " (not reproduced)"
-        )
+        doubts = ["" if each.get("reproduced", True) else "not reproduced", each.get("remark")]
+        doubt = ": ".join(filter(None, doubts))
+        claim = each.get("claim", "") + (f" ({doubt})" if doubt else "")
         rows.append([name, each["shown"], each["band"], MARKS[each["passed"]], claim])
     return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]

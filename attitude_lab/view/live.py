@@ -57,6 +57,7 @@ class LivePage:
         server.initial_camera.position = tuple(viewpoint(IDENTITY) * 7.0)
         server.initial_camera.look_at, server.initial_camera.fov = (0.0, 0.0, 0.0), 0.5
         server.scene.configure_default_lights(cast_shadow=False)
+        server.scene.configure_environment_map(environment_intensity=0.3)
         self.say(Run="waiting for a spacecraft")
 
     def _add_controls(self, controls: Controls) -> float:

@@ -31,5 +31,10 @@ class LocalServer(viser.ViserServer):
         """The address of the page."""
         return f"http://{HOST}:{self.get_port()}"
 
+    def stop(self) -> None:
+        """Without a word on the terminal."""
+        with contextlib.redirect_stdout(io.StringIO()):
+            super().stop()
+
     def request_share_url(self, verbose: bool = True) -> None:
         """Never: a share would put the controls on the internet."""
