@@ -60,7 +60,8 @@ class Run:
         for entry in Path("/proc").glob("[0-9]*/cmdline"):
             with contextlib.suppress(OSError):
                 if marker in (command := entry.read_text(errors="replace")):
-                    found[command.split(".nodes.")[1].split()[0]] = int(entry.parent.name)
+                    alias = command.partition("__node:=")[2].partition("\0")[0]
+                    found[alias or command.split(".nodes.")[1].split()[0]] = int(entry.parent.name)
         return found
 
     def recorded_seconds(self):

@@ -119,6 +119,7 @@ class Driver(Component):
 
     moves: ClassVar[tuple[str, ...]] = ("wheel", "gimbal")
     highest_id: ClassVar[int] = 2**31
+    topic_keys: ClassVar[tuple[str, ...]] = ()  # the settings that name topics
 
     joints: dict[str, Joint] = setting({}, "By name: wheel_1, gimbal_1 and so on.")
     timeout: Annotated[float | None, TIME, POSITIVE] = setting(

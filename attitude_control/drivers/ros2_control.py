@@ -13,6 +13,8 @@ from attitude_control.settings import ANY_CASE, REQUIRED, setting
 class Ros2Control(Driver):
     """One controller. A joint's `id` is its place in the controller's `joints`, from 0."""
 
+    topic_keys = ("commands", "states")
+
     type: str = "ros2_control"
     commands: str = setting(REQUIRED, "The controller's topic, such as /wheels/commands.")
     states: str = setting("/joint_states", "The joint state broadcaster's topic.")
@@ -31,10 +33,8 @@ class Ros2Control(Driver):
 
     def warnings(self) -> list[str]:
         """The controller has no timeout of its own."""
-        return [
-            "a forward command controller holds its last command if this driver is killed, and "
-            "keeps the motors' own watchdogs fed: keep a power switch within reach"
-        ]
+        risk = "a forward command controller holds its last command if this driver is killed"
+        return [f"{risk}, and keeps the motors' watchdogs fed: keep a power switch within reach"]
 
     def open(self, motors: Sequence[Motor], topics: Topics) -> "ForwardController":
         """Join the controller's topics."""

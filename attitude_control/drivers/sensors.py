@@ -5,6 +5,8 @@ from attitude_control.math.quaternion import Quat, conjugate, rotate
 from attitude_control.math.vector import Vec3
 from attitude_control.settings import REQUIRED, Settings, section, setting
 
+IMU_TYPE, POSE_TYPE = "sensor_msgs/msg/Imu", "geometry_msgs/msg/PoseStamped"
+
 
 class Source(Settings):
     """A sensor's topic, and how the sensor sits on the body."""
@@ -19,6 +21,10 @@ class Sources(Settings):
     imu: Source = setting(REQUIRED, "A sensor_msgs/Imu: the rate, and without `pose` the attitude.")
     pose: Source | None = setting(None, "A geometry_msgs/PoseStamped, as from motion capture.")
     restamp: bool = setting(False, "Stamp samples on arrival: for an IMU on a clock of its own.")
+
+    def each(self) -> list[tuple[str, Source]]:
+        """The sensors that there are, with their keys."""
+        return [(key, source) for key, source in self if isinstance(source, Source)]
 
 
 def body_rate(mounting: Quat, measured: Vec3) -> Vec3:

@@ -8,11 +8,11 @@ from attitude_control.errors import InputError
 from attitude_control.flight import Controlled
 from attitude_control.ros.messages import get_observation, get_reference, put_command, put_vector
 from attitude_control.ros.stage import Stage, observed_topics
-from attitude_control.ros.timing import Timing
+from attitude_control.ros.timing import Observing
 from attitude_control.signals import idle_command
 
 
-class ControllerSettings(Controlled, Timing):
+class ControllerSettings(Controlled, Observing):
     """The parameters of the controller node."""
 
     def flown(self) -> Controller:
@@ -37,7 +37,7 @@ class ControllerNode(Stage[ControllerSettings]):
             self.settings.command_topic if self.command else "torque_command"
         )
         self.publish_signals("controller/signals", law, vehicle)
-        self.inputs([*observed_topics(law.reads, vehicle), "reference"])
+        self.inputs([*observed_topics(law.reads, vehicle, self.settings), "reference"])
 
     def complete(self, settings: ControllerSettings) -> ControllerSettings:
         return settings.model_copy(update={"controller": settings.flown()})

@@ -4,11 +4,11 @@ from attitude_control.flight import Guided
 from attitude_control.guidance.base import Guide
 from attitude_control.ros.messages import put_reference
 from attitude_control.ros.stage import Stage
-from attitude_control.ros.timing import Timing
+from attitude_control.ros.timing import Paced
 from attitude_control.ros.topics import INERTIAL_FRAME
 
 
-class GuidanceSettings(Guided, Timing):
+class GuidanceSettings(Guided, Paced):
     """The parameters of the guidance node."""
 
 
@@ -21,7 +21,7 @@ class GuidanceNode(Stage[GuidanceSettings]):
     def __init__(self) -> None:
         super().__init__()
         self.reference = self.output("reference", INERTIAL_FRAME)
-        self.inputs(["imu/data"])
+        self.inputs([self.settings.pace])
 
     def complete(self, settings: GuidanceSettings) -> GuidanceSettings:
         return settings.model_copy(update={"guidance": settings.guide})

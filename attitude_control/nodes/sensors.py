@@ -2,7 +2,14 @@
 
 import time
 
-from attitude_control.drivers.sensors import Sources, Thinner, body_attitude, body_rate
+from attitude_control.drivers.sensors import (
+    IMU_TYPE,
+    POSE_TYPE,
+    Sources,
+    Thinner,
+    body_attitude,
+    body_rate,
+)
 from attitude_control.ros.messages import (
     NOT_MEASURED,
     Message,
@@ -43,8 +50,8 @@ class SensorsNode(Shell[SensorsSettings]):
         self.rate.message.linear_acceleration_covariance[0] = NOT_MEASURED
         self.unsent: Message | None = None
         if pose:
-            self.listen(pose.topic, self.on_pose, kind="geometry_msgs/msg/PoseStamped")
-        self.listen(imu.topic, self.on_imu, kind="sensor_msgs/msg/Imu")
+            self.listen(pose.topic, self.on_pose, kind=POSE_TYPE)
+        self.listen(imu.topic, self.on_imu, kind=IMU_TYPE)
 
     def on_pose(self, message: Message) -> None:
         self.unsent = message.pose.orientation

@@ -3,12 +3,12 @@
 from attitude_control.flight import Steered
 from attitude_control.ros.messages import get_observation, get_vector, put_command
 from attitude_control.ros.stage import Stage, observed_topics
-from attitude_control.ros.timing import Timing
+from attitude_control.ros.timing import Observing
 from attitude_control.signals import idle_command
 from attitude_control.steering.base import Steering, SteeringLaw
 
 
-class SteeringSettings(Steered, Timing):
+class SteeringSettings(Steered, Observing):
     """The parameters of the steering node."""
 
     def flown(self) -> Steering:
@@ -30,7 +30,7 @@ class SteeringNode(Stage[SteeringSettings]):
         self.command = idle_command(self.joints)
         self.message = self.output(self.settings.command_topic)
         self.advertise_signals()
-        self.inputs(["torque_command", *observed_topics(steering.reads, vehicle)])
+        self.inputs(["torque_command", *observed_topics(steering.reads, vehicle, self.settings)])
 
     def advertise_signals(self) -> None:
         """Make the output that carries the law's signals."""

@@ -22,7 +22,6 @@ from attitude_control.units import TIME
 from attitude_control.vehicle import Vehicle
 
 START_SECONDS = 60.0  # for every node to appear
-LINGER_SECONDS = 1.0  # in the safe state, so that its reason is heard
 
 
 class SupervisorSettings(Vehicle):
@@ -38,6 +37,7 @@ class SupervisorSettings(Vehicle):
     wait: Annotated[float, TIME, POSITIVE] = setting(
         15.0, "Allowed for all to be ready, after that."
     )
+    linger: Annotated[float, TIME, POSITIVE] = setting(1.0, "In the safe state, before it exits.")
     scenario: str = setting("", "The scenario's text, to publish for bags.")
 
 
@@ -193,7 +193,7 @@ class SupervisorNode(Shell[SupervisorSettings]):
             self.hear_drivers(now)
         self.supervisor.check(now)
         self.announcer.announce(now, obstacle)
-        if phase == Phase.SAFE and now > self.supervisor.since + LINGER_SECONDS:
+        if phase == Phase.SAFE and now > self.supervisor.since + self.settings.linger:
             self.exit_status = 1 if self.supervisor.reason else 0
 
     def leave(self, reason: str) -> None:

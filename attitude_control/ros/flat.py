@@ -9,12 +9,14 @@ from attitude_control.settings import Range, Settings
 from attitude_control.units import Kind
 
 EMPTY_SECTION = "{}"  # ROS parameters have no empty mapping
+DOT = "%2E"  # within a name that the user has chosen
 
 
 def flatten(plain: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Plain settings by dotted name, with the rows of a matrix end to end."""
     flat: dict[str, Any] = {}
-    for key, value in plain.items():
+    for name, value in plain.items():
+        key = name.replace(".", DOT)
         if isinstance(value, Mapping):
             flat |= flatten(value, f"{prefix}{key}.") or {prefix + key: EMPTY_SECTION}
         elif isinstance(value, list) and value and isinstance(value[0], list):
@@ -30,7 +32,7 @@ def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in sorted(flat.items()):
         if value is None:
             continue
-        *parents, last = name.split(".")
+        *parents, last = (key.replace(DOT, ".") for key in name.split("."))
         section = nested
         for key in parents:
             section = section.setdefault(key, {})

@@ -9,10 +9,12 @@ import numpy as np
 from attitude_control.errors import AttitudeError
 from attitude_control.math.quaternion import IDENTITY, Quat, normalized, overlap
 from attitude_control.math.vector import ZERO, Vec3, vec
-from attitude_control.signals import Command, Joints, Observation, Reference, idle_command
+from attitude_control.signals import Command, Joints, Observation, Readings, Reference, idle_command
 
 Message = Any
 NOT_MEASURED = -1.0  # as the first element of a covariance in sensor_msgs/Imu
+AT_REST = Readings(IDENTITY, ZERO, ZERO, ZERO)
+NO_SAMPLES = Readings(Quat(np.nan, vec(np.nan)), vec(np.nan), vec(np.nan), vec(np.nan))
 
 
 def nanoseconds(stamp: Message) -> int:
@@ -110,20 +112,47 @@ def get_joints(message: Message, like: Joints) -> Joints:
     return Joints(velocity[:wheels], angles, velocity[wheels:])
 
 
+def get_state(message: Message) -> Readings:
+    """From an AttitudeState."""
+    vectors = (message.rate, message.magnetic_field, message.sun)
+    return Readings(get_quaternion(message.attitude), *map(get_vector, vectors))
+
+
+def put_state(message: Message, state: Any) -> None:
+    """Into an AttitudeState, from `Readings` or the plant's truth."""
+    put_quaternion(message.attitude, state.attitude)
+    put_vector(message.rate, state.rate)
+    put_vector(message.magnetic_field, state.magnetic_field)
+    put_vector(message.sun, state.sun)
+
+
+def get_readings(latest: Mapping[str, Message], absent: Readings = NO_SAMPLES) -> Readings:
+    """From the sensors' messages by topic."""
+    attitude, rate, field, sun = map(latest.get, ("attitude", "imu/data", "imu/mag", "sun"))
+    return Readings(
+        absent.attitude if attitude is None else _unit_attitude(attitude.quaternion),
+        absent.rate if rate is None else get_vector(rate.angular_velocity),
+        absent.magnetic_field if field is None else get_vector(field.magnetic_field),
+        absent.sun if sun is None else get_vector(sun.vector),
+    )
+
+
 def get_observation(time: float, latest: Mapping[str, Message], joints: Joints) -> Observation:
     """From the messages by topic. What has not been subscribed to is at rest."""
     if "joint_states" in latest:
         joints = get_joints(latest["joint_states"], joints)
+    seen = get_state(latest["estimate"]) if "estimate" in latest else get_readings(latest, AT_REST)
     return Observation(
         time,
-        _unit_attitude(latest["attitude"].quaternion) if "attitude" in latest else IDENTITY,
-        get_vector(latest["imu/data"].angular_velocity) if "imu/data" in latest else ZERO,
-        get_vector(latest["imu/mag"].magnetic_field) if "imu/mag" in latest else ZERO,
+        seen.attitude,
+        seen.rate,
+        seen.magnetic_field,
         joints,
         get_command(latest["actuation"].applied, joints)
         if "actuation" in latest
         else idle_command(joints),
         latest["power/demand"].power if "power/demand" in latest else 0.0,
+        seen.sun,
     )
 
 
@@ -131,6 +160,6 @@ def _unit_attitude(message: Message) -> Quat:
     attitude = get_quaternion(message)
     square = overlap(attitude, attitude)
     if not 0.5 < square < 2.0:
-        return Quat(np.nan, vec(np.nan))
+        return NO_SAMPLES.attitude
     # Left alone when it is of unit length, so that the graph repeats the loop to the last bit.
     return attitude if abs(square - 1.0) < 1e-12 else normalized(attitude)

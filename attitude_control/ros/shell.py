@@ -46,9 +46,11 @@ def quality(topic: str, reliable: bool = True) -> QoSProfile:
 class Outlet:
     """A publisher with one message, which is filled in and sent again and again."""
 
-    def __init__(self, node: Node, topic: str, frame: str = BODY_FRAME, kind: str = "") -> None:
+    def __init__(
+        self, node: Node, topic: str, frame: str = BODY_FRAME, kind: str = "", reliable: bool = True
+    ) -> None:
         self.topic, self.message = topic, message_class(topic, kind)()
-        self.publisher = node.create_publisher(type(self.message), topic, quality(topic))
+        self.publisher = node.create_publisher(type(self.message), topic, quality(topic, reliable))
         header = getattr(self.message, "header", self.message)
         if hasattr(header, "frame_id"):
             header.frame_id = frame

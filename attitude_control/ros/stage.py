@@ -12,13 +12,13 @@ from attitude_control.errors import InputError
 from attitude_control.registry import Component, signals_of
 from attitude_control.ros.messages import Message, nanoseconds, numbers
 from attitude_control.ros.shell import Outlet, Shell
-from attitude_control.ros.timing import Timing
-from attitude_control.ros.topics import BODY_FRAME, SOURCES
+from attitude_control.ros.timing import Observing, Timing
+from attitude_control.ros.topics import BODY_FRAME, SENSOR_TOPICS, SOURCES
 from attitude_control.vehicle import Vehicle
 
 S = TypeVar("S", bound=Timing)
 LAGGING = "actuation"  # tells of the period before, and does not exist at the first sample
-UNAWAITED = (LAGGING, "attitude")  # on a testbed, where the attitude comes at its own rate
+UNAWAITED = ("attitude", "imu/mag", "sun")  # on a testbed, where each comes at its own rate
 GRACE = 0.5  # of a period: how long, in real time, the slower inputs are waited for
 
 
@@ -35,6 +35,7 @@ class Stage(Shell[S]):
         super().__init__()
         self.latest: dict[str, Message] = {}
         self.kernel = self.build(self.settings)
+        self.is_mute = False  # `answer` sets it when there is nothing to send
         self._stamps: dict[str, int] = {}
         self._inputs: list[str] = []
         self._outlets: list[Outlet] = []
@@ -51,6 +52,14 @@ class Stage(Shell[S]):
     def begin(self) -> None:
         """Called at t = 0 on a testbed."""
         self.kernel = self.build(self.settings)
+
+    def time_at(self, stamp: int) -> float:
+        """The kernel's time at a stamp."""
+        return max(stamp - self._start, 0) / 1e9
+
+    def can_do_without(self, topic: str) -> bool:
+        """Whether, in real time, to answer though this input has never come."""
+        return topic == LAGGING
 
     def build(self, settings: S) -> Any:
         """A fresh kernel."""
@@ -108,15 +117,15 @@ class Stage(Shell[S]):
 
     def _has_come(self, topic: str, stamp: int) -> bool:
         heard = self._stamps.get(topic, -1)
-        if self.settings.testbed and topic in UNAWAITED:
-            return topic == LAGGING or heard >= 0
         if topic == LAGGING:
-            return self._answered is None or heard >= self._answered
+            return self.settings.testbed or self._answered is None or heard >= self._answered
+        if self.settings.testbed and topic in UNAWAITED:
+            return heard >= 0 or self.can_do_without(topic)
         return heard >= stamp if self.settings.realtime else heard == stamp
 
     def ring(self) -> None:
         """The grace is over: answer with what there is, once everything has been heard from."""
-        if all(topic in self.latest or topic == LAGGING for topic in self._inputs):
+        if all(topic in self.latest or self.can_do_without(topic) for topic in self._inputs):
             self._respond()
 
     def _respond(self) -> None:
@@ -125,21 +134,25 @@ class Stage(Shell[S]):
             self._has_begun = True
             self.begin()
         with np.errstate(all="ignore"):
-            self.answer(max(self._answered - self._start, 0) / 1e9)
+            self.answer(self.time_at(self._answered))
         if self._signals:
             self._signals.message.values = numbers(signals_of(self.kernel))
         self._send()
 
     def _send(self) -> None:
-        for outlet in self._outlets:
+        for outlet in () if self.is_mute else self._outlets:
             outlet.send(self._answered)
 
 
-def observed_topics(reads: frozenset[str], vehicle: Vehicle) -> list[str]:
+def observed_topics(reads: frozenset[str], vehicle: Vehicle, settings: Observing) -> list[str]:
     """The topics that bring what a component reads, of those that this vehicle has."""
-    absent = set() if len(vehicle.actuators.joints().wheel_speed) else {"joints"}
-    absent |= set() if vehicle.actuators.torquers else {"magnetic_field"}
-    return [topic for part, topic in SOURCES.items() if part in reads - absent]
+    absent = {"imu/mag", "sun"}.difference(settings.sensed)
+    absent -= {"imu/mag"} if vehicle.actuators.torquers else set()
+    absent |= set() if len(vehicle.actuators.joints().wheel_speed) else {"joint_states"}
+    topics = [topic for part, topic in SOURCES.items() if part in reads and topic not in absent]
+    if settings.estimated:
+        topics = ["estimate" if topic in SENSOR_TOPICS else topic for topic in topics]
+    return list(dict.fromkeys(topics))
 
 
 def _shape(state: Any) -> Any:

@@ -1,5 +1,7 @@
 """The settings that every node in the loop has."""
 
+from typing import Literal
+
 from attitude_control.settings import REQUIRED, Settings, setting
 from attitude_control.vehicle import Period
 
@@ -17,3 +19,25 @@ class Timing(Settings):
     def command_topic(self) -> str:
         """Where the last law in the chain publishes."""
         return "actuator_request" if self.testbed else "actuator_command"
+
+
+class Paced(Timing):
+    """The settings of a node at the head of the chain."""
+
+    pace: Literal["imu/data", "truth"] = setting(
+        "imu/data", "Whose stamps are the sample times: `truth` where a simulated gyro has gaps."
+    )
+
+
+class Sensed(Timing):
+    """The settings of a node that reads sensors."""
+
+    sensed: tuple[Literal["imu/mag", "sun"], ...] = setting(
+        (), "The topics of the sensors that there are, beside those of rate and attitude."
+    )
+
+
+class Observing(Sensed):
+    """The settings of a node that runs a law."""
+
+    estimated: bool = setting(False, "Read `estimate` in place of the sensors' topics.")

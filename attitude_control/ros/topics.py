@@ -7,6 +7,9 @@ TYPES = {
     "imu/data": "sensor_msgs/msg/Imu",
     "attitude": "geometry_msgs/msg/QuaternionStamped",
     "imu/mag": "sensor_msgs/msg/MagneticField",
+    "sun": "geometry_msgs/msg/Vector3Stamped",
+    "estimate": "attitude_stack/msg/AttitudeState",
+    "estimator/signals": "attitude_stack/msg/Signals",
     "reference": "attitude_stack/msg/AttitudeReference",
     "torque_command": "geometry_msgs/msg/WrenchStamped",
     "actuator_request": "attitude_stack/msg/ActuatorCommand",
@@ -17,6 +20,7 @@ TYPES = {
     "power/demand": "attitude_stack/msg/PowerDemand",
     "power/status": "attitude_stack/msg/PowerStatus",
     "motor_states": "sensor_msgs/msg/JointState",
+    "bench_truth": "attitude_stack/msg/AttitudeState",
     "start": "std_msgs/msg/Header",
     "run_status": "attitude_stack/msg/RunStatus",
     "recorded": "std_msgs/msg/Header",
@@ -31,9 +35,11 @@ SOURCES = {
     "rate": "imu/data",
     "attitude": "attitude",
     "magnetic_field": "imu/mag",
+    "sun": "sun",
     "joints": "joint_states",
     "applied": "actuation",
 }
+SENSOR_TOPICS = ("imu/data", "attitude", "imu/mag", "sun")  # for which `estimate` can stand
 
 BODY_FRAME = "base_link"
 INERTIAL_FRAME = "world"

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 from attitude_control.controllers.external import External
 from attitude_control.kernel import Array
-from attitude_lab.graph.description import Options, describe
+from attitude_lab.graph.description import describe
+from attitude_lab.graph.hardware import choose_hardware
 from attitude_lab.graph.preflight import claim_namespace, clean_namespace, require_ros
+from attitude_lab.graph.specification import Options
 from attitude_lab.results.files import check_csv, check_folder, claim_folder, digest
 from attitude_lab.scenario.catalog import overrides
 from attitude_lab.scenario.model import load
@@ -17,7 +19,8 @@ from attitude_lab.terminal import conclude, progress_bar
 def main(arguments: Namespace) -> int:
     """Fly on the nodes, and make the summary and the report from the bag."""
     scenario = load(arguments.scenario, overrides(arguments.set))
-    namespace = clean_namespace(arguments.namespace)
+    hardware = choose_hardware(arguments.hardware, scenario, arguments.namespace, arguments.arm)
+    namespace = hardware.namespace if hardware else clean_namespace(arguments.namespace)
     check_folder(arguments.out)
     require_ros()
     claim_namespace(namespace)
@@ -27,7 +30,17 @@ def main(arguments: Namespace) -> int:
 
     if isinstance(scenario.controller, External):
         print("Start your controller: it answers on torque_command.", file=sys.stderr)
-    options = Options(out, realtime=arguments.realtime, namespace=namespace, watchers=(WATCHER,))
+    options = Options(
+        out,
+        realtime=arguments.realtime,
+        namespace=namespace,
+        watchers=(WATCHER,),
+        hardware=hardware,
+        arm=arguments.arm,
+    )
+    for line in options.advice():
+        print(line, file=sys.stderr)
+    notes = hardware.warnings() if hardware else []
     with progress_bar(scenario.name, scenario.duration) as advance:
         ending = run_graph(describe(scenario, options), options, advance)
 
@@ -37,11 +50,12 @@ def main(arguments: Namespace) -> int:
         if (out / "bag" / "metadata.yaml").exists():
             recording = Recording(out / "bag")
             yield from recording.blocks()
+            notes.extend(recording.notes)
             if recording.is_whole:  # the plant's own last word, should it not have got here
                 vars(ending).update(vars(recording.ending))
 
     try:
-        summary = digest(scenario, blocks(), ending, out, arguments.csv)
+        summary = digest(scenario, blocks(), ending, out, arguments.csv, notes)
     except OSError:
         print(f"{ending.status}: {ending.reason or 'the bag is whole'}", file=sys.stderr)
         raise

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown, TimerAction
 from launch_ros.actions import Node
 
 from attitude_control.errors import InputError
 from attitude_control.ros.topics import PARENT_VARIABLE
-from attitude_lab.graph.description import Options, describe, write_parameters
+from attitude_lab.graph.description import describe
+from attitude_lab.graph.hardware import choose_hardware
 from attitude_lab.graph.preflight import claim_namespace, clean_namespace
+from attitude_lab.graph.specification import Options, write_parameters
 from attitude_lab.results.files import claim_folder
 from attitude_lab.scenario.catalog import overrides
 from attitude_lab.scenario.model import load
@@ -22,6 +24,8 @@ ARGUMENTS = {
     "out": ("", "Folder for the bag and the report. Left out: a new one under runs/."),
     "record": ("true", "Record a bag and write a report."),
     "realtime": ("false", "Follow the wall clock instead of running in lockstep."),
+    "hardware": ("", "A hardware file, or `emulated`, to drive in place of the plant."),
+    "arm": ("false", "Let the hardware move once it is ready, without the `arm` service."),
     "namespace": ("", "Namespace of every node and topic."),
     "log_level": ("info", "One of debug, info, warn, error and fatal."),
 }
@@ -56,8 +60,10 @@ def scenario_launch(default: str, keys: Mapping[str, tuple[str, str]] | None = N
 
 
 def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
-    scenario, namespace = load(given["scenario"], changes), clean_namespace(given["namespace"])
-    record, realtime = _switch(given, "record"), _switch(given, "realtime")
+    scenario = load(given["scenario"], changes)
+    record, realtime, arm = (_switch(given, name) for name in ("record", "realtime", "arm"))
+    hardware = choose_hardware(given["hardware"] or None, scenario, given["namespace"], arm)
+    namespace = hardware.namespace if hardware else clean_namespace(given["namespace"])
     level = given["log_level"].lower()
     if level not in ("debug", "info", "warn", "error", "fatal"):
         raise InputError(f"log_level: unknown level {level!r}: {ARGUMENTS['log_level'][1]}")
@@ -66,24 +72,34 @@ def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
         out = claim_folder(Path(given["out"]).expanduser() if given["out"] else None, scenario.name)
     else:
         out = Path(tempfile.mkdtemp(prefix="attitude_stack-"))
-    options = Options(out, record, report=True, realtime=realtime, namespace=namespace)
+    options = Options(
+        out, record, report=True, realtime=realtime, namespace=namespace, hardware=hardware, arm=arm
+    )
     nodes = describe(scenario, options)
     parameters = write_parameters(nodes, options)
 
     def on_exit(name: str) -> Any:
         def react(event: Any, context: Any) -> Any:
             # After the plant the recorder ends by itself, unless the plant was killed.
-            awaited = name == "plant" and record and event.returncode in (0, 1)
-            return None if awaited or context.is_shutdown else Shutdown(reason=f"{name} has ended")
+            awaited = name == nodes[0].name and record and event.returncode in (0, 1)
+            if awaited or context.is_shutdown:
+                return None
+            end = Shutdown(reason=f"{name} has ended")
+            if hardware and name != "recorder":  # time to name the fault and to stop the motors
+                return TimerAction(period=2 * options.linger, actions=[end])
+            return end
 
         return react
 
     return [
         *(LogInfo(msg=f"warning: {warning}") for warning in scenario.warnings()),
+        *(LogInfo(msg=line) for line in options.advice()),
         *(
             Node(
                 package="attitude_stack",
-                executable=node.name,
+                executable=node.executable,
+                name=node.alias or None,
+                arguments=[member.name for member in node.members],
                 namespace=namespace,
                 parameters=[str(parameters)],
                 ros_arguments=["--log-level", level],

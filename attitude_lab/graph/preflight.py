@@ -62,7 +62,7 @@ def _lock(key: str) -> str:
     except BlockingIOError:
         holder = os.read(file, 20).decode().strip()
         os.close(file)
-        return f"another run, process {holder}, has its plant there"
+        return f"another run, process {holder}, is there"
     os.write(file, f"{os.getpid():<20}".encode())
     return ""
 

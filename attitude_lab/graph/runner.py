@@ -15,12 +15,12 @@ from rclpy.signals import SignalHandlerOptions
 from attitude_control.ros.messages import Message, nanoseconds
 from attitude_control.ros.shell import Outlet, message_class, quality, watch_for_stop
 from attitude_control.ros.topics import PARENT_VARIABLE
-from attitude_lab.graph.description import NodeSpec, Options, write_parameters
+from attitude_lab.graph.specification import NodeSpec, Options, write_parameters
 from attitude_lab.results.summary import Ending
 
 WATCHER = "_attitude_run"
 POLL_SECONDS = 0.05
-FROZEN_SECONDS = 10.0  # without a status from a plant that had been running
+FROZEN_SECONDS = 10.0  # without a status from a plant or a supervisor that had been running
 GRACE_SECONDS = 3.0  # for a node to stop by itself
 
 
@@ -29,7 +29,7 @@ def run_graph(nodes: list[NodeSpec], options: Options, progress: Callable[[float
     stopped = watch_for_stop()
     parameters = write_parameters(nodes, options)
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    watcher, processes = _Watcher(options.namespace, progress), {}
+    watcher, processes = _Watcher(options, nodes[0].name, progress), {}
     try:
         for node in nodes:
             processes[node.name] = _start(node, parameters, options.namespace)
@@ -38,7 +38,8 @@ def run_graph(nodes: list[NodeSpec], options: Options, progress: Callable[[float
             if fault := stopped() or watcher.frozen() or _first_death(processes):
                 watcher.wait_for_ending(0.3)  # a node that ends the run says why before it exits
                 watcher.abort(fault)
-        _stop([processes[name] for name in ("plant", "recorder") if name in processes], None)
+        last = [processes[name] for name in (nodes[0].name, "recorder") if name in processes]
+        _stop(last, None, options.linger)
         return watcher.ending
     finally:
         _stop(list(processes.values()), signal.SIGINT)
@@ -49,8 +50,11 @@ def run_graph(nodes: list[NodeSpec], options: Options, progress: Callable[[float
 class _Watcher:
     """Follows `run_status`, and ends the run on it."""
 
-    def __init__(self, namespace: str, progress: Callable[[float], None]) -> None:
-        self.node = rclpy.create_node(WATCHER, namespace=namespace, start_parameter_services=False)
+    def __init__(self, options: Options, leader: str, progress: Callable[[float], None]) -> None:
+        self.leader, self.on_hardware = leader, options.hardware is not None
+        self.node = rclpy.create_node(
+            WATCHER, namespace=options.namespace, start_parameter_services=False
+        )
         topic = "run_status"
         self.node.create_subscription(message_class(topic), topic, self._on_status, quality(topic))
         self.outlet, self.progress = Outlet(self.node, topic), progress
@@ -62,7 +66,7 @@ class _Watcher:
     def _on_status(self, message: Message) -> None:
         self.stamp, self.heard_at = nanoseconds(message.header.stamp), time.monotonic()
         self.loop_seconds = max(self.loop_seconds, message.loop_seconds)
-        self.progress(self.stamp / 1e9)
+        self.progress(self.loop_seconds if self.on_hardware else self.stamp / 1e9)
         if message.status != "running" and self.ending is None:
             self.ending = Ending(message.status, message.reason, self.loop_seconds)
 
@@ -76,7 +80,7 @@ class _Watcher:
 
     def frozen(self) -> str:
         silent = time.monotonic() - self.heard_at > FROZEN_SECONDS
-        return f"the node plant has been silent for {FROZEN_SECONDS:g} s" if silent else ""
+        return f"the node {self.leader} has been silent for {FROZEN_SECONDS:g} s" if silent else ""
 
     def abort(self, reason: str) -> None:
         if self.ending is None:
@@ -89,8 +93,9 @@ def _start(node: NodeSpec, parameters: Path, namespace: str) -> "subprocess.Pope
     # The first entry of the path is the working folder, whose files must not shadow modules.
     code = f"import sys; del sys.path[0]; from {node.module} import main; main()"
     arguments = ["--ros-args", "-r", f"__ns:={namespace}", "--params-file", str(parameters)]
+    arguments += ["-r", f"__node:={node.alias}"] if node.alias else []
     return subprocess.Popen(
-        [sys.executable, "-c", code, *arguments],
+        [sys.executable, "-c", code, *(member.name for member in node.members), *arguments],
         env={"OPENBLAS_NUM_THREADS": "1", **os.environ, PARENT_VARIABLE: str(os.getpid())},
         stdin=subprocess.DEVNULL,
         stdout=sys.stderr.fileno(),
@@ -106,11 +111,13 @@ def _first_death(processes: "dict[str, subprocess.Popen[bytes]]") -> str:
     return ""
 
 
-def _stop(processes: "list[subprocess.Popen[bytes]]", first: signal.Signals | None) -> None:
+def _stop(
+    processes: "list[subprocess.Popen[bytes]]", first: signal.Signals | None, more: float = 0.0
+) -> None:
     """Wait a little for the processes to end. With a signal, send it first and kill at last."""
     for process in processes if first else ():
         process.send_signal(first or 0)
-    deadline = time.monotonic() + GRACE_SECONDS
+    deadline = time.monotonic() + GRACE_SECONDS + more
     for process in processes:
         try:
             process.wait(max(0.0, deadline - time.monotonic()))

@@ -4,20 +4,22 @@ import struct
 import time
 from functools import partial
 from pathlib import Path
+from typing import Annotated
 
 from rclpy.serialization import deserialize_message
 
 from attitude_control.errors import AttitudeError, InputError
 from attitude_control.ros.shell import Outlet, Shell, message_class
 from attitude_control.ros.topics import TYPES
-from attitude_control.settings import REQUIRED, Settings, setting
+from attitude_control.settings import NOT_NEGATIVE, REQUIRED, Settings, setting
+from attitude_control.units import TIME
 from attitude_lab.bags.definitions import describe
 from attitude_lab.bags.writer import BagWriter
 
 # Logged at the simulated time of their arrival; any other topic, at its stamp and once for each.
 UNSAMPLED = (
     *("/clock", "run_status", "recorded", "scenario", "/diagnostics", "/parameter_events"),
-    *("start", "motor_states"),
+    *("start", "motor_states", "bench_truth"),
 )
 BATCH_SECONDS = 0.02  # between two looks at the queues: waking for each message costs more
 FLUSH_SECONDS = 0.5
@@ -32,7 +34,9 @@ class RecorderSettings(Settings):
     sampled: tuple[str, ...] = setting(
         ("truth",), "Topics that have a message for every sample. The first tells the time."
     )
-    linger: bool = setting(False, "Record for a second past the end, while motors are stopped.")
+    linger: Annotated[float, TIME, NOT_NEGATIVE] = setting(
+        0.0, "How long to record past the end, while motors are stopped."
+    )
     report: bool = setting(False, "Write report.html beside the bag at the end.")
 
 
@@ -82,7 +86,8 @@ class RecorderNode(Shell[RecorderSettings]):
     def on_status(self, data: bytes) -> None:
         if deserialize_message(data, message_class("run_status")).status != "running":
             self.last_stamp = _stamp(data)
-            self.deadline = min(self.deadline, time.monotonic() + LAST_SECONDS)
+            allowed = max(LAST_SECONDS, self.settings.linger)
+            self.deadline = min(self.deadline, time.monotonic() + allowed)
 
     def complete_to(self, *more: str) -> int:
         """The stamp up to which every sampled topic is in the bag."""

@@ -10,19 +10,20 @@ from attitude_control.ros.messages import (
     joint_names,
     numbers,
     put_command,
-    put_quaternion,
     put_stamp,
+    put_state,
     put_vector,
 )
 from attitude_control.ros.shell import Outlet
 from attitude_control.ros.topics import INERTIAL_FRAME
 from plant_sim.dynamics import Plant
+from plant_sim.imperfect import ImperfectPlant
 
 
 class PlantOutputs:
     """The publishers of `/clock`, `truth`, `joint_states` and `actuation`."""
 
-    def __init__(self, node: Node, plant: Plant) -> None:
+    def __init__(self, node: Node, plant: Plant | ImperfectPlant) -> None:
         self.plant = plant
         self.clock: Outlet | None = None
         self.truth = Outlet(node, "truth", INERTIAL_FRAME)
@@ -41,10 +42,7 @@ class PlantOutputs:
         """The state at the start of a period."""
         if self.clock:
             self.clock.send(stamp)
-        truth, message = self.plant.truth(stamp / 1e9), self.truth.message
-        put_quaternion(message.attitude, truth.attitude)
-        put_vector(message.rate, truth.rate)
-        put_vector(message.magnetic_field, truth.magnetic_field)
+        put_state(self.truth.message, self.plant.truth(stamp / 1e9))
         self.truth.send(stamp)
         if self.joints:
             joints, message = self.plant.joints, self.joints.message

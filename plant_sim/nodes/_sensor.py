@@ -1,13 +1,15 @@
 """What the nodes of all simulated sensors share."""
 
+import math
 from typing import Any, ClassVar
 
-from attitude_control.ros.messages import get_quaternion, get_vector
+from attitude_control.ros.messages import get_state
 from attitude_control.ros.stage import Stage
 from attitude_control.ros.timing import Timing
 from attitude_control.ros.topics import BODY_FRAME
 from attitude_control.settings import section, setting
 from plant_sim.dynamics import Truth
+from plant_sim.faults import Fault
 from plant_sim.sensors.base import Seed, Sensor
 from plant_sim.sensors.suite import Sensors
 
@@ -17,10 +19,14 @@ class SensorSettings(Timing):
 
     seed: Seed = setting(0, "Of the noise.")
     sensors: Sensors = section(Sensors, "Only this node's own sensor is used.")
+    faults: dict[str, Fault] = setting({}, "Only those of this node's own sensor are used.")
 
 
 class SensorNode(Stage[SensorSettings]):
-    """Answers each message on `truth` with a measurement."""
+    """Answers each message on `truth` with a measurement.
+
+    Between samples it sends NaN in lockstep, where silence would stall the run, and else nothing.
+    """
 
     model = SensorSettings
     perfect: ClassVar[type[Sensor]]
@@ -39,12 +45,11 @@ class SensorNode(Stage[SensorSettings]):
 
     def build(self, settings: SensorSettings) -> Any:
         self.noise = self.sensor.noise_source(settings.seed)
-        return self.sensor.build(settings.period)
+        return self.sensor.instrument(settings.period, settings.faults.values())
 
     def measure(self, time: float) -> Any:
         """The measurement of the latest truth."""
-        state = self.latest["truth"]
-        truth = Truth(
-            get_quaternion(state.attitude), get_vector(state.rate), get_vector(state.magnetic_field)
-        )
-        return self.kernel.measure(time, truth, self.noise.draw(1)[0])
+        truth = Truth(*get_state(self.latest["truth"]))
+        sample = self.kernel.measure(time, truth, self.noise.draw(1)[0])
+        self.is_mute = self.settings.realtime and math.isnan(sample[0])
+        return sample

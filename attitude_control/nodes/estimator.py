@@ -1,0 +1,58 @@
+"""Runs an estimator: from the sensors' topics to `estimate`."""
+
+from attitude_control.errors import InputError
+from attitude_control.estimation.base import EstimationLaw, Estimator
+from attitude_control.flight import Estimating
+from attitude_control.ros.messages import get_readings, put_state
+from attitude_control.ros.stage import Stage
+from attitude_control.ros.timing import Paced, Sensed
+from attitude_control.ros.topics import INERTIAL_FRAME
+
+
+class EstimatorSettings(Estimating, Sensed, Paced):
+    """The parameters of the estimator node."""
+
+    def flown(self) -> Estimator:
+        """The estimator, which this node cannot do without."""
+        if self.observer is None:
+            raise InputError("estimator.type: name an estimator for this node to run, such as mekf")
+        return self.observer
+
+
+class EstimatorNode(Stage[EstimatorSettings]):
+    """Each sample is used once. A sensor that has sent nothing new is simply left out."""
+
+    name = "estimator"
+    model = EstimatorSettings
+
+    def __init__(self) -> None:
+        super().__init__()
+        settings = self.settings
+        self.estimate = self.output("estimate", INERTIAL_FRAME)
+        self.publish_signals("estimator/signals", settings.flown(), settings.vehicle)
+        self.inputs(dict.fromkeys([settings.pace, "imu/data", "attitude", *settings.sensed]))
+        self.first_stamp: int | None = None
+
+    def is_tunable(self, name: str) -> bool:
+        return name.startswith("estimator.") and name != "estimator.type"
+
+    def build(self, settings: EstimatorSettings) -> EstimationLaw:
+        return settings.flown().build(settings.vehicle)
+
+    def can_do_without(self, topic: str) -> bool:
+        return True
+
+    def begin(self) -> None:
+        """On a testbed it has been converging since its first sample, and carries on."""
+
+    def time_at(self, stamp: int) -> float:
+        if self.first_stamp is None:
+            self.first_stamp = stamp if self.settings.testbed else 0
+        return (stamp - self.first_stamp) / 1e9
+
+    def answer(self, time: float) -> None:
+        put_state(self.estimate, self.kernel.step(time, get_readings(self.latest)))
+        self.latest.clear()
+
+
+main = EstimatorNode.main

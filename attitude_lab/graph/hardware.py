@@ -1,0 +1,175 @@
+"""The hardware file: which device moves each joint of a scenario, and where its sensors are."""
+
+import math
+import os
+import re
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import ValidationError, model_validator
+
+from attitude_control.drivers.base import DRIVERS, Driver, Joint
+from attitude_control.drivers.group import index_of, motors_of
+from attitude_control.drivers.sensors import Sources
+from attitude_control.errors import InputError, SettingError, suggestion, under
+from attitude_control.ros.messages import joint_names
+from attitude_control.ros.topics import TYPES, absolute
+from attitude_control.safety.watch import Safety
+from attitude_control.settings import REQUIRED, Settings, Whole, problems, section, setting
+from attitude_control.units import DEG
+from attitude_control.vehicle import Vehicle
+from attitude_lab.graph.preflight import clean_namespace
+from attitude_lab.resources import config_dir
+from attitude_lab.scenario.document import read_document
+from attitude_lab.scenario.model import FORMAT
+from plant_sim.emulators.wiring import EMULATORS, Emulation
+
+SPEED_MARGIN, ANGLE_MARGIN = 1.25, 5 * DEG  # of the limits that stop a run over the scenario's
+
+
+class Hardware(Settings):
+    """A testbed."""
+
+    format: Whole = setting(FORMAT, "Version of the file format.")
+    drivers: dict[str, Annotated[Driver, DRIVERS]] = setting(
+        REQUIRED, "One for each bus, under names of your choice."
+    )
+    sensors: Sources = setting(REQUIRED, "The topics of their own ROS drivers.")
+    safety: Safety = section(Safety, "What the supervisor holds the body to.")
+    namespace: str = setting("", "Of the nodes, unless the command line gives one.")
+    share_process: bool = setting(
+        False, "Run the supervisor and the laws in one process, for a shorter latency."
+    )
+    emulated: Emulation | None = setting(None, "Drive emulated devices in place of these.")
+
+    @model_validator(mode="after")
+    def _is_well_formed(self) -> "Hardware":
+        if self.format != FORMAT:
+            cause = f"this release reads format {FORMAT}, not {self.format}: upgrade it"
+            raise SettingError("format", cause)
+        for name, driver in self.drivers.items():
+            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", name):
+                raise SettingError(
+                    f"drivers.{name}", "this names a node: use letters, digits and _"
+                )
+            if driver is None:
+                raise SettingError(f"drivers.{name}", "is empty: give it a `type` and `joints`")
+            if self.emulated and driver.type not in EMULATORS:
+                cause = f"only {' and '.join(EMULATORS)} can be emulated: leave `emulated` out"
+                raise SettingError(f"drivers.{name}.type", cause)
+        return self
+
+    @property
+    def stopping_time(self) -> float:
+        """Ample time for the watchdogs to stop the motors, and for that to be recorded."""
+        return 0.6 + max(driver.timeout or 0.0 for driver in self.drivers.values())
+
+    def warnings(self) -> list[str]:
+        """What the operator should know."""
+        return [
+            f"{name}: {text}" for name, each in self.drivers.items() for text in each.warnings()
+        ]
+
+    def fitted(self, vehicle: Vehicle, namespace: str) -> "Hardware":
+        """With every joint of the vehicle on one driver, and every limit and timeout chosen."""
+        names, drivers = joint_names(vehicle.actuators.joints()), {}
+        free = list(names)
+        for name, driver in self.drivers.items():
+            with under(f"drivers.{name}"):
+                joints = driver.joints or self._unclaimed(driver, free)
+                for joint in joints:
+                    if joint not in free:
+                        mend = f"the scenario has {', '.join(names)}, each for one driver"
+                        raise SettingError(f"joints.{joint}", f"unknown or driven twice: {mend}")
+                    free.remove(joint)
+                limited = {key: _limited(key, joint, vehicle) for key, joint in joints.items()}
+                if limited:
+                    chosen = driver.resolved(vehicle.period, self.safety.timeout)
+                    drivers[name] = chosen.model_copy(update={"joints": limited})
+                    drivers[name].check(motors_of(drivers[name], vehicle))
+        if free:
+            raise SettingError(
+                "drivers", f"nothing drives {free[0]}: add it to a driver's `joints`"
+            )
+        for name, fault in self.emulated.faults.items() if self.emulated else ():
+            if fault.joint not in names:
+                raise SettingError(f"emulated.faults.{name}.joint", suggestion(fault.joint, names))
+        fitted = self.model_copy(update={"drivers": drivers, "namespace": namespace})
+        fitted._check_topics()
+        return fitted
+
+    def _unclaimed(self, driver: Driver, free: list[str]) -> dict[str, Joint]:
+        if not self.emulated:
+            raise SettingError("joints", "say which joints it drives, such as wheel_1: {id: 0}")
+        own = [name for name in free if name.startswith(driver.moves)]
+        return {name: Joint(id=index_of(name) + 1) for name in own}
+
+    def _check_topics(self) -> None:
+        """Other drivers' topics often have the very names that the stack publishes on."""
+        given = {f"sensors.{key}.topic": source.topic for key, source in self.sensors.each()}
+        for name, driver in self.drivers.items():
+            given |= {f"drivers.{name}.{key}": getattr(driver, key) for key in driver.topic_keys}
+        ours = {absolute(topic, self.namespace) for topic in TYPES}
+        for key, topic in given.items():
+            if not re.fullmatch(r"(/?[A-Za-z_][A-Za-z0-9_]*)(/[A-Za-z_][A-Za-z0-9_]*)*", topic):
+                raise SettingError(
+                    key, f"{topic!r:.60} is not a topic: use letters, digits, _ and /"
+                )
+            if (full := absolute(topic, self.namespace)) in ours:
+                mend = "add `namespace: table` to this file, and begin the topic with /"
+                raise SettingError(key, f"the stack itself publishes {full}: {mend}")
+            ours.add(full)
+
+
+def _limited(name: str, joint: Joint, vehicle: Vehicle) -> Joint:
+    """A joint with the limits that it leaves out taken from the scenario."""
+    cluster, start, index = vehicle.actuators.cluster(), vehicle.actuators.joints(), index_of(name)
+    if name.startswith("wheel"):
+        wheel, first = cluster.wheel(index), {"max_speed": start.wheel_speed[index]}
+        usual = {"max_torque": wheel.max_torque, "max_speed": wheel.max_speed * SPEED_MARGIN}
+    else:
+        gimbal, first = cluster.gimbal(index), {"max_angle": start.gimbal_angle[index]}
+        usual = {"max_speed": gimbal.max_rate * SPEED_MARGIN}
+        if math.isfinite(gimbal.max_angle) or joint.max_angle:
+            usual["max_angle"] = gimbal.max_angle + ANGLE_MARGIN
+    limits = {key: float(getattr(joint, key) or value) for key, value in usual.items()}
+    for key, limit in limits.items():
+        if math.isinf(limit):
+            cause = "a real motor needs this limit: give it here, or in the scenario's actuators"
+            raise SettingError(f"joints.{name}.{key}", cause)
+        if abs(first.get(key, 0.0)) >= limit:
+            raise SettingError(f"joints.{name}.{key}", "the scenario starts past this: raise it")
+    return joint.model_copy(update=limits)
+
+
+def load_hardware(source: str, vehicle: Vehicle, namespace: str = "") -> Hardware:
+    """The file of a path or a shipped name, fitted to a vehicle. `namespace` overrides its own."""
+    shipped = {path.stem: path for path in sorted((config_dir() / "hardware").glob("*.yaml"))}
+    path = Path(os.path.expanduser(source))
+    if not os.path.exists(path) or path.is_dir():
+        if source not in shipped:
+            raise InputError(f"{source}: no such hardware file: {suggestion(source, shipped)}")
+        path = shipped[source]
+    kinds = vehicle.actuators.present()
+    if not kinds or {"thrusters", "torquers"} & kinds.keys():
+        mend = "fly a scenario that has those and no other actuators, such as testbed-wheels"
+        raise InputError(f"{source}: drivers move wheels and gimbals: {mend}")
+    document = read_document(path)
+    try:
+        hardware = Hardware.model_validate(document)
+        return hardware.fitted(vehicle, clean_namespace(namespace or hardware.namespace))
+    except ValidationError as error:
+        found = list(problems(error))[:10]
+    except SettingError as error:
+        found = [(tuple(error.key.split(".")), str(error))]
+    places = ((document.place_of(key, f"{path}:1"), ".".join(key), cause) for key, cause in found)
+    raise InputError("\n".join(": ".join(filter(None, parts)) for parts in places))
+
+
+def choose_hardware(
+    source: str | None, vehicle: Vehicle, namespace: str, arm: bool
+) -> Hardware | None:
+    """The hardware that a command line or a launch asks for, if any."""
+    if source is None and arm:
+        raise InputError("arm: there is nothing to arm in a simulation: name the hardware too")
+    return None if source is None else load_hardware(source, vehicle, namespace)

@@ -1,0 +1,94 @@
+"""A node of the graph as a specification, and the parameters file that a list of them makes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from attitude_control.ros.flat import flatten
+from attitude_control.ros.topics import absolute
+from attitude_lab.graph.hardware import Hardware
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """A process: the module of its executable, its settings, and its answers to every sample."""
+
+    module: str
+    settings: dict[str, Any]
+    answers: tuple[str, ...] = ()
+    alias: str = ""  # the node's name, where that is not its executable's
+    members: tuple["NodeSpec", ...] = ()  # the nodes that share this process
+
+    @property
+    def executable(self) -> str:
+        """As `ros2 run` knows it."""
+        return self.module.rpartition(".")[2]
+
+    @property
+    def name(self) -> str:
+        """The name of the node."""
+        return self.alias or self.executable
+
+
+@dataclass(frozen=True)
+class Options:
+    """How a scenario is run."""
+
+    out: Path
+    record: bool = True
+    report: bool = False  # whether the recorder writes the report
+    realtime: bool = False
+    namespace: str = "/"
+    watchers: tuple[str, ...] = ()  # other nodes that must not miss the start
+    hardware: Hardware | None = None  # fitted to the scenario
+    arm: bool = False
+
+    @property
+    def linger(self) -> float:
+        """How long the nodes go on after the end of the run."""
+        return self.hardware.stopping_time if self.hardware else 0.0
+
+    def advice(self) -> list[str]:
+        """What the operator of a testbed is told at the start."""
+        if not self.hardware:
+            return []
+        arm, stop = (absolute(service, self.namespace) for service in ("arm", "estop"))
+        lines = [f"warning: {text}" for text in self.hardware.warnings()]
+        if not self.arm:
+            lines.append(f"Nothing moves until armed: ros2 service call {arm} std_srvs/srv/Trigger")
+        return [*lines, f"To stop the motors, press Ctrl-C or call {stop}."]
+
+
+def write_parameters(nodes: list[NodeSpec], options: Options) -> Path:
+    """Write the ordinary ROS parameters file that every node is started with."""
+
+    class Text(str):
+        """Always quoted, since ROS would read `321` or `y` as something else."""
+
+    class Dumper(yaml.SafeDumper):
+        def ignore_aliases(self, data: Any) -> bool:
+            return True
+
+    def quoted(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(quoted, value))
+        return Text(value) if isinstance(value, str) else value
+
+    Dumper.add_representer(
+        Text, lambda d, t: d.represent_scalar("tag:yaml.org,2002:str", str(t), '"')
+    )
+    document = {
+        absolute(node.name, options.namespace): {
+            "ros__parameters": {
+                name: quoted(value) for name, value in flatten(node.settings).items()
+            }
+        }
+        for process in nodes
+        for node in process.members or [process]
+    }
+    path = options.out.absolute() / "parameters.yaml"
+    with path.open("x", encoding="utf-8") as file:
+        yaml.dump(document, file, Dumper, sort_keys=False, default_flow_style=None, width=100)
+    return path

@@ -1,0 +1,1 @@
+"""Devices that speak their makers' wire protocols on pseudo-terminals, moved by the plant."""

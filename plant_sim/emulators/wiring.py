@@ -1,0 +1,39 @@
+"""Which drivers can be emulated, how they are plugged in, and what can be made to go wrong."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from attitude_control.drivers.base import Driver
+from attitude_control.settings import ANY_CASE, NOT_NEGATIVE, REQUIRED, Part, Settings, setting
+from attitude_control.units import TIME
+from plant_sim.emulators.base import Bus
+from plant_sim.emulators.dynamixel import DynamixelEmulator
+from plant_sim.emulators.odrive import OdriveEmulator
+
+EMULATORS: dict[str, Callable[[Any], Bus]] = {
+    "odrive": OdriveEmulator,
+    "dynamixel": DynamixelEmulator,
+}
+
+
+class Mishap(Settings):
+    """A fault of the bench's own. Those of the scenario's `faults` happen on it too."""
+
+    type: Annotated[Literal["unplugged", "corrupt", "overheated", "runaway", "nan"], ANY_CASE] = (
+        setting(REQUIRED, "The first two strike the joint's bus, and `nan` strikes the IMU.")
+    )
+    at: Annotated[float, TIME, NOT_NEGATIVE] = setting(0.0, "When it happens.")
+    joint: str = setting("wheel_1", "Whose motor or bus it strikes.")
+
+
+class Emulation(Part):
+    """The emulated bench."""
+
+    faults: dict[str, Mishap] = setting({}, "Under names of your choice.")
+
+
+def rewired(driver: Driver, port: Path) -> Driver:
+    """The driver, on the pseudo-terminal of its emulator."""
+    can = {"interface": "slcan", "channel": str(port)}
+    return driver.model_copy(update=can if driver.type == "odrive" else {"port": str(port)})

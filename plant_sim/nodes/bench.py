@@ -1,0 +1,119 @@
+"""An emulated testbed: motors on pseudo-terminals, and sensors on their drivers' topics."""
+
+import math
+import shutil
+import time
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+
+from attitude_control.drivers.base import DRIVERS, Driver
+from attitude_control.drivers.sensors import Sources
+from attitude_control.errors import AttitudeError
+from attitude_control.ros.messages import Message, nanoseconds, put_state
+from attitude_control.ros.shell import Outlet, Shell
+from attitude_control.ros.topics import INERTIAL_FRAME
+from attitude_control.settings import REQUIRED, section, setting
+from plant_sim.emulators.rig import Rig
+from plant_sim.emulators.terminal import Terminal
+from plant_sim.emulators.wiring import EMULATORS, Emulation, Mishap
+from plant_sim.nodes._bench_sensors import BenchSensors
+from plant_sim.sensors.base import Seed
+from plant_sim.spacecraft import World
+
+
+class BenchSettings(World):
+    """The parameters of the bench node."""
+
+    seed: Seed = setting(0, "Of the noise.")
+    ports: str = setting(REQUIRED, "A new folder, for a link to each driver's pseudo-terminal.")
+    drivers: dict[str, Annotated[Driver, DRIVERS]] = setting(REQUIRED, "As in the hardware file.")
+    sources: Sources = setting(REQUIRED, "The hardware file's `sensors`.")
+    emulated: Emulation = section(Emulation, "As in the hardware file.")
+
+
+class BenchNode(Shell[BenchSettings]):
+    """It tells how things really stand on `bench_truth` and `/diagnostics`, which no law reads."""
+
+    name = "bench"
+    model = BenchSettings
+
+    def __init__(self) -> None:
+        super().__init__()
+        settings = self.settings
+        buses = {name: EMULATORS[each.type](each) for name, each in settings.drivers.items()}
+        motors = [
+            (unit, settings.drivers[name].joints[unit.joint])
+            for name, bus in buses.items()
+            for unit in bus.units
+        ]
+        self.rig = Rig(settings, motors)
+        self.sensors = BenchSensors(self, settings, settings.sources, settings.seed)
+        self.truth = Outlet(self, "bench_truth", INERTIAL_FRAME)
+        self.diagnostics = Outlet(self, "/diagnostics")
+        self.mishaps = sorted(settings.emulated.faults.values(), key=lambda mishap: -mishap.at)
+        self.start: float = math.inf
+        self.listen("start", self.on_start)
+        try:
+            Path(settings.ports).mkdir(mode=0o700)
+            self.terminals = [Terminal(bus, Path(settings.ports, n)) for n, bus in buses.items()]
+        except OSError as error:
+            raise AttitudeError(f"cannot make the pseudo-terminals: {error}") from None
+        self.stamp, self.due_at = 0, 0.0  # of the latest sample, and of the next
+        self.alarm = 0.0
+
+    def on_start(self, message: Message) -> None:
+        self.start = nanoseconds(message.stamp)
+
+    def ring(self) -> None:
+        """Integrate the period that has passed, and publish the next sample."""
+        rig, period = self.rig, self.settings.period
+        if not self.stamp:
+            self.stamp, self.due_at = time.time_ns() - round(period * 1e9), time.monotonic()
+        self.stamp += round(period * 1e9)
+        self.alarm = self.due_at = self.due_at + period
+        with np.errstate(all="ignore"):
+            rig.step()
+        if rig.steps is None and self.stamp >= self.start:
+            rig.release()
+        while rig.steps is not None and self.mishaps and self.mishaps[-1].at <= rig.time:
+            self.strike(self.mishaps.pop())
+        self.sensors.send(self.stamp, -period if rig.steps is None else rig.time, rig.truth())
+        for terminal in self.terminals:
+            terminal.tick()
+
+    def strike(self, mishap: Mishap) -> None:
+        terminal, unit = next(
+            (t, unit) for t in self.terminals for unit in t.bus.units if unit.joint == mishap.joint
+        )
+        if mishap.type == "unplugged":
+            terminal.unplug()
+        elif mishap.type == "corrupt":
+            terminal.bus.garbled = True
+        elif mishap.type == "overheated":
+            with terminal.lock:
+                unit.break_down()
+        elif mishap.type == "runaway":
+            self.rig.runaways.add(unit.joint)
+        else:
+            self.sensors.gives_nan = True
+
+    def chores(self) -> None:
+        put_state(self.truth.message, self.rig.truth())
+        self.truth.send(self.stamp)
+        states = [KeyValue(key=unit.joint, value=unit.state()) for unit, _ in self.rig.motors]
+        name = self.get_fully_qualified_name()
+        self.diagnostics.message.status = [
+            DiagnosticStatus(name=name, message="emulated motors", values=states)
+        ]
+        self.diagnostics.send(self.stamp)
+
+    def leave(self, reason: str) -> None:
+        for terminal in self.terminals:
+            terminal.unplug()
+        shutil.rmtree(self.settings.ports, ignore_errors=True)
+
+
+main = BenchNode.main
