@@ -1,4 +1,4 @@
-"""The framing of Dynamixel Protocol 2.0, written from the manual and not from the maker's client."""
+"""The framing of Dynamixel Protocol 2.0, from the manual and not from the maker's client."""
 
 import struct
 
