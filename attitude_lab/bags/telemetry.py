@@ -51,6 +51,8 @@ class Telemetry:
         latest: dict[str, Message] = {}
         rows: list[Array] = []
         for time, arrived in samples if self.motion else ():
+            if time > self.scenario.duration + period / 2:
+                continue  # a testbed is recorded a little longer, while its motors stop
             latest.update(arrived)
             # A sensor that is faster than the controller is thinned, and jitter is put up with.
             if self.motion[0] in arrived and time > due - period / 2 and self.needed <= set(latest):
