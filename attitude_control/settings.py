@@ -51,14 +51,13 @@ class Settings(BaseModel):
     def _known_keys(cls, given: Any) -> Any:
         if isinstance(given, cls):
             return given
+        declared = cls.model_fields
         if not isinstance(given, dict):
-            keys = ", ".join(cls.model_fields)
-            raise ValueError(f"expected a mapping (of {keys}), not {given!r:.40}")
+            raise ValueError(f"expected a mapping (of {', '.join(declared)}), not {given!r:.40}")
         filled = {}
         for key, value in given.items():
-            if key not in cls.model_fields:
-                mend = suggestion(str(key), cls.model_fields)
-                raise SettingError(str(key), f"unknown key: {mend}")
+            if key not in declared:
+                raise SettingError(str(key), f"unknown key: {suggestion(str(key), declared)}")
             if value is not None:
                 filled[key] = value
             elif cls._is_bare_section(key):
@@ -112,10 +111,15 @@ class Range:
         return low if self.high == math.inf else f"{low} and at most {self.high:g}"
 
     def _check(self, value: Any) -> Any:
-        for number in () if value is None else np.ravel(value):
-            if not self.low <= number <= self.high or (self.open_low and number == self.low):
-                raise ValueError(f"must be {self}, not {number:g}")
+        if isinstance(value, tuple):
+            for item in value:
+                self._check(item)
+        elif value is not None and not self._holds(value):
+            raise ValueError(f"must be {self}, not {value:g}")
         return value
+
+    def _holds(self, number: float) -> bool:
+        return self.low <= number <= self.high and not (self.open_low and number == self.low)
 
     def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_after_validator_function(self._check, inner(source))
@@ -126,7 +130,7 @@ NOT_NEGATIVE = Range(0)
 
 
 def _flat(value: Any) -> bool:
-    return isinstance(value, tuple) and not any(isinstance(item, tuple) for item in value)
+    return isinstance(value, tuple) and tuple not in map(type, value)
 
 
 def _vector(value: Any) -> Any:
@@ -182,10 +186,12 @@ def _matrix(value: Any) -> Any:
 
 
 def _inertia(value: Any) -> Any:
-    matrix = np.array(value := _matrix(value))
-    if np.abs(matrix - matrix.T).max() > 1e-9 * np.abs(matrix).max():
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = value = _matrix(value)
+    if max(abs(xy - yx), abs(xz - zx), abs(yz - zy)) > 1e-9 * max(
+        map(abs, (xx, yy, zz, xy, xz, yz))
+    ):
         raise ValueError("an inertia must be symmetric: make row i, column j equal row j, column i")
-    moments = np.linalg.eigvalsh(matrix)
+    moments = np.linalg.eigvalsh(value).tolist()
     if moments[0] <= max(1e-12 * moments[2], 1e-30) or moments[2] > 1e30:
         found = ", ".join(f"{moment:g}" for moment in moments)
         raise ValueError(f"an inertia must be positive definite, but its moments are {found}")

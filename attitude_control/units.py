@@ -60,14 +60,17 @@ class Kind:
 
     def read(self, value: Any, unit: str = "") -> Any:
         """A number, a text or nested lists of them, in SI. `unit` is for the bare numbers."""
+        if type(value) is float:
+            return self._to_si(value, unit)
         if value is None:
             return None
         if hasattr(value, "tolist"):
             value = value.tolist()
         if isinstance(value, list | tuple):
-            if any(item is None for item in value):
+            items = tuple([self.read(item, unit) for item in value])
+            if None in items:
                 raise ValueError("an item of the list is empty")
-            return tuple(self.read(item, unit) for item in value)
+            return items
         if isinstance(value, str):
             return self._read_text(value, unit)
         if isinstance(value, bool) or not isinstance(value, Real):
@@ -87,10 +90,10 @@ class Kind:
             raise ValueError(f"{text!r:.40} is ambiguous: use a decimal point, or [ ] for a list")
         return self._to_si(number[1], number[2] or unit)
 
-    def _to_si(self, digits: str, unit: str) -> float:
+    def _to_si(self, digits: str | float, unit: str) -> float:
         value = float(digits) * (self._size(unit) if unit else 1.0)
         if not math.isfinite(value):
-            raise ValueError(f"expected {self.name}, as a finite number, not {digits:.40}")
+            raise ValueError(f"expected {self.name}, as a finite number, not {digits!s:.40}")
         if self is ANGLE and not unit and abs(value) > math.tau + 1e-3:
             raise ValueError(
                 f"a bare angle is in radians, and {value:g} is more than a full turn: "

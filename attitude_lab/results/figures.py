@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -10,6 +11,7 @@ from pydantic import model_validator
 from attitude_control import units
 from attitude_control.errors import SettingError, suggestion, under
 from attitude_control.kernel import Array
+from attitude_control.memo import remembered
 from attitude_control.settings import ANY_CASE, NOT_NEGATIVE, REQUIRED, Direction, Settings, setting
 from attitude_lab.results.layout import Layout
 from attitude_lab.results.reducers import REDUCERS, TIMES
@@ -19,9 +21,9 @@ Seconds = Annotated[float | None, units.TIME, NOT_NEGATIVE]
 SHARE = units.Kind("a share", "", {"%": 0.01}, "%")
 
 COMBINERS: dict[str, Callable[[Array], Array]] = {
-    "largest": lambda columns: np.maximum.reduce([np.abs(column) for column in columns.T]),
-    "norm": lambda columns: np.sqrt(np.einsum("ij,ij->i", columns, columns)),
-    "sum": lambda columns: np.add.reduce([np.abs(column) for column in columns.T]),
+    "largest": lambda columns: np.abs(columns.T, order="C").max(axis=0),
+    "norm": lambda columns: np.sqrt(np.square(columns.T, order="C").sum(axis=0)),
+    "sum": lambda columns: np.abs(columns.T, order="C").sum(axis=0),
     "spread": lambda columns: np.ptp(columns, axis=1),
 }
 
@@ -38,6 +40,7 @@ class Band(Settings):
     reproduced: bool = setting(True, "False marks a claim that does not reproduce.")
     remark: str | None = setting(None, "How or why our figure differs from the claim.")
 
+    @remembered
     def limits(self, kind: units.Kind) -> tuple[float, float]:
         """The least and the greatest value that pass, in SI."""
         if (self.near is None) != (self.within is None):
@@ -156,7 +159,12 @@ class Gauge:
             self.kind = units.Kind(f"an integral of {kind.name}", f"{kind.si} s")
         figure.limits(self.kind)
         self.level = _scalar(figure, "level", kind)
-        self._reducer = REDUCERS[figure.take](period, self.level, figure.hold or 0.0)
+        self._new_reducer = partial(REDUCERS[figure.take], period, self.level, figure.hold or 0.0)
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the rows so far."""
+        self._reducer = self._new_reducer()
 
     def _read_offset(self, layout: Layout, kind: units.Kind) -> slice | Array | None:
         given, width = self.figure.minus, self._columns.stop - self._columns.start

@@ -96,10 +96,10 @@ class Settle(Reducer):
     """The time from which the value stays below `level` to the end."""
 
     def add(self, times: Array, values: Array) -> None:
-        outside = np.flatnonzero(~(values < self.level))
-        if len(outside):
-            after = outside[-1] + 1
-            self.value = float(times[after]) if after < len(times) else None
+        backward = values[::-1] < self.level
+        inside = int(backward.argmin())  # the samples since the last one outside, if there is one
+        if not backward[inside]:
+            self.value = float(times[-inside]) if inside else None
         elif self.value is None:
             self.value = float(times[0])
 
@@ -117,6 +117,9 @@ class FirstBelow(Reducer):
         if self.value is not None:
             return
         inside = self.wanted(values).astype(bool)
+        if not inside.any():
+            self.since = float(times[-1] + self.period)
+            return
         earliest = self.since if self.since > -math.inf else times[0]
         began = np.maximum.accumulate(np.where(inside, earliest, times + self.period))
         self.since = float(began[-1])

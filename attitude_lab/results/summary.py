@@ -34,17 +34,30 @@ class Summarizer:
         self.rows = 0
         channels = scenario.layout.channels.values()
         self._alarms = [_Alarm(channel, scenario) for channel in channels if channel.alarm]
+        self._all = [*self.gauges, *(gauge for alarm in self._alarms for gauge in alarm.gauges)]
+
+    def restart(self, scenario: Scenario) -> None:
+        """Begin another run, which has the same columns and expectations."""
+        self.scenario, self.rows = scenario, 0
+        for gauge in self._all:
+            gauge.restart()
 
     def add(self, rows: Array) -> None:
         """Take the next rows."""
         self.rows += len(rows)
-        for gauge in self.gauges:
+        for gauge in self._all:
             gauge.add(rows)
-        for alarm in self._alarms:
-            alarm.add(rows)
 
     def summary(self, ending: Ending) -> Summary:
-        """The summary as plain data in SI. A run that ended early has not settled."""
+        """The outcome, with the scenario's warnings and the gains that flew."""
+        scenario, outcome = self.scenario, self.outcome(ending)
+        return outcome | {
+            "warnings": [*scenario.warnings(), *outcome["warnings"]],
+            "controller": scenario.law.plain() if scenario.law else None,
+        }
+
+    def outcome(self, ending: Ending) -> Summary:
+        """What came of the flight, as plain data in SI. A run that ended early has not settled."""
         scenario, whole = self.scenario, ending.status == "ok"
         values = {
             gauge.name: gauge.value if whole or gauge.figure.take != "settle" else None
@@ -62,8 +75,7 @@ class Summarizer:
             **{name: values.get(name) for name in STANDARD},
             "steps": max(self.rows - 1, 0),
             "loop_seconds": ending.loop_seconds,
-            "warnings": [*scenario.warnings(), *filter(None, map(_Alarm.text, self._alarms))],
-            "controller": scenario.law.plain() if scenario.law else None,
+            "warnings": list(filter(None, map(_Alarm.text, self._alarms))),
             "expect": verdicts,
             "passed": whole and all(v["passed"] is not False for v in verdicts.values()),
         }
@@ -83,21 +95,19 @@ class _Alarm:
             definition = Expectation(of=channel.name, combine="largest", **figure)
             return Gauge(channel.name, definition, scenario.layout, scenario.period)
 
-        self.channel, self.worst = channel, gauge(take="max")
-        self.first, self.spell = (
+        self.channel = channel
+        self.gauges = (
             gauge(take="first_above", level=0),
             gauge(take="time_above", level=0),
+            gauge(take="max"),
         )
 
-    def add(self, rows: Array) -> None:
-        for gauge in (self.first, self.spell, self.worst):
-            gauge.add(rows)
-
     def text(self) -> str:
-        if not self.worst.value:
+        first, spell, worst = (gauge.value for gauge in self.gauges)
+        if not worst:
             return ""
-        when = f"first at t = {self.first.value:g} s, for {self.spell.value:g} s in all"
-        return f"{self.channel.alarm}: {when}, at worst {self.channel.kind.show(self.worst.value)}"
+        when = f"first at t = {first:g} s, for {spell:g} s in all"
+        return f"{self.channel.alarm}: {when}, at worst {self.channel.kind.show(worst)}"
 
 
 def headline(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
