@@ -5,12 +5,14 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from attitude_lab.speed import Parser, read_speed
+
 NEW_FOLDER = "(default: a new one under runs/)"
 
 
 def parser() -> ArgumentParser:
     """The whole grammar."""
-    top = ArgumentParser(
+    top = Parser(
         prog="attitude",
         description="Fly spacecraft attitude control laws, on ROS 2 nodes or in one process.",
         epilog="Exit status: 0 done; 1 diverged, aborted or a case missed; 2 bad input.",
@@ -26,7 +28,15 @@ def _flying(commands: Any) -> None:
     run = _command(commands, "run", "fly a scenario on the ROS 2 nodes", "the summary")
     _scenario(run)
     _files(run, f"folder for the bag and the report {NEW_FOLDER}")
-    run.add_argument("--realtime", action="store_true", help="follow the wall clock, not lockstep")
+    run.add_argument(
+        "--realtime",
+        nargs="?",
+        const=1.0,
+        type=read_speed,
+        metavar="FACTOR",
+        help="follow the wall clock, or a multiple of it, and not lockstep",
+    )
+    run.add_argument("--view", action="store_true", help="serve a live page, at a pace to watch")
     run.add_argument("--namespace", default="", help="namespace of every node and topic")
     run.add_argument(
         "--hardware", metavar="FILE", help="drive the devices in this file, or `emulated` ones"

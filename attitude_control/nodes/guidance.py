@@ -1,8 +1,9 @@
-"""Publishes `reference` for each sample of `imu/data`."""
+"""Publishes `reference` for each sample of `imu/data`: as planned, or as last ordered."""
 
 from attitude_control.flight import Guided
 from attitude_control.guidance.base import Guide
 from attitude_control.ros.messages import put_reference
+from attitude_control.ros.orders import Orders
 from attitude_control.ros.stage import Stage
 from attitude_control.ros.timing import Paced
 from attitude_control.ros.topics import INERTIAL_FRAME
@@ -22,6 +23,7 @@ class GuidanceNode(Stage[GuidanceSettings]):
         super().__init__()
         self.reference = self.output("reference", INERTIAL_FRAME)
         self.inputs([self.settings.pace])
+        self.orders = Orders(self)
 
     def complete(self, settings: GuidanceSettings) -> GuidanceSettings:
         return settings.model_copy(update={"guidance": settings.guide})
@@ -30,7 +32,13 @@ class GuidanceNode(Stage[GuidanceSettings]):
         return settings.guide.build(settings.orbit)
 
     def answer(self, time: float) -> None:
-        put_reference(self.reference, self.kernel.step(time))
+        put_reference(self.reference, (self.orders.guide(time) or self.kernel).step(time))
+
+    def chores(self) -> None:
+        self.orders.tend()
+
+    def leave(self, reason: str) -> None:
+        self.orders.close()
 
 
 main = GuidanceNode.main

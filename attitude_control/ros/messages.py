@@ -130,7 +130,7 @@ def get_readings(latest: Mapping[str, Message], absent: Readings = NO_SAMPLES) -
     """From the sensors' messages by topic."""
     attitude, rate, field, sun = map(latest.get, ("attitude", "imu/data", "imu/mag", "sun"))
     return Readings(
-        absent.attitude if attitude is None else _unit_attitude(attitude.quaternion),
+        absent.attitude if attitude is None else get_attitude(attitude.quaternion),
         absent.rate if rate is None else get_vector(rate.angular_velocity),
         absent.magnetic_field if field is None else get_vector(field.magnetic_field),
         absent.sun if sun is None else get_vector(sun.vector),
@@ -156,7 +156,8 @@ def get_observation(time: float, latest: Mapping[str, Message], joints: Joints) 
     )
 
 
-def _unit_attitude(message: Message) -> Quat:
+def get_attitude(message: Message) -> Quat:
+    """From a Quaternion, of unit length; NaN if it is far from that."""
     attitude = get_quaternion(message)
     square = overlap(attitude, attitude)
     if not 0.5 < square < 2.0:

@@ -107,7 +107,7 @@ class Stage(Shell[S]):
         elif self._is_complete():
             self._respond()
         elif pacing and self.settings.realtime:
-            self.alarm = min(self.alarm, time.monotonic() + GRACE * self.settings.period)
+            self.alarm = min(self.alarm, time.monotonic() + GRACE * self.settings.wall_period)
 
     def _is_complete(self) -> bool:
         stamp = self._stamps.get(self._inputs[0])

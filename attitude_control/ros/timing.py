@@ -1,8 +1,9 @@
 """The settings that every node in the loop has."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from attitude_control.settings import REQUIRED, Settings, setting
+from attitude_control.settings import REQUIRED, Range, Settings, setting
+from attitude_control.units import NUMBER
 from attitude_control.vehicle import Period
 
 
@@ -11,9 +12,17 @@ class Timing(Settings):
 
     period: Period = setting(REQUIRED, "The controller's sample time.")
     realtime: bool = setting(False, "Follow the wall clock and wait for no one; else lockstep.")
+    speed: Annotated[float | None, NUMBER, Range(1e-6, 1e6)] = setting(
+        None, "Simulated seconds a second. Left out: 1 in real time, and no limit in lockstep."
+    )
     testbed: bool = setting(
         False, "Stamps are wall-clock, t = 0 comes on `start`, and commands go to the supervisor."
     )
+
+    @property
+    def wall_period(self) -> float:
+        """The wall time of a sample; in lockstep, the least."""
+        return self.period / self.speed if self.speed else self.period * self.realtime
 
     @property
     def command_topic(self) -> str:

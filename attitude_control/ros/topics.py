@@ -10,6 +10,7 @@ TYPES = {
     "sun": "geometry_msgs/msg/Vector3Stamped",
     "estimate": "attitude_stack/msg/AttitudeState",
     "estimator/signals": "attitude_stack/msg/Signals",
+    "target": "geometry_msgs/msg/QuaternionStamped",
     "reference": "attitude_stack/msg/AttitudeReference",
     "torque_command": "geometry_msgs/msg/WrenchStamped",
     "actuator_request": "attitude_stack/msg/ActuatorCommand",

@@ -9,16 +9,18 @@ import numpy as np
 
 from attitude_control.controllers.external import External
 from attitude_control.errors import InputError
-from attitude_control.math.quaternion import Quat
-from attitude_control.math.vector import vec
-from attitude_control.ros.messages import Message, get_command, get_observation, get_reference
+from attitude_control.ros.messages import (
+    Message,
+    get_command,
+    get_observation,
+    get_readings,
+    get_reference,
+)
 from attitude_control.ros.topics import SOURCES
-from attitude_control.signals import Command, Observation, Readings, idle_command
+from attitude_control.signals import Command, Observation, idle_command
 from attitude_lab.bags.reader import Recording
 from attitude_lab.loop import Chain
 from attitude_lab.scenario.model import Scenario
-
-NO_SAMPLES = Readings(Quat(math.nan, vec(math.nan)), *[vec(math.nan)] * 3)
 
 
 @dataclass
@@ -62,9 +64,9 @@ class Replay:
         # On hardware the supervisor stands between the laws and `actuator_command`.
         requested = "actuator_request" in recording.topics
         self._answer = "actuator_request" if requested else "actuator_command"
-        self._needed = {"imu/data", "attitude", self._answer}
-        self._needed |= {"joint_states"} if len(self._joints.wheel_speed) else set()
-        if missing := ", ".join(sorted(self._needed - recording.topics)):
+        needed = {"imu/data", "attitude", self._answer}
+        needed |= {"joint_states"} if len(self._joints.wheel_speed) else set()
+        if missing := ", ".join(sorted(needed - recording.topics)):
             raise InputError(f"{recording.path}: a replay needs {missing}: record that too")
         self._pilot: Any = law.build(vehicle)
         if scenario.steerer:
@@ -72,7 +74,7 @@ class Replay:
         self._estimator = scenario.observer.build(vehicle) if scenario.observer else None
         self._guide, self._demand = scenario.guide.build(scenario.orbit), scenario.demand()
         # What was recorded holds the targets and demands that came from outside.
-        self._topics = {*self._needed, *SOURCES.values()}
+        self._topics = {*needed, *SOURCES.values()}
         if (scenario.guide, scenario.orbit) == (flown.guide, flown.orbit):
             self._topics.add("reference")
         if (scenario.power, scenario.orbit) == (flown.power, flown.orbit):
@@ -96,26 +98,16 @@ class Replay:
     def _observations(self) -> Iterator[tuple[Observation, Mapping[str, Message]]]:
         """Each sample that was answered, with the latest message of every topic."""
         latest: dict[str, Message] = {}
+        woke, estimate = 0.0, {}
         for time, arrived in self._recording.samples(self._topics):
             actuation = arrived.pop("actuation", None)  # comes after the sample that it follows
             latest |= arrived
-            if time >= 0 and "imu/data" in arrived:
-                now = self._observe(time, latest, arrived)
-                if self._answer in arrived and self._needed - {"attitude"} <= latest.keys():
-                    yield now, latest
+            woke = min(woke, time)  # on hardware the estimator starts before t = 0
+            if self._estimator and arrived.keys() & {"imu/data", self._answer}:
+                estimate = self._estimator.step(time - woke, get_readings(arrived))._asdict()
+            if time >= 0 and self._answer in arrived:
+                now = get_observation(time, latest, self._joints)._replace(**estimate)
+                if "power/demand" not in latest:
+                    now = now._replace(power_demand=self._demand.step(time, now.joints))
+                yield now, latest
             latest |= {"actuation": actuation} if actuation else {}
-
-    def _observe(
-        self, time: float, latest: Mapping[str, Message], arrived: Mapping[str, Message]
-    ) -> Observation:
-        now = get_observation(time, latest, self._joints)
-        if self._estimator:
-            fresh = {
-                part: getattr(now, part)
-                for part in Readings._fields
-                if SOURCES.get(part) in arrived
-            }
-            now = now._replace(**self._estimator.step(time, NO_SAMPLES._replace(**fresh))._asdict())
-        if "power/demand" not in latest:
-            now = now._replace(power_demand=self._demand.step(time, now.joints))
-        return now

@@ -10,6 +10,7 @@ from attitude_lab.graph.description import describe
 from attitude_lab.graph.hardware import choose_hardware
 from attitude_lab.graph.preflight import claim_namespace, clean_namespace, require_ros
 from attitude_lab.graph.specification import Options
+from attitude_lab.graph.windows import require_viser
 from attitude_lab.results.files import check_csv, check_folder, claim_folder, digest
 from attitude_lab.scenario.catalog import overrides
 from attitude_lab.scenario.model import load
@@ -19,10 +20,14 @@ from attitude_lab.terminal import conclude, progress_bar
 def main(arguments: Namespace) -> int:
     """Fly on the nodes, and make the summary and the report from the bag."""
     scenario = load(arguments.scenario, overrides(arguments.set))
-    hardware = choose_hardware(arguments.hardware, scenario, arguments.namespace, arguments.arm)
+    hardware = choose_hardware(
+        arguments.hardware, scenario, arguments.namespace, arguments.arm, arguments.realtime
+    )
     namespace = hardware.namespace if hardware else clean_namespace(arguments.namespace)
     check_folder(arguments.out)
     require_ros()
+    if arguments.view:
+        require_viser()
     claim_namespace(namespace)
     check_csv(arguments.csv)
     out = claim_folder(arguments.out, scenario.name)
@@ -37,6 +42,7 @@ def main(arguments: Namespace) -> int:
         watchers=(WATCHER,),
         hardware=hardware,
         arm=arguments.arm,
+        onlookers=("viewer", "visualizer") if arguments.view else (),
     )
     for line in options.advice():
         print(line, file=sys.stderr)

@@ -20,7 +20,16 @@ SENSOR_TOPICS = {
 
 def describe(scenario: Scenario, options: Options) -> list[NodeSpec]:
     """The processes. The first, the plant's or the supervisor's, ends the run."""
-    timing: dict[str, Any] = {"period": scenario.period, "realtime": options.realtime}
+    onlookers = [
+        NodeSpec(f"attitude_lab.nodes.{name}", {}, is_onlooker=True) for name in options.onlookers
+    ]
+    return [*_run(scenario, options), *onlookers]
+
+
+def _run(scenario: Scenario, options: Options) -> list[NodeSpec]:
+    timing: dict[str, Any] = {"period": scenario.period, "realtime": bool(options.realtime)}
+    if options.realtime or options.onlookers:  # at full speed there would be nothing to watch
+        timing["speed"] = options.realtime or 1.0
     if options.hardware:
         timing |= {"realtime": True, "testbed": True}
         recorder = _recorder(scenario, options, ["imu/data"])

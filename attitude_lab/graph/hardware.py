@@ -167,9 +167,11 @@ def load_hardware(source: str, vehicle: Vehicle, namespace: str = "") -> Hardwar
 
 
 def choose_hardware(
-    source: str | None, vehicle: Vehicle, namespace: str, arm: bool
+    source: str | None, vehicle: Vehicle, namespace: str, arm: bool, speed: float | None = None
 ) -> Hardware | None:
     """The hardware that a command line or a launch asks for, if any."""
     if source is None and arm:
         raise InputError("arm: there is nothing to arm in a simulation: name the hardware too")
+    if source is not None and speed not in (None, 1):
+        raise InputError("realtime: hardware runs on the wall clock: leave the factor out")
     return None if source is None else load_hardware(source, vehicle, namespace)

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from argparse import ArgumentTypeError
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,17 +14,21 @@ from launch_ros.actions import Node
 from attitude_control.errors import InputError
 from attitude_control.ros.topics import PARENT_VARIABLE
 from attitude_lab.graph.description import describe
+from attitude_lab.graph.desktop import PROGRAMS, require_programs, window_actions
 from attitude_lab.graph.hardware import choose_hardware
 from attitude_lab.graph.preflight import claim_namespace, clean_namespace
 from attitude_lab.graph.specification import Options, write_parameters
 from attitude_lab.results.files import claim_folder
 from attitude_lab.scenario.catalog import overrides
 from attitude_lab.scenario.model import load
+from attitude_lab.speed import read_speed
 
 ARGUMENTS = {
     "out": ("", "Folder for the bag and the report. Left out: a new one under runs/."),
     "record": ("true", "Record a bag and write a report."),
-    "realtime": ("false", "Follow the wall clock instead of running in lockstep."),
+    "realtime": ("false", "Follow the wall clock, or this multiple of it, and not lockstep."),
+    "rviz": ("false", "Show the spacecraft in RViz, at a pace to watch."),
+    "rqt": ("false", "Show plots, diagnostics and parameters in rqt, at a pace to watch."),
     "hardware": ("", "A hardware file, or `emulated`, to drive in place of the plant."),
     "arm": ("false", "Let the hardware move once it is ready, without the `arm` service."),
     "namespace": ("", "Namespace of every node and topic."),
@@ -61,8 +66,12 @@ def scenario_launch(default: str, keys: Mapping[str, tuple[str, str]] | None = N
 
 def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
     scenario = load(given["scenario"], changes)
-    record, realtime, arm = (_switch(given, name) for name in ("record", "realtime", "arm"))
-    hardware = choose_hardware(given["hardware"] or None, scenario, given["namespace"], arm)
+    record, arm = _switch(given, "record"), _switch(given, "arm")
+    realtime, windows = _speed(given["realtime"]), [w for w in PROGRAMS if _switch(given, w)]
+    require_programs(windows)
+    hardware = choose_hardware(
+        given["hardware"] or None, scenario, given["namespace"], arm, realtime
+    )
     namespace = hardware.namespace if hardware else clean_namespace(given["namespace"])
     level = given["log_level"].lower()
     if level not in ("debug", "info", "warn", "error", "fatal"):
@@ -73,7 +82,14 @@ def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
     else:
         out = Path(tempfile.mkdtemp(prefix="attitude_stack-"))
     options = Options(
-        out, record, report=True, realtime=realtime, namespace=namespace, hardware=hardware, arm=arm
+        out,
+        record,
+        report=True,
+        realtime=realtime,
+        namespace=namespace,
+        hardware=hardware,
+        arm=arm,
+        onlookers=("visualizer",) if windows else (),
     )
     nodes = describe(scenario, options)
     parameters = write_parameters(nodes, options)
@@ -94,6 +110,7 @@ def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
     return [
         *(LogInfo(msg=f"warning: {warning}") for warning in scenario.warnings()),
         *(LogInfo(msg=line) for line in options.advice()),
+        *window_actions(windows, scenario, options),
         *(
             Node(
                 package="attitude_stack",
@@ -105,12 +122,21 @@ def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
                 ros_arguments=["--log-level", level],
                 additional_env={PARENT_VARIABLE: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"},
                 output="screen",
-                on_exit=on_exit(node.name),
+                on_exit=None if node.is_onlooker else on_exit(node.name),
                 sigterm_timeout=REPORT_SECONDS if node.name == "recorder" else "5",
             )
             for node in nodes
         ),
     ]
+
+
+def _speed(text: str) -> float | None:
+    if text.lower() in SWITCHES:
+        return 1.0 if SWITCHES[text.lower()] else None
+    try:
+        return read_speed(text)
+    except ArgumentTypeError as error:
+        raise InputError(f"realtime: {error}, or true or false") from None
 
 
 def _switch(given: Mapping[str, str], name: str) -> bool:

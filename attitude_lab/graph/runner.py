@@ -33,9 +33,10 @@ def run_graph(nodes: list[NodeSpec], options: Options, progress: Callable[[float
     try:
         for node in nodes:
             processes[node.name] = _start(node, parameters, options.namespace)
+        vital = {node.name: processes[node.name] for node in nodes if not node.is_onlooker}
         while watcher.ending is None:
             watcher.wait()
-            if fault := stopped() or watcher.frozen() or _first_death(processes):
+            if fault := stopped() or watcher.frozen() or _first_death(vital):
                 watcher.wait_for_ending(0.3)  # a node that ends the run says why before it exits
                 watcher.abort(fault)
         last = [processes[name] for name in (nodes[0].name, "recorder") if name in processes]

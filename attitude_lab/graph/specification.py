@@ -20,6 +20,7 @@ class NodeSpec:
     answers: tuple[str, ...] = ()
     alias: str = ""  # the node's name, where that is not its executable's
     members: tuple["NodeSpec", ...] = ()  # the nodes that share this process
+    is_onlooker: bool = False  # no node waits for it, and the run goes on without it
 
     @property
     def executable(self) -> str:
@@ -39,11 +40,12 @@ class Options:
     out: Path
     record: bool = True
     report: bool = False  # whether the recorder writes the report
-    realtime: bool = False
+    realtime: float | None = None  # the multiple of the wall clock; else lockstep
     namespace: str = "/"
     watchers: tuple[str, ...] = ()  # other nodes that must not miss the start
     hardware: Hardware | None = None  # fitted to the scenario
     arm: bool = False
+    onlookers: tuple[str, ...] = ()  # of the nodes `visualizer` and `viewer`
 
     @property
     def linger(self) -> float:
@@ -87,6 +89,7 @@ def write_parameters(nodes: list[NodeSpec], options: Options) -> Path:
         }
         for process in nodes
         for node in process.members or [process]
+        if node.settings
     }
     path = options.out.absolute() / "parameters.yaml"
     with path.open("x", encoding="utf-8") as file:

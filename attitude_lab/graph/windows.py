@@ -9,7 +9,7 @@ from attitude_control.ros.topics import absolute
 from attitude_lab.resources import config_dir
 from attitude_lab.scenario.model import Scenario
 
-# The visualizer logs this. rqt_plot drops the fields of a topic that does not exist yet.
+# The visualizer prints this. rqt_plot drops the fields of a topic that does not exist yet.
 READY = "Publishing markers and readout"
 
 

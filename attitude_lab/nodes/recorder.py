@@ -19,7 +19,7 @@ from attitude_lab.bags.writer import BagWriter
 # Logged at the simulated time of their arrival; any other topic, at its stamp and once for each.
 UNSAMPLED = (
     *("/clock", "run_status", "recorded", "scenario", "/diagnostics", "/parameter_events"),
-    *("start", "motor_states", "bench_truth"),
+    *("start", "motor_states", "target", "bench_truth"),
 )
 BATCH_SECONDS = 0.02  # between two looks at the queues: waking for each message costs more
 FLUSH_SECONDS = 0.5

@@ -42,7 +42,7 @@ class VisualizerNode(Onlooker[Settings]):
             for topic, kind in types.items()
         }
         self.diagnostics_due, self.transformed = 0.0, -1
-        self.get_logger().info(READY)
+        print(READY, flush=True)  # whatever the log level
 
     def begin(self, scenario: Scenario) -> None:
         self.scene, self.health = Scene(scenario), Health(scenario)

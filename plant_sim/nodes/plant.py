@@ -13,6 +13,7 @@ from attitude_control.ros.timing import Timing
 from attitude_control.settings import POSITIVE, setting
 from attitude_control.signals import idle_command, sample_time
 from attitude_control.units import TIME
+from plant_sim.nodes._console import Console
 from plant_sim.nodes._outputs import PlantOutputs
 from plant_sim.spacecraft import World, divergence
 
@@ -65,6 +66,7 @@ class PlantNode(Shell[PlantSettings]):
             self.scenario = Outlet(self, "scenario")
             self.scenario.message.data = self.settings.scenario
             self.scenario.send()
+        self.console = Console(self, self.resume, partial(self.finish, "aborted"))
         self.listen("actuator_command", self.on_command)
         self.listen("recorded", self.on_recorded)
         self.listen("run_status", self.on_status)
@@ -95,11 +97,22 @@ class PlantNode(Shell[PlantSettings]):
     def advance_if_answered(self) -> None:
         answered = not self.settings.commanded or self.commanded_stamp == self.stamp(self.step)
         if self.step >= 0 and not self.settings.realtime and answered and self.is_recorded():
-            self.alarm = 0.0
+            self.alarm = self.end_of_period()
+
+    def end_of_period(self) -> float:
+        """When the next sample is due, on the monotonic clock."""
+        return self.loop_began + (self.step + 1) * self.settings.wall_period
+
+    def resume(self, paused: float) -> None:
+        self.loop_began += paused if self.loop_began else 0.0
+        self.waiting_since = self.sent_at = time.monotonic()
+        if self.settings.realtime and self.step >= 0:
+            self.alarm = self.end_of_period()
+        self.advance_if_answered()
 
     def ring(self) -> None:
         """Integrate one period, and publish the next sample."""
-        if self.exit_status is not None:
+        if self.exit_status is not None or self.console.paused_at:
             return
         settings, stamp = self.settings, self.stamp(self.step)
         self.loop_began = self.loop_began or time.monotonic()
@@ -119,7 +132,7 @@ class PlantNode(Shell[PlantSettings]):
         self.outputs.send_sample(self.stamp(self.step))
         if self.settings.realtime:
             self.loop_began = self.loop_began or self.sent_at
-            self.alarm = self.loop_began + (self.step + 1) * self.settings.period
+            self.alarm = self.end_of_period()
         else:
             self.waiting_since = self.sent_at
             self.advance_if_answered()
@@ -129,12 +142,15 @@ class PlantNode(Shell[PlantSettings]):
         if self.exit_status is not None:
             return
         if self.step < 0:
-            self.await_peers(now)
+            if not self.console.paused_at:
+                self.await_peers(now)
             return
         if now >= self.status_due:
             self.status_due = now + STATUS_SECONDS
             self.report("running", "")
-        if self.settings.commanded or not self.settings.realtime:
+        # In lockstep an alarm is set only once the sample has been answered.
+        waiting = self.settings.commanded if self.settings.realtime else self.alarm == math.inf
+        if waiting and not self.console.paused_at:
             self.watch_for_silence(now)
 
     def await_peers(self, now: float) -> None:
@@ -159,7 +175,7 @@ class PlantNode(Shell[PlantSettings]):
         settings = self.settings
         first = self.commanded_stamp < 0 if settings.realtime else self.step == 0
         patience = settings.wait if first else settings.timeout
-        patience += settings.period if settings.realtime else 0.0
+        patience += settings.wall_period if settings.realtime else 0.0
         silence = now - self.waiting_since
         if silence > patience:
             self.finish("aborted", f"{self.culprit()} within {patience:g} s")
@@ -189,7 +205,8 @@ class PlantNode(Shell[PlantSettings]):
     def report(self, status: str, reason: str) -> None:
         message = self.status.message
         message.status, message.reason = status, reason
-        message.loop_seconds = time.monotonic() - self.loop_began if self.loop_began else 0.0
+        now = self.console.paused_at or time.monotonic()
+        message.loop_seconds = now - self.loop_began if self.loop_began else 0.0
         self.status.send(self.stamp(self.step))
 
     def finish(self, status: str, reason: str) -> None:
