@@ -25,6 +25,11 @@ def kernel(definition: T) -> T:
     return definition
 
 
+def is_kernel(value: object) -> bool:
+    """Whether a value is an instance of a class that can be compiled."""
+    return isinstance(value, tuple) and type(value) in KERNELS
+
+
 class _Addresses(NamedTuple):
     code: int
     data: int

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from attitude_control.errors import SettingError, suggestion
+from attitude_control.errors import InputError, SettingError, suggestion
 from attitude_control.kernel import Array
 from attitude_control.settings import REQUIRED, Settings, setting
 from attitude_control.signals import Channel
@@ -81,3 +81,19 @@ class Registry(Generic[C]):
 def signals_of(kernel: Any) -> Array:
     """The array that a kernel publishes; empty if it has none."""
     return getattr(kernel, "signals", np.zeros(0))
+
+
+def carry_over(old: Any, new: Any, changing: bool = False) -> None:
+    """Copy every `signals` and `memory` within a kernel to one that was built with other gains."""
+    if isinstance(old, tuple) and hasattr(old, "_fields"):
+        fits = type(new) is type(old)
+    else:
+        fits = not changing or np.shape(old) == np.shape(new)
+    if not fits:
+        raise InputError("this changes the structure of the law: restart the node with it")
+    if isinstance(old, tuple):
+        names = getattr(old, "_fields", [""] * len(old))
+        for name, before, after in zip(names, old, new, strict=False):
+            carry_over(before, after, changing or name in ("signals", "memory"))
+    elif changing and isinstance(old, np.ndarray):
+        new[...] = old

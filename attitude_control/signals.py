@@ -68,6 +68,14 @@ def idle_command(joints: Joints) -> Command:
 
 
 @kernel
+def clear(command: Command) -> None:
+    """Set a command to zero."""
+    for part in command:
+        for i in range(len(part)):
+            part[i] = 0.0
+
+
+@kernel
 def sample_time(step: int, period: float) -> float:
     """The time of a sample, in whole nanoseconds so that a ROS stamp holds it exactly."""
     return round(step * period * 1e9) / 1e9

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.controllers.base import DirectLaw, TorqueLaw
+from attitude_control.controllers.base import DirectLaw
 from attitude_control.estimation.base import EstimationLaw
 from attitude_control.guidance.base import Guide
 from attitude_control.kernel import Array, Link, kernel
 from attitude_control.power.base import Demand
-from attitude_control.signals import Command, Observation, Readings, Reference, sample_time
-from attitude_control.steering.base import SteeringLaw
+from attitude_control.signals import Command, Observation, Readings, sample_time
 from attitude_lab.results.layout import Scribe
 from plant_sim.dynamics import Plant, Truth
 from plant_sim.imperfect import ImperfectPlant
@@ -31,38 +30,6 @@ class AnyGuide(Link):
 
 class AnyDemand(Link):
     protocol = Demand
-
-
-class AnyTorqueLaw(Link):
-    protocol = TorqueLaw
-
-
-class AnySteeringLaw(Link):
-    protocol = SteeringLaw
-
-
-class AnyPilot(Link):
-    protocol = DirectLaw
-
-
-@kernel
-class Idle(NamedTuple):
-    """No control."""
-
-    def drive(self, now: Observation, reference: Reference, command: Command) -> None:
-        """Leave the command at zero."""
-
-
-@kernel
-class Chain(NamedTuple):
-    """A torque law and the steering behind it."""
-
-    law: TorqueLaw
-    steering: SteeringLaw
-
-    def drive(self, now: Observation, reference: Reference, command: Command) -> None:
-        """Write the command."""
-        self.steering.steer(now, self.law.step(now, reference), command)
 
 
 @kernel

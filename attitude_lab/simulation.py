@@ -4,25 +4,24 @@ import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from attitude_control.errors import InputError
+from attitude_control.controllers.base import AnyDirectLaw, AnyTorqueLaw
+from attitude_control.errors import AttitudeError, InputError
 from attitude_control.kernel import Array
+from attitude_control.program import Chain, Idle, Linker, unlinked
 from attitude_control.registry import signals_of
 from attitude_control.signals import idle_command, sample_time
+from attitude_control.steering.base import AnySteeringLaw
 from attitude_lab.loop import (
     AnyDemand,
     AnyEstimator,
     AnyGuide,
-    AnyPilot,
     AnySenses,
-    AnySteeringLaw,
-    AnyTorqueLaw,
-    Chain,
     Estimated,
-    Idle,
     Loop,
     fly,
 )
@@ -63,22 +62,17 @@ def simulate_loaded(scenario: Scenario) -> Result:
     return Result(summarizer.summary(simulation.ending), telemetry)
 
 
-def _as_it_is(source: Any, _: Any) -> Any:
-    return source
-
-
 def noise_sources(scenario: Scenario) -> list[Noise]:
     """In the order of `Readings`."""
     return [sensor.noise_source(scenario.seed) for sensor in scenario.sensors.all()]
 
 
-def build_loop(
-    scenario: Scenario, draws: list[Array], link: Callable[..., Any] = _as_it_is
-) -> Loop:
+def build_loop(scenario: Scenario, draws: list[Array], link: Linker = unlinked) -> Loop:
     """Every component of a run, in its initial state, with an array for each sensor's draws."""
     vehicle, faults = scenario.vehicle, scenario.faults.values()
-    law = scenario.law.build(vehicle) if scenario.law else Idle()
-    steering = scenario.steerer.build(vehicle) if scenario.steerer else None
+    control, steered = scenario.control_program, scenario.steering_program
+    law = control.build(link) if control else Idle()
+    steering = steered.build(link) if steered else None
     estimator = scenario.observer.build(vehicle) if scenario.observer else None
     pilot: Any = law
     if steering is not None:
@@ -95,7 +89,7 @@ def build_loop(
         link(senses, AnySenses),
         link(scenario.guide.build(scenario.orbit), AnyGuide),
         link(scenario.demand(), AnyDemand),
-        link(pilot, AnyPilot),
+        link(pilot, AnyDirectLaw),
         idle_command(plant.joints),
         scenario.layout.scribe,
         *map(signals_of, (law, steering, estimator)),
@@ -110,7 +104,8 @@ class Simulation:
             if component and component.type == "external":
                 raise InputError(f"{key}.type: `external` is a ROS node: use `attitude run`")
         self.scenario, self.ending = scenario, Ending()
-        link, compiled = _compiler()
+        self._interruption: BaseException | None = None
+        link, compiled = _compiler(self._fail)
         self._noises, longest = noise_sources(scenario), min(BLOCK, scenario.steps + 1)
         self._draws = [np.zeros((1 if n.silent else longest, n.width)) for n in self._noises]
         self._loop = build_loop(scenario, self._draws, link)
@@ -120,6 +115,11 @@ class Simulation:
     def stop(self, reason: str) -> None:
         """End the run after the block in hand."""
         self.ending.status, self.ending.reason = "aborted", reason
+
+    def _fail(self, error: BaseException) -> None:
+        """A user's law has raised. Its torque is NaN from now on, which ends the block."""
+        self.stop(str(error) if isinstance(error, AttitudeError) else "interrupted")
+        self._interruption = None if isinstance(error, AttitudeError) else error
 
     def blocks(self, table: Array | None = None) -> Iterator[Array]:
         """The telemetry: parts of `table`, or without one a buffer that each block overwrites."""
@@ -136,7 +136,9 @@ class Simulation:
             filled, sound = self._fly(self._loop, done, rows)
             self.ending.loop_seconds += time.perf_counter() - started
             done += filled
-            if not sound and done < total:
+            if self._interruption:
+                raise self._interruption
+            if not sound and done < total and self.ending.status == "ok":
                 self.ending.status = "diverged"
                 self.ending.reason = divergence(
                     sample_time(max(done - 1, 0), scenario.period), self._loop.command
@@ -144,10 +146,12 @@ class Simulation:
             yield rows[:filled]
 
 
-def _compiler() -> tuple[Callable[..., Any], Callable[..., Any]]:
+def _compiler(
+    fail: Callable[[BaseException], None],
+) -> tuple[Callable[..., Any], Callable[..., Any]]:
     """`link` and `compiled`; under NUMBA_DISABLE_JIT=1 both leave the source as it is."""
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
-        return _as_it_is, _as_it_is
+        return unlinked, unlinked
     from attitude_control.compiler.links import compiled, link
 
-    return link, compiled
+    return partial(link, fail=fail), compiled

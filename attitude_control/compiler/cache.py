@@ -1,7 +1,8 @@
 """Where machine code is kept between runs: one folder for each function and set of sources."""
 
+import ast
 import hashlib
-import inspect
+import importlib.util
 import logging
 import os
 import re
@@ -9,15 +10,17 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numba
 
 from attitude_control.compiler.kernels import OPTIONS, register_kernels
 
+OURS = ("attitude_control", "attitude_lab", "plant_sim")
 UNUSED_SECONDS = 30 * 86400
 
 
@@ -29,11 +32,20 @@ def dispatcher(function: Callable[..., Any], shape: Sequence[Any], **options: bo
         folder.touch()
     if not any(folder.glob("*/*.nbc")):
         _begin_compiling()
+    if any(is_foreign(each.__module__) for each in shape if isinstance(each, type)):
+        # Two versions of a user's class have one name, and would share a symbol in one process.
+        function = FunctionType(function.__code__, function.__globals__)
+        function.__qualname__ += f"_{folder.name}"
     elsewhere, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         return numba.njit(cache=True, **OPTIONS, **options)(function)
     finally:
         numba.config.CACHE_DIR = elsewhere
+
+
+def is_foreign(module: str) -> bool:
+    """Whether a module holds a user's code."""
+    return module.partition(".")[0] not in (*OURS, "builtins")
 
 
 def _fingerprint(function: Callable[..., Any], shape: Sequence[Any]) -> str:
@@ -52,16 +64,42 @@ def _fingerprint(function: Callable[..., Any], shape: Sequence[Any]) -> str:
         pending += [
             other
             for other in imports
-            if other.partition(".")[0] in packages and other in sys.modules and other not in pending
+            if other in sys.modules
+            and other not in pending
+            and (other.partition(".")[0] in packages or (is_foreign(name) and _is_local(other)))
         ]
     return digest.hexdigest()[:24]
 
 
+def _is_local(module: str) -> bool:
+    """Whether a module is source that is neither Python's own nor an installed library."""
+    file = getattr(sys.modules[module], "__file__", None) or ""
+    installed = "-packages" in file or module.partition(".")[0] in sys.stdlib_module_names
+    return file.endswith(".py") and not installed
+
+
 @cache
 def _source(module: str) -> tuple[bytes, list[str]]:
-    text = Path(inspect.getfile(sys.modules[module])).read_bytes()
-    imports = re.findall(r"^(?:from|import) ([\w.]+)", text.decode(), re.MULTILINE)
+    """The hash of a module's source, and the names that it imports."""
+    file = getattr(sys.modules[module], "__file__", None) or ""
+    if not Path(file).is_file():  # typed at a prompt, or a namespace package
+        return os.urandom(8) if module == "__main__" else b"", []
+    text = Path(file).read_bytes()
+    if is_foreign(module) and file.endswith(".py"):
+        imports = list(_imports(text, sys.modules[module].__package__))
+    else:
+        imports = re.findall(r"^(?:from|import) ([\w.]+)", text.decode("latin-1"), re.MULTILINE)
     return hashlib.sha256(text).digest(), list(dict.fromkeys(imports))
+
+
+def _imports(text: bytes, package: str | None) -> Iterator[str]:
+    """In every form of the statement. Our own sources keep to forms that are quicker to find."""
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
 
 
 @cache

@@ -6,22 +6,27 @@ which its compiled entry point puts it together again.
 """
 
 import inspect
+import re
 import struct
+import sys
 import typing
 from collections.abc import Callable, Iterator
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.errors import NumbaError
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, lower_builtin
 from numba.np.arrayobj import populate_array
 
-from attitude_control.compiler.cache import dispatcher
+from attitude_control.compiler.cache import dispatcher, is_foreign
 from attitude_control.compiler.kernels import emit_call, member
+from attitude_control.errors import InputError
 from attitude_control.kernel import Array, Link
 
 WORD = ir.IntType(64)
@@ -38,23 +43,51 @@ def compiled(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any
 _compiled = cache(dispatcher)
 
 
-def link(kernel: Any, role: type[Link]) -> Any:
-    """A stand-in for a kernel that compiled code can call, whatever the kernel's class."""
+def link(kernel: Any, role: type[Link], fail: Callable[[BaseException], None] = print) -> Any:
+    """A stand-in for a kernel that compiled code can call, whatever the kernel's class.
+
+    A torque law that is no kernel is called back in Python, and `fail` hears what it raises.
+    """
+    owner = kernel
+    if not isinstance(kernel, tuple):
+        from attitude_control.compiler.callbacks import Callback
+
+        owner = Callback(kernel, kernel.joints, fail)
+        kernel = owner.kernel
     shape: list[Any] = [role.protocol]
     words: list[tuple[str, Any]] = []
-    _flatten(kernel, shape, words)
-    if (key := tuple(shape)) not in _entries:
-        name, signature = _protocol_method(role.protocol)
-        entry = dispatcher(_entry, key, no_cpython_wrapper=True)
-        kinds = (types.TypeRef(numba.typeof(kernel)), types.literal(name), *_entry_types(signature))
-        entry.compile(signature.return_type(*kinds))
-        result = entry.overloads[kinds]
-        _entries[key] = result.library.get_pointer_to_function(result.fndesc.llvm_func_name), entry
+    try:
+        _flatten(kernel, shape, words)
+        if (key := tuple(shape)) not in _entries:
+            _entries[key] = _compile_entry(kernel, role, key)
+    except (TypeError, NumbaError) as error:
+        if not is_foreign(type(kernel).__module__):
+            raise
+        raise InputError(_refusal(type(kernel), error)) from None
     packed = struct.pack("".join(code for code, _ in words), *(value for _, value in words))
     data = np.frombuffer(packed + bytes(8), dtype=np.int64)
     linked = role(_entries[key][0], data.ctypes.data)
-    vars(linked)["kept_alive"] = kernel, data
+    vars(linked)["kept_alive"] = owner, data
     return linked
+
+
+def _compile_entry(kernel: Any, role: type[Link], shape: tuple[Any, ...]) -> tuple[int, Any]:
+    name, signature = _protocol_method(role.protocol)
+    entry = dispatcher(_entry, shape, no_cpython_wrapper=True)
+    kinds = (types.TypeRef(numba.typeof(kernel)), types.literal(name), *_entry_types(signature))
+    entry.compile(signature.return_type(*kinds))
+    result = entry.overloads[kinds]
+    return result.library.get_pointer_to_function(result.fndesc.llvm_func_name), entry
+
+
+def _refusal(law: type, error: Exception) -> str:
+    """Numba's message is long: keep its first cause, and its first place in the user's file."""
+    text, file = re.sub(r"\x1b\[\d+m", "", str(error)), sys.modules[law.__module__].__file__
+    line = re.search(rf'{re.escape(Path(str(file)).name)}", line (\d+)', text)
+    causes = re.findall(r"Failed in nopython mode pipeline.*\n(.+)", text) or [text]
+    cause = causes[-1].strip().partition("\n")[0]
+    place = f"{file}:{line[1]}" if line else file
+    return f"{place}: {law.__name__} cannot be compiled: {cause:.300}: mend it, or drop `@kernel`"
 
 
 def _flatten(value: Any, shape: list[Any], words: list[tuple[str, Any]]) -> None:

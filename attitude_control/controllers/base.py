@@ -2,6 +2,7 @@
 
 from typing import Annotated, ClassVar, Protocol
 
+from attitude_control.kernel import Link
 from attitude_control.math.vector import Vec3
 from attitude_control.registry import Component, Registry
 from attitude_control.settings import POSITIVE, setting
@@ -26,10 +27,19 @@ class DirectLaw(Protocol):
         """Write the command."""
 
 
+class AnyTorqueLaw(Link):
+    protocol = TorqueLaw
+
+
+class AnyDirectLaw(Link):
+    protocol = DirectLaw
+
+
 class Controller(Component):
     """The settings of a controller."""
 
     drives: ClassVar[frozenset[str]] = AGILE  # the kinds of actuator that it suits
+    built_in: ClassVar[bool] = True  # False for the user's code, which validation must not run
     # The parts of `Observation` that its node must wait for.
     reads: ClassVar[frozenset[str]] = frozenset({"attitude", "rate", "joints"})
 

@@ -11,6 +11,7 @@ class External(Controller):
     """Your own node reads the sensor topics and answers on `torque_command` with their stamp."""
 
     drives = AGILE | {"torquers"}
+    built_in = False
 
     type: str = "external"
     wait: Annotated[float, TIME, POSITIVE] = setting(

@@ -17,6 +17,10 @@ class Guide(Protocol):
 class Guidance(Component):
     """The settings of guidance."""
 
+    def guarded_axis(self) -> tuple[float, float, float] | None:
+        """The body axis that it keeps away from the Sun, if any."""
+        return None
+
     def build(self, orbit: Orbit | None) -> Guide:
         """The kernel. Raises `SettingError` for a geometry that has no answer."""
         raise NotImplementedError

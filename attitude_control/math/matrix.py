@@ -91,6 +91,18 @@ def inverse(m: Mat3) -> Mat3:
 
 
 @kernel
+def solve_positive(m: Mat3, b: Vec3) -> Vec3:
+    """m⁻¹ b by elimination, which unlike cofactors stays accurate as m nears rank one."""
+    down_y, down_z = m.y.x / m.x.x, m.z.x / m.x.x
+    second, b_y = m.y - m.x * down_y, b.y - b.x * down_y
+    third, b_z = m.z - m.x * down_z, b.z - b.x * down_z
+    down = third.y / second.y
+    z = (b_z - b_y * down) / (third.z - second.z * down)
+    y = (b_y - second.z * z) / second.y
+    return Vec3((b.x - m.x.y * y - m.x.z * z) / m.x.x, y, z)
+
+
+@kernel
 def eigenvalues(m: Mat3) -> Vec3:
     """Those of a symmetric matrix, least first, by the trigonometric solution of the cubic."""
     mean = (m.x.x + m.y.y + m.z.z) / 3.0

@@ -5,7 +5,7 @@ from typing import Any
 from attitude_control.controllers.base import Controller
 from attitude_control.controllers.external import External
 from attitude_control.errors import InputError
-from attitude_control.flight import Controlled
+from attitude_control.piloting import Controlled
 from attitude_control.ros.messages import get_observation, get_reference, put_command, put_vector
 from attitude_control.ros.stage import Stage, observed_topics
 from attitude_control.ros.timing import Observing

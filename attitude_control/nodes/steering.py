@@ -1,6 +1,6 @@
 """Runs a steering law: from `torque_command` to `actuator_command`."""
 
-from attitude_control.flight import Steered
+from attitude_control.piloting import Steered
 from attitude_control.ros.messages import get_observation, get_vector, put_command
 from attitude_control.ros.stage import Stage, observed_topics
 from attitude_control.ros.timing import Observing

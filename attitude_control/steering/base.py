@@ -2,6 +2,7 @@
 
 from typing import ClassVar, Protocol
 
+from attitude_control.kernel import Link
 from attitude_control.math.vector import Vec3
 from attitude_control.registry import Component, Registry
 from attitude_control.signals import Command, Observation
@@ -13,6 +14,10 @@ class SteeringLaw(Protocol):
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
         """Write the command that makes the actuators' momentum change at minus the torque."""
+
+
+class AnySteeringLaw(Link):
+    protocol = SteeringLaw
 
 
 class Steering(Component):

@@ -7,7 +7,7 @@ import numpy as np
 
 from attitude_control.actuators.jacobian import SINGULARITY, Jacobian, jacobian_of
 from attitude_control.kernel import Array, kernel
-from attitude_control.math.matrix import EYE, Mat3
+from attitude_control.math.matrix import EYE, Mat3, solve_positive
 from attitude_control.math.vector import ZERO, Vec3, cross, dot
 from attitude_control.settings import NOT_NEGATIVE, setting
 from attitude_control.signals import Channel, Command, Observation
@@ -16,18 +16,6 @@ from attitude_control.units import RATE
 from attitude_control.vehicle import Vehicle
 
 LEAST_DAMPING = 1e-10  # keeps the inverse finite at an exact singularity
-
-
-@kernel
-def solve_positive(m: Mat3, b: Vec3) -> Vec3:
-    """m⁻¹ b by elimination, which unlike cofactors stays accurate as m nears rank one."""
-    down_y, down_z = m.y.x / m.x.x, m.z.x / m.x.x
-    second, b_y = m.y - m.x * down_y, b.y - b.x * down_y
-    third, b_z = m.z - m.x * down_z, b.z - b.x * down_z
-    down = third.y / second.y
-    z = (b_z - b_y * down) / (third.z - second.z * down)
-    y = (b_y - second.z * z) / second.y
-    return Vec3((b.x - m.x.y * y - m.x.z * z) / m.x.x, y, z)
 
 
 @kernel

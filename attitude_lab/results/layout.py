@@ -1,14 +1,18 @@
 """The columns of the telemetry, and the writing of one row: the same for the loop and a bag."""
 
+import math
 from typing import NamedTuple
+
+import numpy as np
 
 from attitude_control import units
 from attitude_control.actuators.motors import Motors
 from attitude_control.errors import suggestion
 from attitude_control.flight import Flight
 from attitude_control.kernel import Array, kernel
-from attitude_control.math.quaternion import Quat, angle, conjugate, load_quat, store_quat
-from attitude_control.math.vector import Vec3, load, store
+from attitude_control.math.quaternion import Quat, angle, conjugate, load_quat, rotate, store_quat
+from attitude_control.math.vector import Vec3, cross, dot, load, norm, store
+from attitude_control.modes.sun_safe import SunSafe
 from attitude_control.orbit import NO_ORBIT, Ephemeris
 from attitude_control.signals import Channel, Command, Joints, numbered, per_axis
 from plant_sim.dynamics import Truth
@@ -22,6 +26,8 @@ ALWAYS = (
     Channel("error", units.ANGLE, "Attitude error"),
     per_axis("torque", units.TORQUE, "Torque on the body"),
 )
+KEEP_OUT_ANGLE = Channel("keep_out_angle", units.ANGLE, "From the Sun to the guarded axis")
+SUN_ANGLE = Channel("sun_angle", units.ANGLE, "From the Sun to the Sun-safe axis")
 
 
 @kernel
@@ -39,6 +45,7 @@ class Scribe(NamedTuple):
     motors: Motors
     joints: Joints  # as they were at the start of the period
     orbit: Ephemeris
+    sun_axes: Array  # the body axes whose angle from the Sun is written, one in each row
     wheel_speed: int
     gimbal_angle: int
     dipole: int
@@ -46,6 +53,7 @@ class Scribe(NamedTuple):
     gimbal_rate: int
     electrical_power: int
     eclipse: int
+    sun_angle: int
     controller: int
     steering: int
     estimator: int
@@ -65,6 +73,12 @@ class Scribe(NamedTuple):
         copy_into(self.joints.gimbal_rate, 0, joints.gimbal_rate)
         if self.eclipse != ABSENT:
             row[self.eclipse] = 1.0 if self.orbit.eclipsed(time) else 0.0
+        for i in range(len(self.sun_axes)):
+            axis, sun = (
+                rotate(truth.attitude, load(self.sun_axes[i], 0)),
+                self.orbit.sun(time).value,
+            )
+            row[self.sun_angle + i] = math.atan2(norm(cross(axis, sun)), dot(axis, sun))
 
     def action(self, row: Array, torque: Vec3, applied: Command) -> None:
         """What the actuators did during the period. It follows `state`."""
@@ -90,6 +104,13 @@ class Scribe(NamedTuple):
             row[self.estimate_error] = angle(conjugate(load_quat(estimator, 0)) @ load_quat(row, 1))
 
 
+def _sunward(flight: Flight) -> dict[Channel, tuple[float, float, float]]:
+    """The axis that is kept from the Sun, and the one that is turned to it, with their channels."""
+    safe = (mode.axis for mode in flight.schedule.values() if isinstance(mode, SunSafe))
+    axes = {KEEP_OUT_ANGLE: flight.guide.guarded_axis(), SUN_ANGLE: next(safe, None)}
+    return {channel: axis for channel, axis in axes.items() if axis}
+
+
 class Layout:
     """The channels of a scenario, in the order of their columns."""
 
@@ -98,6 +119,11 @@ class Layout:
         wheels, gimbals = len(cluster.wheels), len(cluster.gimbals)
         drawing = ("electrical_power_wheels", "electrical_power_gimbals")[: 2 if gimbals else 1]
         estimated = flight.observer.channels(flight.vehicle) if flight.observer else ()
+        control, steering, sunward = (
+            flight.control_program,
+            flight.steering_program,
+            _sunward(flight),
+        )
         self.channels: dict[str, Channel] = {}
         self.columns: list[str] = []
         self._add(*ALWAYS)
@@ -105,6 +131,7 @@ class Layout:
             flight.actuators.motors(flight.period),
             flight.actuators.joints(),
             flight.orbit.build() if flight.orbit else NO_ORBIT,
+            np.array(list(sunward.values())).reshape(-1, 3),
             wheel_speed=self._add(
                 numbered("wheel_speed", units.SPEED, "Wheel speed", wheels), when=wheels
             ),
@@ -124,8 +151,9 @@ class Layout:
                 Channel("electrical_power", units.POWER, "Electrical power", drawing), when=wheels
             ),
             eclipse=self._add(Channel("eclipse", units.NUMBER, "In eclipse"), when=flight.orbit),
-            controller=self._add(*flight.law.channels(flight.vehicle) if flight.law else ()),
-            steering=self._add(*flight.steerer.channels(flight.vehicle) if flight.steerer else ()),
+            sun_angle=self._add(*sunward),
+            controller=self._add(*control.channels if control else ()),
+            steering=self._add(*steering.channels if steering else ()),
             estimator=self._add(*estimated),
             estimate_error=self._add(
                 Channel("estimate_error", units.ANGLE, "Error of the estimate"), when=estimated

@@ -6,11 +6,14 @@ from typing import Any
 
 from pydantic import ValidationError, field_validator, model_validator
 
+from attitude_control.controllers.base import Controller
+from attitude_control.controllers.python import READINGS, Python
 from attitude_control.errors import InputError, SettingError, under
 from attitude_control.estimation.base import Estimator
 from attitude_control.estimation.hold import HoldSamples
 from attitude_control.estimation.mekf import Mekf
 from attitude_control.flight import Flight
+from attitude_control.mixing.allocation import Allocation
 from attitude_control.settings import Whole, problems, setting
 from attitude_lab.results.figures import Expectation, Gauge, gauges
 from attitude_lab.results.layout import Layout
@@ -63,6 +66,30 @@ class Scenario(World, Flight):
         return self.estimator or (HoldSamples() if self.has_gaps else None)
 
     @cached_property
+    def law(self) -> Controller | None:
+        """The controller that flies. A user's own may read every sensor that there is."""
+        if isinstance(self.controller, Python):
+            there = tuple(key for key in READINGS if key in self.sensor_keys)
+            if missing := set(self.controller.sensors or ()) - set(there):
+                raise SettingError("sensors", f"there is no {min(missing)}: add it under `sensors`")
+            return self.controller._with_defaults(sensors=there or None)
+        return super().law
+
+    @cached_property
+    def allocator(self) -> Allocation | None:
+        """The allocation that flies. It is not told which actuator will fail, or when."""
+        tested = self._is_commanded() and any(not fault.sensor for fault in self.faults.values())
+        return self.allocation or (Allocation() if tested else None)
+
+    @model_validator(mode="after")
+    def _modes_can_see(self) -> "Scenario":
+        for name, mode in self.schedule.items():
+            if "sun" in mode.needs() and not self.sensors.sun_sensor:
+                cause = "this needs a Sun sensor: add sensors: {sun_sensor: {}}"
+                raise SettingError(f"modes.{name}", cause)
+        return self
+
+    @cached_property
     def layout(self) -> Layout:
         """The columns of the telemetry."""
         return Layout(self)
@@ -81,18 +108,29 @@ class Scenario(World, Flight):
         return as_yaml({**{key: plain[key] for key in LEADING_KEYS if key in plain}, **plain})
 
 
-def validate(draft: Draft) -> Scenario:
-    """The scenario of a draft, or an error with the place, key and cause of each fault."""
+def validate(draft: Draft, trusted: bool = True) -> Scenario:
+    """The scenario of a draft, or an error with the place, key and cause of each fault.
+
+    A controller of the user's own is loaded and tried, unless the draft is not `trusted`, as one
+    from a bag or a topic is not. Then its code is never run, here or later.
+    """
     try:
-        return Scenario.model_validate(draft.document)
+        scenario = Scenario.model_validate(draft.document)
+        if isinstance(law := scenario.law, Python):
+            with under("controller"):
+                law.build(scenario.vehicle) if trusted else law.distrust()
+        return scenario
     except ValidationError as error:
-        lines = [
-            ": ".join(
-                filter(None, [draft.document.place_of(path, draft.origin), ".".join(path), cause])
-            )
-            for path, cause in problems(error)
-        ]
-        raise InputError("\n".join(lines[:10])) from None
+        faults = list(problems(error))
+    except SettingError as error:
+        faults = [(tuple(error.key.split(".")), str(error))]
+    lines = [
+        ": ".join(
+            filter(None, [draft.document.place_of(path, draft.origin), ".".join(path), cause])
+        )
+        for path, cause in faults
+    ]
+    raise InputError("\n".join(lines[:10]))
 
 
 def load(source: Source, changes: Mapping[str, Any] | None = None) -> Scenario:

@@ -22,4 +22,4 @@ def from_text(text: str, origin: str) -> Draft:
 
 def validate_recorded(draft: Draft) -> Scenario:
     """The scenario, to look at."""
-    return validate(draft)
+    return validate(draft, trusted=False)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from attitude_control.controllers.external import External
 from attitude_control.flight import Flight
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
@@ -18,7 +17,7 @@ MARGIN = 0.75  # of the longest stable period; nearer to it the torque flips at 
 
 def period_doubts(world: World, flight: Flight) -> list[str]:
     """A warning if the sampled loop is unstable at rest, or nearly so."""
-    if flight.law is None or flight.steerer is None or isinstance(flight.law, External):
+    if flight.law is None or not flight.law.built_in or flight.law.is_direct(flight.vehicle):
         return []
     cluster, joints = world.actuators.cluster(), world.actuators.joints()
     inertia = np.array(world.spacecraft.body_inertia() + cluster.carried_inertia(joints))

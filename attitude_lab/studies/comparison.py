@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from attitude_control.controllers.base import CONTROLLERS
+from attitude_control.controllers.python import Python
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array
 from attitude_lab.report.sketch import Sketch
@@ -45,8 +46,9 @@ def contenders(draft: Draft, named: Sequence[str]) -> list[tuple[str, Draft]]:
     suited = [
         name
         for name, law in CONTROLLERS.types.items()
-        if scenario.kind in law.drives and name != "external"
+        if scenario.kind in law.drives and law.built_in
     ]
+    suited += ["python"] if isinstance(scenario.controller, Python) else []
     found = []
     for label in named or suited:
         given = parse(label, label)
@@ -63,7 +65,7 @@ def contenders(draft: Draft, named: Sequence[str]) -> list[tuple[str, Draft]]:
 def _filled(scenario: Scenario, given: dict[str, Any]) -> dict[str, Any]:
     """The scenario's own law keeps its settings; the others learn no more than it knows."""
     own, name = scenario.controller, str(given.get("type")).lower()
-    if own and own.type == name:
+    if own and own.type == name and not given.keys() & {"file", "module", "law"}:
         return own.plain() | given
     declared = CONTROLLERS.types[name].model_fields if name in CONTROLLERS.types else {}
     known: dict[str, Any] = {"inertia_scale": rough_inertia(scenario)}

@@ -47,7 +47,8 @@ def gains_of(scenario: Scenario, named: Sequence[str]) -> dict[str, Any]:
                 f"--gains: {name!r} is not a positive gain: {suggestion(name, tunable)}"
             )
     declared = type(scenario.law).model_fields
-    names = names or [k for k in tunable if declared[k].default is None and k not in NOT_GAINS]
+    free = [key for key in tunable if key not in declared or declared[key].default is None]
+    names = names or [key for key in free if key not in NOT_GAINS]
     if not names:
         raise InputError(f"--gains: name the gains to search: {', '.join(tunable)}")
     return {f"controller.{name}": tunable[name] for name in names}

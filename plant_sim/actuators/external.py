@@ -1,23 +1,13 @@
 """Thrusters and magnetic torquers: the actuators that act on the body from outside."""
 
-import math
 from typing import NamedTuple
 
 from attitude_control.actuators.suite import Actuators
-from attitude_control.kernel import clip, kernel
+from attitude_control.actuators.thrusters import fire
+from attitude_control.kernel import kernel
 from attitude_control.math.quaternion import IDENTITY, Quat, rotate
 from attitude_control.math.vector import ZERO, Vec3, cut_off, load, store, vec
 from attitude_control.signals import Command
-
-
-@kernel
-def fire(
-    wanted: float, last: float, limit: float, start: float, stop: float, on_off: bool
-) -> float:
-    """The torque of one axis. It starts to fire above `start`, and goes on down to `stop`."""
-    if abs(wanted) <= (stop if wanted * last > 0.0 else start):
-        return 0.0
-    return math.copysign(limit, wanted) if on_off else clip(wanted, limit)
 
 
 @kernel

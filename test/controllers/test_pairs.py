@@ -20,7 +20,7 @@ ACTUATORS = {
     "torquers": {"max_dipole": 10},
 }
 IN_ORBIT = {"duration": 60_000, "period": 1, "orbit": {"altitude": 450e3, "inclination": "87 deg"}}
-PAIRS = [(name, kind) for name in CONTROLLERS.types for kind in KINDS]
+PAIRS = [(name, kind) for name in CONTROLLERS.types for kind in KINDS if name != "python"]
 SUPPORTED = [(name, kind) for name, kind in PAIRS if kind in CONTROLLERS.types[name].drives]
 
 

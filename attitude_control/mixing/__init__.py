@@ -1,0 +1,1 @@
+"""What surrounds steering: momentum dumping, thruster firing, limits and failed actuators."""

@@ -1,0 +1,39 @@
+"""What every mode provides."""
+
+from typing import Annotated, ClassVar, Literal
+
+from attitude_control.controllers.base import DirectLaw, TorqueLaw
+from attitude_control.modes.transitions import Condition
+from attitude_control.registry import Component, Registry
+from attitude_control.settings import NOT_NEGATIVE, Whole, setting
+from attitude_control.vehicle import Vehicle
+
+
+class Mode(Component):
+    """The settings of a mode."""
+
+    reads: ClassVar[frozenset[str]] = frozenset()  # the parts of `Observation` that it needs
+    # What flies: a torque law of its own, a direct law of its own, or the scenario's controller.
+    flies: ClassVar[Literal["torque", "direct", "controller"]]
+
+    until: dict[str, Condition] = setting({}, "Each mode that may follow, and when it does.")
+    number: Annotated[Whole | None, NOT_NEGATIVE] = setting(
+        None, "Its value in the channel `mode`; the run starts in 0. Left out: its place, from 0."
+    )
+
+    def needs(self) -> frozenset[str]:
+        """What its law and its transitions read."""
+        sighted = any(condition.sun_seen is not None for condition in self.until.values())
+        return self.reads | {"sun"} if sighted else self.reads
+
+    def resolved(self, vehicle: Vehicle, inertia: float | None) -> "Mode":
+        """A copy with every gain chosen, from the controller's rough inertia if it has one."""
+        return self
+
+    def build(self, vehicle: Vehicle) -> TorqueLaw | DirectLaw:
+        """The kernel of its own law, for resolved settings."""
+        raise NotImplementedError
+
+
+MODES = Registry("attitude_control.modes", Mode)
+NEEDS_INERTIA = "give this, or controller.inertia_scale for it to be derived from"
