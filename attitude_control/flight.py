@@ -80,9 +80,7 @@ class Flight(Powered, Piloted, Estimating, Guided):
             "guidance": self.guide,
             "estimator": self.observer,
             "controller": self.law,
-            "steering": self.steerer,
-            "dumping": self._dumping(),
-            "allocation": self.allocator,
+            **self.steering_parts(),
             "modes": self.schedule,
         }
 

@@ -68,10 +68,10 @@ class Steered(Mixed):
         """What the steering node runs; None if there is no such node."""
         return self.steerer and self._mixed(program_of(self.steerer, self.vehicle), AnySteeringLaw)
 
-    def steering_settings(self) -> dict[str, Any]:
-        """Those that the steering node needs, resolved, as plain data."""
-        parts = {"steering": self.steerer, "dumping": self._dumping(), "allocation": self.allocator}
-        return self.vehicle.plain() | {key: part.plain() for key, part in parts.items() if part}
+    def steering_parts(self) -> dict[str, Any]:
+        """The resolved settings of all that follows the controller, by their keys."""
+        dumping = self.dumper or self.dumping  # which may be a section that says `by: none`
+        return {"steering": self.steerer, "dumping": dumping, "allocation": self.allocator}
 
     @model_validator(mode="after")
     def _steering_fits(self) -> "Steered":
@@ -88,7 +88,9 @@ class Piloted(Steered, Controlled):
         {}, "Under names of your choice; the run starts in the first. Left out: pointing alone."
     )
 
-    def _is_commanded(self) -> bool:
+    @property
+    def is_commanded(self) -> bool:
+        """Whether anything commands the actuators."""
         return bool(self.controller or self.modes)
 
     def _needs_steering(self) -> bool:
@@ -140,13 +142,6 @@ class Piloted(Steered, Controlled):
             return None
         program = program_of(self.law, self.vehicle, self.law.is_direct(self.vehicle))
         return self._mixed(program, AnyDirectLaw) if program.direct else program
-
-    def control_settings(self) -> dict[str, Any]:
-        """Those that the controller node needs, resolved, as plain data."""
-        settings = self.vehicle.plain() if self.steering_program else self.steering_settings()
-        if self.modes:
-            settings["modes"] = {name: mode.plain() for name, mode in self.schedule.items()}
-        return settings | ({"controller": self.law.plain()} if self.law else {})
 
     def _in_modes(self) -> Program:
         components = [each for each in (self.law, self.steerer) if each]

@@ -2,7 +2,7 @@
 
 import inspect
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
 from pydantic import ConfigDict, PrivateAttr, model_validator
@@ -13,11 +13,10 @@ from attitude_control.errors import InputError, SettingError, suggestion, under
 from attitude_control.kernel import is_kernel
 from attitude_control.math.matrix import mat
 from attitude_control.math.vector import Vec3, vec
-from attitude_control.settings import ANY_CASE, setting
+from attitude_control.settings import setting
 from attitude_control.signals import Observation, Reference
 from attitude_control.vehicle import Vehicle
 
-READINGS = {"magnetometer": "magnetic_field", "sun_sensor": "sun"}
 # A parameter may carry a unit of any of these kinds, and reaches the law in SI.
 KINDS = (
     *(units.NUMBER, units.TIME, units.ANGLE, units.RATE, units.ACCELERATION, units.INERTIA),
@@ -47,17 +46,13 @@ class Python(ScaledController):
     model_config = ConfigDict(extra="allow")
     drives = AGILE | {"torquers"}
     built_in = False
+    reads = Controller.reads | {"magnetic_field", "sun", "applied"}
 
     type: str = "python"
     file: str | None = setting(None, "A Python file, from the scenario's folder.")
     module: str | None = setting(None, "In place of `file`: a module that Python can import.")
     law: str | None = setting(
         None, "Its class, or a function that makes it. Left out: the one class with a `step`."
-    )
-    sensors: tuple[Annotated[Literal["magnetometer", "sun_sensor"], ANY_CASE], ...] | None = (
-        setting(
-            None, "Further sensors that its node waits for. Left out: those that the scenario has."
-        )
     )
     _trusted: bool = PrivateAttr(True)
 
@@ -77,11 +72,6 @@ class Python(ScaledController):
         if "file" in filled:
             filled["file"] = str(Path(str(filled["file"])).expanduser().absolute())
         return filled
-
-    @property
-    def reads(self) -> frozenset[str]:  # type: ignore[override]
-        """Everything, since there is no telling what it uses."""
-        return Controller.reads | {"applied", *(READINGS[key] for key in self.sensors or ())}
 
     def distrust(self) -> None:
         """Never run the code: these settings came with a recording, from who knows where."""
@@ -111,7 +101,7 @@ class Python(ScaledController):
             if getattr(each, "__module__", "").startswith(module.__name__)
         ]
         if self.law is not None:
-            if self.law not in members:
+            if self.law not in own:
                 raise SettingError("law", f"not found there: {suggestion(self.law, own)}")
             return members[self.law]
         laws = [name for name in own if hasattr(members[name], "step")]

@@ -131,7 +131,8 @@ class Dumping(Part):
         if getattr(self, unused):
             raise SettingError(unused, f"not used in dumping by {by}: leave it out")
         if by == "torquers":
-            chosen = {"start": 0.0, "gain": 4.0 * ephemeris(vehicle.orbit, "by").mean_motion}
+            gain = self.gain or 4.0 * ephemeris(vehicle.orbit, "gain").mean_motion
+            chosen = {"start": 0.0, "gain": gain}
         else:
             chosen = self._for_thrusters(vehicle)
         chosen |= {key: value for key, value in self if value is not None}

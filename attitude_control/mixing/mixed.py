@@ -39,21 +39,19 @@ class Mixed(Vehicle):
         None, "Limits, wheel speeds and failures. A scenario with an actuator's fault turns it on."
     )
 
-    def _is_commanded(self) -> bool:
+    @property
+    def is_commanded(self) -> bool:
+        """Whether anything commands the actuators."""
         return True
 
     @cached_property
     def dumper(self) -> Dumping | None:
         """The dumping that flies."""
         chosen, actuators = self.dumping, self.actuators
-        if chosen is None and (actuators.torquers or actuators.thrusters) and self._is_commanded():
+        if chosen is None and (actuators.torquers or actuators.thrusters) and self.is_commanded:
             fills = actuators.torquers or self.driven.authority().momentum < float("inf")
             chosen = Dumping() if isinstance(self.driven, MomentumDevice) and fills else None
         return chosen.resolved(self.vehicle) if chosen and chosen.by != "none" else None
-
-    def _dumping(self) -> Dumping | None:
-        """The section that gives this same dumping again, even if that is none."""
-        return self.dumper or self.dumping
 
     @cached_property
     def allocator(self) -> Allocation | None:

@@ -2,53 +2,64 @@
 
 from typing import Any
 
-from attitude_control.controllers.base import Controller
-from attitude_control.controllers.external import External
-from attitude_control.errors import InputError
-from attitude_control.piloting import Controlled
+from attitude_control.errors import InputError, SettingError
+from attitude_control.piloting import Piloted
+from attitude_control.program import Program
 from attitude_control.ros.messages import get_observation, get_reference, put_command, put_vector
+from attitude_control.ros.shell import Outlet
 from attitude_control.ros.stage import Stage, observed_topics
-from attitude_control.ros.timing import Observing
+from attitude_control.ros.timing import Demanding
 from attitude_control.signals import idle_command
 
+# The inertia scale only chooses the first gains, and no parameter may bring in other code.
+FIXED = ("type", "inertia_scale", "number", "file", "module", "law")
 
-class ControllerSettings(Controlled, Observing):
+
+class ControllerSettings(Piloted, Demanding):
     """The parameters of the controller node."""
 
-    def flown(self) -> Controller:
-        """The controller, which this node cannot do without."""
-        if self.law is None or isinstance(self.law, External):
+    def flown(self) -> Program:
+        """The program, which this node cannot do without."""
+        if self.control_program is None:
             raise InputError("controller.type: name a law for this node to run, such as fgac")
-        return self.law
+        return self.control_program
 
 
 class ControllerNode(Stage[ControllerSettings]):
-    """Its gains can be set while it runs."""
+    """Its gains can be set while it runs. With `modes` it also steers, and publishes `mode`."""
 
     name = "controller"
     model = ControllerSettings
 
     def __init__(self) -> None:
         super().__init__()
-        law, vehicle = self.settings.flown(), self.settings.vehicle
-        self.joints = vehicle.actuators.joints()
-        self.command = idle_command(self.joints) if law.is_direct(vehicle) else None
-        self.message = self.output(
-            self.settings.command_topic if self.command else "torque_command"
-        )
-        self.publish_signals("controller/signals", law, vehicle)
-        self.inputs([*observed_topics(law.reads, vehicle, self.settings), "reference"])
+        settings, program = self.settings, self.settings.flown()
+        self.joints = settings.actuators.joints()
+        self.command = idle_command(self.joints) if program.direct else None
+        self.message = self.output(settings.command_topic if self.command else "torque_command")
+        self.mode = Outlet(self, "mode") if settings.modes else None
+        self.publish_signals("controller/signals", program.channels)
+        self.inputs([*observed_topics(program.reads, settings.vehicle, settings), "reference"])
+        if settings.kind == "vscmgs":
+            self.take_demand(settings.await_demand)
 
     def complete(self, settings: ControllerSettings) -> ControllerSettings:
-        return settings.model_copy(update={"controller": settings.flown()})
+        chosen = settings.steering_parts() if settings.flown().direct else {}
+        return settings.model_copy(
+            update=chosen | {"controller": settings.law, "modes": settings.schedule}
+        )
 
     def is_tunable(self, name: str) -> bool:
-        # The inertia scale only chooses the first gains, so a later change would do nothing.
-        fixed = ("controller.type", "controller.inertia_scale")
-        return name.startswith("controller.") and name not in fixed
+        section, _, rest = name.partition(".")
+        own = ["controller", "modes"]
+        own += self.settings.steering_parts() if self.settings.flown().direct else ()
+        return section in own and rest.rpartition(".")[2] not in ("", *FIXED)
 
     def build(self, settings: ControllerSettings) -> Any:
-        return settings.flown().build(settings.vehicle)
+        try:
+            return settings.flown().build()
+        except SettingError as error:  # only a user's law is first built here
+            raise InputError(f"controller.{error.key}: {error}") from None
 
     def answer(self, time: float) -> None:
         now = get_observation(time, self.latest, self.joints)
@@ -58,6 +69,11 @@ class ControllerNode(Stage[ControllerSettings]):
             put_command(self.message, self.command)
         else:
             put_vector(self.message.wrench.torque, self.kernel.step(now, reference))
+        if self.mode:
+            name = self.settings.mode_names[int(self.kernel.signals[0])]
+            if name != self.mode.message.data:
+                self.mode.message.data = name
+                self.mode.send()
 
 
 main = ControllerNode.main

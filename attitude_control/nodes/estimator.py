@@ -29,7 +29,7 @@ class EstimatorNode(Stage[EstimatorSettings]):
         super().__init__()
         settings = self.settings
         self.estimate = self.output("estimate", INERTIAL_FRAME)
-        self.publish_signals("estimator/signals", settings.flown(), settings.vehicle)
+        self.publish_signals("estimator/signals", settings.flown().channels(settings.vehicle))
         self.inputs(dict.fromkeys([settings.pace, "imu/data", "attitude", *settings.sensed]))
         self.first_stamp: int | None = None
 

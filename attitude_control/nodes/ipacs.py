@@ -1,20 +1,14 @@
 """Runs IPACS: from `torque_command` and `power/demand` to `actuator_command` and `power/status`."""
 
-from functools import partial
-
 from attitude_control.errors import InputError
 from attitude_control.ipacs.law import Status
 from attitude_control.nodes.steering import SteeringNode, SteeringSettings
-from attitude_control.settings import setting
+from attitude_control.ros.timing import Demanding
 from attitude_control.steering.ipacs import Ipacs
 
 
-class IpacsSettings(SteeringSettings):
+class IpacsSettings(SteeringSettings, Demanding):
     """The parameters of the ipacs node."""
-
-    await_demand: bool = setting(
-        False, "Wait for a `power/demand` with each sample's stamp; else the latest holds."
-    )
 
 
 class IpacsNode(SteeringNode):
@@ -26,21 +20,20 @@ class IpacsNode(SteeringNode):
 
     def __init__(self) -> None:
         super().__init__()
-        if self.settings.await_demand:
-            self.inputs(["power/demand"])
-        else:
-            self.listen("power/demand", partial(self.latest.__setitem__, "power/demand"))
+        self.take_demand(self.settings.await_demand)
 
     def advertise_signals(self) -> None:
-        if not isinstance(self.settings.flown(), Ipacs):
+        if not isinstance(self.settings.steerer, Ipacs):
             raise InputError(
                 "actuators: this node needs `vscmgs`; the steering node drives the rest"
             )
         self.status = self.output("power/status")
+        if len(self.kernel.signals) > len(Status._fields):
+            super().advertise_signals()
 
     def answer(self, time: float) -> None:
         super().answer(time)
-        for field, value in zip(Status._fields, self.kernel.signals.tolist(), strict=True):
+        for field, value in zip(Status._fields, self.kernel.signals.tolist(), strict=False):
             setattr(self.status, field, value)
 
 

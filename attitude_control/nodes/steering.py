@@ -1,20 +1,22 @@
 """Runs a steering law: from `torque_command` to `actuator_command`."""
 
+from typing import Any
+
 from attitude_control.piloting import Steered
+from attitude_control.program import Program
 from attitude_control.ros.messages import get_observation, get_vector, put_command
 from attitude_control.ros.stage import Stage, observed_topics
 from attitude_control.ros.timing import Observing
 from attitude_control.signals import idle_command
-from attitude_control.steering.base import Steering, SteeringLaw
 
 
 class SteeringSettings(Steered, Observing):
     """The parameters of the steering node."""
 
-    def flown(self) -> Steering:
-        """The steering law."""
-        assert self.steerer is not None
-        return self.steerer
+    def flown(self) -> Program:
+        """The steering law, with any dumping and allocation round it."""
+        assert self.steering_program is not None
+        return self.steering_program
 
 
 class SteeringNode(Stage[SteeringSettings]):
@@ -34,16 +36,16 @@ class SteeringNode(Stage[SteeringSettings]):
 
     def advertise_signals(self) -> None:
         """Make the output that carries the law's signals."""
-        self.publish_signals("steering/signals", self.settings.flown(), self.settings.vehicle)
+        self.publish_signals("steering/signals", self.settings.flown().channels)
 
     def complete(self, settings: SteeringSettings) -> SteeringSettings:
-        return settings.model_copy(update={"steering": settings.flown()})
+        return settings.model_copy(update=settings.steering_parts())
 
     def is_tunable(self, name: str) -> bool:
-        return name.startswith("steering.") and name != "steering.type"
+        return name.startswith(("steering.", "dumping.", "allocation.")) and name != "steering.type"
 
-    def build(self, settings: SteeringSettings) -> SteeringLaw:
-        return settings.flown().build(settings.vehicle)
+    def build(self, settings: SteeringSettings) -> Any:
+        return settings.flown().build()
 
     def answer(self, time: float) -> None:
         torque = get_vector(self.latest["torque_command"].wrench.torque)

@@ -10,7 +10,7 @@ from rclpy.parameter import Parameter
 
 from attitude_control.errors import InputError
 from attitude_control.ros.flat import constraints, fields, flatten, nest
-from attitude_control.settings import Settings, problems
+from attitude_control.settings import Settings, problems, setting
 
 S = TypeVar("S", bound=Settings)
 ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
@@ -47,6 +47,9 @@ def declare(
     """Declare every setting. A change to a tunable one goes to `retune`, which may refuse it."""
     values = flatten(settings.plain())
     declared = dict(fields(settings))
+    known = {name.rpartition(".")[0] for name in declared}
+    free = (name for name in values if name not in declared and name.rpartition(".")[0] in known)
+    declared |= dict.fromkeys(free, setting(None, "Passed to the user's law."))
     for name, field in declared.items():
         if name in values or not any(other.startswith(name + ".") for other in declared):
             descriptor = ParameterDescriptor(

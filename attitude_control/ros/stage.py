@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from attitude_control.errors import InputError
-from attitude_control.registry import Component, signals_of
+from attitude_control.registry import carry_over, signals_of
 from attitude_control.ros.messages import Message, nanoseconds, numbers
 from attitude_control.ros.shell import Outlet, Shell
 from attitude_control.ros.timing import Observing, Timing
 from attitude_control.ros.topics import BODY_FRAME, SENSOR_TOPICS, SOURCES
+from attitude_control.signals import Channel
 from attitude_control.vehicle import Vehicle
 
 S = TypeVar("S", bound=Timing)
@@ -75,26 +75,29 @@ class Stage(Shell[S]):
             self._inputs.append(topic)
             self.listen(topic, partial(self._receive, topic))
 
+    def take_demand(self, awaited: bool) -> None:
+        """Subscribe to `power/demand`. If it is not awaited, the latest holds."""
+        if awaited:
+            self.inputs(["power/demand"])
+        else:
+            self.listen("power/demand", partial(self.latest.__setitem__, "power/demand"))
+
     def output(self, topic: str, frame: str = BODY_FRAME) -> Message:
         """Advertise an output, and give the message to fill in."""
         self._outlets.append(Outlet(self, topic, frame))
         return self._outlets[-1].message
 
-    def publish_signals(self, topic: str, component: Component, vehicle: Vehicle) -> None:
+    def publish_signals(self, topic: str, channels: Iterable[Channel]) -> None:
         """Advertise the kernel's signals, if it has any."""
-        if names := [name for each in component.channels(vehicle) for name in each.columns]:
+        if names := [name for each in channels for name in each.columns]:
             self.output(topic).names = names
             self._signals = self._outlets[-1]
 
     def retune(self, settings: S) -> None:
         """Take new gains, and keep what the kernel has learnt."""
-        old, new = self.kernel, self.build(settings)
-        kept = {key: getattr(old, key) for key in ("signals", "memory") if hasattr(old, key)}
-        if type(new) is not type(old) or any(
-            _shape(getattr(new, k)) != _shape(v) for k, v in kept.items()
-        ):
-            raise InputError("this changes the structure of the law: restart the node with it")
-        self.settings, self.kernel = settings, new._replace(**kept)
+        kernel = self.build(settings)
+        carry_over(self.kernel, kernel)
+        self.settings, self.kernel = settings, kernel
 
     def _receive(self, topic: str, message: Message) -> None:
         stamp, pacing = nanoseconds(message.header.stamp), topic == self._inputs[0]
@@ -153,7 +156,3 @@ def observed_topics(reads: frozenset[str], vehicle: Vehicle, settings: Observing
     if settings.estimated:
         topics = ["estimate" if topic in SENSOR_TOPICS else topic for topic in topics]
     return list(dict.fromkeys(topics))
-
-
-def _shape(state: Any) -> Any:
-    return [_shape(part) for part in state] if isinstance(state, tuple) else np.shape(state)

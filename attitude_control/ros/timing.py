@@ -50,3 +50,11 @@ class Observing(Sensed):
     """The settings of a node that runs a law."""
 
     estimated: bool = setting(False, "Read `estimate` in place of the sensors' topics.")
+
+
+class Demanding(Observing):
+    """The parameters of a node that may be told a power demand."""
+
+    await_demand: bool = setting(
+        False, "Wait for a `power/demand` with each sample's stamp; else the latest holds."
+    )

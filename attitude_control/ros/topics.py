@@ -12,6 +12,7 @@ TYPES = {
     "estimator/signals": "attitude_stack/msg/Signals",
     "target": "geometry_msgs/msg/QuaternionStamped",
     "reference": "attitude_stack/msg/AttitudeReference",
+    "mode": "std_msgs/msg/String",
     "torque_command": "geometry_msgs/msg/WrenchStamped",
     "actuator_request": "attitude_stack/msg/ActuatorCommand",
     "actuator_command": "attitude_stack/msg/ActuatorCommand",
@@ -29,7 +30,7 @@ TYPES = {
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "/parameter_events": "rcl_interfaces/msg/ParameterEvent",
 }
-LATCHED = frozenset({"scenario", "start"})
+LATCHED = frozenset({"mode", "scenario", "start"})
 
 # The topic that brings each part of an `Observation`.
 SOURCES = {

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.controllers.external import External
 from attitude_control.errors import InputError
+from attitude_control.program import Chain
 from attitude_control.ros.messages import (
     Message,
     get_command,
@@ -19,7 +19,6 @@ from attitude_control.ros.messages import (
 from attitude_control.ros.topics import SOURCES
 from attitude_control.signals import Command, Observation, idle_command
 from attitude_lab.bags.reader import Recording
-from attitude_lab.loop import Chain
 from attitude_lab.scenario.model import Scenario
 
 
@@ -54,8 +53,8 @@ class Replay:
 
     def __init__(self, recording: Recording, scenario: Scenario) -> None:
         self._recording, self._scenario = recording, scenario
-        flown, vehicle, law = recording.scenario, scenario.vehicle, scenario.law
-        if law is None or isinstance(law, External):
+        flown, vehicle = recording.scenario, scenario.vehicle
+        if scenario.control_program is None:
             mend = "name one, as in --set 'controller={type: fgac, inertia_scale: 2}'"
             raise InputError(f"{recording.path}: its scenario has no controller to replay: {mend}")
         self._joints = scenario.actuators.joints()
@@ -68,9 +67,9 @@ class Replay:
         needed |= {"joint_states"} if len(self._joints.wheel_speed) else set()
         if missing := ", ".join(sorted(needed - recording.topics)):
             raise InputError(f"{recording.path}: a replay needs {missing}: record that too")
-        self._pilot: Any = law.build(vehicle)
-        if scenario.steerer:
-            self._pilot = Chain(self._pilot, scenario.steerer.build(vehicle))
+        self._pilot: Any = scenario.control_program.build()
+        if scenario.steering_program:
+            self._pilot = Chain(self._pilot, scenario.steering_program.build())
         self._estimator = scenario.observer.build(vehicle) if scenario.observer else None
         self._guide, self._demand = scenario.guide.build(scenario.orbit), scenario.demand()
         # What was recorded holds the targets and demands that came from outside.

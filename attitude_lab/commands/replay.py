@@ -65,4 +65,5 @@ def _changed(recording: Recording, changes: Section) -> Scenario:
         kept = f"controller={{inertia_scale: {scale}}}" if scale else "controller="
         draft = draft.overridden(overrides([kept]))
     # The expectations may name signals that another controller does not have.
-    return validate(draft.overridden(overrides(["expect={}"])).overridden(changes))
+    named = bool(changes.keys() & {"controller", "controller.file", "controller.module"})
+    return validate(draft.overridden(overrides(["expect={}"])).overridden(changes), trusted=named)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from attitude_control.controllers.external import External
+from attitude_control.ipacs.law import Status
 from attitude_control.power.external import ExternalPower
 from attitude_control.steering.ipacs import Ipacs
 from attitude_lab.graph.specification import NodeSpec, Options
@@ -49,7 +50,7 @@ def _run(scenario: Scenario, options: Options) -> list[NodeSpec]:
         "peers": [*(node.name for node in nodes), *options.watchers],
         "chain": chain,
     }
-    plant |= {"commanded": scenario.controller is not None, "recorded": options.record}
+    plant |= {"commanded": scenario.is_commanded, "recorded": options.record}
     return [NodeSpec("plant_sim.nodes.plant", plant), *nodes]
 
 
@@ -70,7 +71,7 @@ def _recorder(scenario: Scenario, options: Options, sampled: list[str]) -> list[
 def _sensors(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:
     world, nodes = _world(scenario), []
     tracked = (
-        scenario.controller
+        scenario.is_commanded
         or scenario.observer
         or "star_tracker" in scenario.sensors.model_fields_set
     )
@@ -83,7 +84,7 @@ def _sensors(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:
 
 
 def _flight_software(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:
-    vehicle, law, steering = scenario.vehicle, scenario.law, scenario.steerer
+    vehicle = scenario.vehicle
     known, nodes = vehicle.plain() | timing, []
     # In real time a simulated sensor is silent between its samples, and cannot set the pace.
     gappy = scenario.has_gaps and timing["realtime"] and "testbed" not in timing
@@ -91,25 +92,34 @@ def _flight_software(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpe
     sensed = {"sensed": [SENSOR_TOPICS[key] for key in scenario.sensor_keys[2:]]}
     observing = known | sensed | {"estimated": scenario.observer is not None}
 
-    def add(name: str, settings: dict[str, Any], answer: str, component: Any = None) -> None:
-        signals = [f"{name}/signals"] if component and component.channels(vehicle) else []
+    def add(
+        name: str, settings: dict[str, Any], answer: str, channels: tuple[Any, ...] = ()
+    ) -> None:
+        signals = [f"{name}/signals"] if channels else []
         nodes.append(NodeSpec(f"attitude_control.nodes.{name}", settings, (answer, *signals)))
 
     if estimator := scenario.observer:
         settings = known | sensed | paced | {"estimator": estimator.plain()}
-        add("estimator", settings, "estimate", estimator)
+        add("estimator", settings, "estimate", estimator.channels(vehicle))
     orbit = {"orbit": known["orbit"]} if scenario.orbit else {}
     add("guidance", timing | paced | orbit | {"guidance": scenario.guide.plain()}, "reference")
-    if law and not isinstance(law, External):
-        answer = "torque_command" if steering else "actuator_command"
-        add("controller", observing | {"controller": law.plain()}, answer, law)
-    if isinstance(steering, Ipacs):
-        settings = observing | {"steering": steering.plain()}
-        if scenario.power and not isinstance(scenario.power, ExternalPower):
-            add("power", known | {"power": scenario.power.plain()}, "power/demand")
-            settings["await_demand"] = True
-        answers = ("actuator_command", "power/status")
-        nodes.append(NodeSpec("attitude_control.nodes.ipacs", settings, answers))
+    steered: dict[str, Any] = {
+        key: part.plain() for key, part in scenario.steering_parts().items() if part
+    }
+    stores = isinstance(scenario.steerer, Ipacs)
+    if stores and scenario.power and not isinstance(scenario.power, ExternalPower):
+        add("power", known | {"power": scenario.power.plain()}, "power/demand")
+        steered["await_demand"] = True
+    if control := scenario.control_program:
+        settings = observing | (steered if control.direct else {})
+        settings |= {"controller": scenario.law.plain()} if scenario.law else {}
+        settings["modes"] = {name: mode.plain() for name, mode in scenario.schedule.items()}
+        answer = "actuator_command" if control.direct else "torque_command"
+        add("controller", settings, answer, control.channels)
+    if (steering := scenario.steering_program) and stores:
+        mixed = ("steering/signals",) if len(steering.channels) > len(Status._fields) else ()
+        answers = ("actuator_command", "power/status", *mixed)
+        nodes.append(NodeSpec("attitude_control.nodes.ipacs", observing | steered, answers))
     elif steering:
-        add("steering", observing | {"steering": steering.plain()}, "actuator_command", steering)
+        add("steering", observing | steered, "actuator_command", steering.channels)
     return nodes

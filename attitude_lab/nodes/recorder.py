@@ -18,6 +18,7 @@ from attitude_lab.bags.writer import BagWriter
 
 # Logged at the simulated time of their arrival; any other topic, at its stamp and once for each.
 UNSAMPLED = (
+    "mode",
     *("/clock", "run_status", "recorded", "scenario", "/diagnostics", "/parameter_events"),
     *("start", "motor_states", "target", "bench_truth"),
 )

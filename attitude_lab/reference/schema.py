@@ -62,7 +62,8 @@ def _value(field: FieldInfo, definitions: Schema) -> Schema:
             for name, each in shape.components.items()
         ]
         picked = {"properties": {"type": {"enum": list(shape.components)}}}
-        return value | picked | {"dependencies": {"type": {"allOf": cases}}}
+        chosen = picked | {"dependencies": {"type": {"allOf": cases}}}
+        return value | ({"additionalProperties": chosen} if shape.named else chosen)
     if shape.words:
         return value | {"enum": [*shape.words, None]}
     if bool in shape.options:

@@ -27,7 +27,8 @@ def shape_of(field: FieldInfo) -> Shape:
     """Read a declaration."""
     options = tuple(_options(field.annotation))
     named = [get_args(each)[1] for each in options if get_origin(each) is dict]
-    registry = next((mark for mark in field.metadata if isinstance(mark, Registry)), None)
+    marks = [*field.metadata, *(mark for each in named for mark in get_args(each))]
+    registry = next((mark for mark in marks if isinstance(mark, Registry)), None)
     sections = [each for each in named or options if _is_section(each) and not registry]
     return Shape(
         next(iter(sections), None),

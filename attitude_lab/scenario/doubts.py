@@ -50,7 +50,7 @@ def _about_the_world(world: World) -> list[str]:
 def _about_the_scale(world: World, flight: Flight) -> list[str]:
     """Gains that were left out suit `inertia_scale`, or without it the papers' spacecraft."""
     given = flight.controller
-    if not isinstance(given, ScaledController):
+    if not isinstance(given, ScaledController) or not given.built_in:
         return []
     if any(getattr(given, key, None) is not None for key in OWN_GAINS):
         return []

@@ -6,8 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError, field_validator, model_validator
 
-from attitude_control.controllers.base import Controller
-from attitude_control.controllers.python import READINGS, Python
+from attitude_control.controllers.python import Python
 from attitude_control.errors import InputError, SettingError, under
 from attitude_control.estimation.base import Estimator
 from attitude_control.estimation.hold import HoldSamples
@@ -66,19 +65,9 @@ class Scenario(World, Flight):
         return self.estimator or (HoldSamples() if self.has_gaps else None)
 
     @cached_property
-    def law(self) -> Controller | None:
-        """The controller that flies. A user's own may read every sensor that there is."""
-        if isinstance(self.controller, Python):
-            there = tuple(key for key in READINGS if key in self.sensor_keys)
-            if missing := set(self.controller.sensors or ()) - set(there):
-                raise SettingError("sensors", f"there is no {min(missing)}: add it under `sensors`")
-            return self.controller._with_defaults(sensors=there or None)
-        return super().law
-
-    @cached_property
     def allocator(self) -> Allocation | None:
         """The allocation that flies. It is not told which actuator will fail, or when."""
-        tested = self._is_commanded() and any(not fault.sensor for fault in self.faults.values())
+        tested = self.is_commanded and any(not fault.sensor for fault in self.faults.values())
         return self.allocation or (Allocation() if tested else None)
 
     @model_validator(mode="after")
