@@ -9,7 +9,7 @@ from attitude_control.controllers import extremum
 from attitude_control.controllers.base import Controller
 from attitude_control.controllers.disturbance import DISTURBANCE_CHANNELS, DisturbanceModel
 from attitude_control.controllers.extremum import EXTREMUM_CHANNELS, Extremum, SpinSearch
-from attitude_control.controllers.saturation import AntiWindup
+from attitude_control.controllers.saturation import AntiWindup, Strain
 from attitude_control.controllers.so3 import So3Controller
 from attitude_control.controllers.so3_feedback import Feedback
 from attitude_control.errors import SettingError
@@ -17,7 +17,7 @@ from attitude_control.kernel import Array, kernel
 from attitude_control.math.inertia import INERTIA_ESTIMATE, add_gradient, inertia_of, parameters_of
 from attitude_control.math.matrix import mat
 from attitude_control.math.tracking import tracking_error
-from attitude_control.math.vector import Vec3, cross, dot, load, vec
+from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, vec
 from attitude_control.settings import NOT_NEGATIVE, Inertia, Whole, setting
 from attitude_control.signals import Channel, Observation, Reference
 from attitude_control.units import INERTIA, NUMBER, PER_TIME
@@ -47,27 +47,30 @@ class EbacLaw(NamedTuple):
     signals: Array
 
     def step(self, now: Observation, reference: Reference) -> Vec3:
-        """The torque; then one Euler step of the estimates, (64) and (66)."""
+        """The torque; then one Euler step of the estimates."""
         if self.searches:
             reference = self.search.slowed(self.memory[1], self.signals[-2:], now, reference)
         error = tracking_error(now, reference)
         errors = self.feedback.errors(error)
-        # K₁ Ṡ + ω̃ × ω - R̃ᵀ ω̇_d
-        lead = self.feedback.k1 * errors.S_rate - error.target_acceleration
-        inertia = inertia_of(self.signals)
-        torque = cross(now.rate, inertia @ now.rate + self.stored(now)) - inertia @ lead
-        torque += self.feedback.torque(now.rate, errors)
-        if self.rejects:
-            torque -= load(self.signals, DISTURBANCE)
+        J, rate = inertia_of(self.signals), now.rate
+        lead = self.feedback.k1 * errors.S_rate - error.target_acceleration  # K₁Ṡ + ω̃×ω - R̃ᵀω̇_d
+        v1 = -cross(J @ rate + self.stored(now), rate) - J @ lead
+        v2 = -load(self.signals, DISTURBANCE) if self.rejects else ZERO
+        v3 = self.feedback.torque(rate, errors)
+        torque = v1 + v2 + v3
 
         strain = self.feedback.strain(now, errors, torque)
-        self.signals[PACE] = self.anti_windup.pace(float(self.signals[PACE]), strain)
-        slip = errors.slip * (self.adaptation * float(self.signals[PACE]))
-        add_gradient(self.signals, cross(now.rate, slip), now.rate)
-        add_gradient(self.signals, slip, lead)
+        self.learn(rate, lead, errors.slip, strain)
         if self.rejects:
             self.disturbance.learn(self.memory[0], self.signals[DISTURBANCE:], errors.slip, strain)
         return self.feedback.limits.limited(torque)
+
+    def learn(self, rate: Vec3, lead: Vec3, slip: Vec3, strain: Strain) -> None:
+        """γ̂' = Q⁻¹ [Lᵀ(ω) ω× + Lᵀ(lead)] s, equation (64)."""
+        self.signals[PACE] = self.anti_windup.pace(float(self.signals[PACE]), strain)
+        step = slip * (self.adaptation * float(self.signals[PACE]))
+        add_gradient(self.signals, cross(rate, step), rate)
+        add_gradient(self.signals, step, lead)
 
     def stored(self, now: Observation) -> Vec3:
         """J_α ν. A torque-driven wheel is no part of J, so all its spin counts here."""

@@ -36,7 +36,7 @@ class QuaternionPdLaw(NamedTuple):
         return self.uncoupling(now, error) - self.feedback(error)
 
     def feedback(self, error: TrackingError) -> Vec3:
-        """k_p sat(q) + k_d ω̃."""
+        """k_p sat(q) + k_d ω̃: (22), and with the limiter (29)."""
         q = error.rotation.v
         spring = Vec3(self.spring(0, q.x), self.spring(1, q.y), self.spring(2, q.z))
         return spring + times(self.kd, error.rate)

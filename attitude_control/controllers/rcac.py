@@ -12,9 +12,10 @@ from attitude_control.controllers.base import Controller, ScaledController
 from attitude_control.errors import SettingError, under
 from attitude_control.kernel import Array
 from attitude_control.math.vector import vec
+from attitude_control.rcac.cost import Cost, weiss_cost, zhao_cost, zhao_filtered_cost
 from attitude_control.rcac.earlier import last_coefficients
 from attitude_control.rcac.history import history
-from attitude_control.rcac.law import Cost, Memory, RcacLaw
+from attitude_control.rcac.law import Memory, RcacLaw
 from attitude_control.rcac.least_squares import least_squares
 from attitude_control.rcac.plant import ON_OFF_TORQUE, plant_of
 from attitude_control.settings import (
@@ -122,18 +123,12 @@ class Rcac(ScaledController):
         outputs, inputs = markov.shape
         return inputs * self.order * (inputs + outputs)
 
-    def _cost(self, markov: Array) -> tuple[Array, Cost]:
-        """The eigenvectors of HᵀH, and the cost along them."""
-        gains, vectors = np.linalg.eigh(markov.T @ markov)
-        gains[gains < 1e-6 * gains[-1]] = 0.0
-        inverse = vectors.T @ np.linalg.pinv(markov, 1e-3)
-        effort, scale = self.effort or 0.0, 1.0 / self.regularization
-        if self.penalty is None:  # Weiss's (113)
-            return vectors.T, Cost(1, inverse, scale * np.sign(gains), 1.0, 0.0)
-        if self.penalty == "applied":  # the minimiser of Zhao's (29)
-            return vectors.T, Cost(0, inverse, scale * gains, 1.0, scale * effort)
-        # Zhao's (30) and (31) as printed, which minimise (29) with H u in the place of u.
-        return vectors.T, Cost(0, inverse, scale * gains * (1 + effort), 1 / (1 + effort), 0.0)
+    def _cost(self, markov: Array) -> Cost:
+        covariance = 1.0 / self.regularization
+        if self.effort is None:
+            return weiss_cost(markov, covariance)
+        form = zhao_cost if self.penalty == "applied" else zhao_filtered_cost
+        return form(markov, covariance, self.effort)
 
     def build(self, vehicle: Vehicle) -> RcacLaw:
         """The kernel."""
@@ -150,10 +145,10 @@ class Rcac(ScaledController):
             )
         signals = np.zeros(sum(len(channel.columns) for channel in self.channels(vehicle)))
         signals[:count] = self.coefficients or 0.0
-        directions, cost = self._cost(markov)
+        cost = self._cost(markov)
         memory = Memory(
             history(self.order, cost.delay + 1, inputs, outputs),
-            least_squares(directions, signals[:count].reshape(inputs, -1)),
+            least_squares(cost.directions, signals[:count].reshape(inputs, -1)),
             np.zeros(inputs),
             np.zeros(1),
         )

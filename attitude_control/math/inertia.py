@@ -29,7 +29,7 @@ def inertia_of(parameters: Array) -> Mat3:
 
 @kernel
 def add_gradient(parameters: Array, a: Vec3, b: Vec3) -> None:
-    """Add the gradient of aᵀ J b with respect to the parameters of J."""
+    """Add Lᵀ(b) a, where J b = L(b) γ: the gradient of aᵀ J b in the parameters γ of J."""
     parameters[0] += a.x * b.x
     parameters[1] += a.x * b.y + a.y * b.x
     parameters[2] += a.x * b.z + a.z * b.x

@@ -1,1 +1,1 @@
-"""Retrospective cost adaptive control: the law, its least squares, and its units."""
+"""Retrospective cost adaptive control: the law, its costs, its least squares, and its units."""

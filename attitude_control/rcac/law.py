@@ -1,9 +1,7 @@
 """RCAC: Weiss et al. (2012), (102) to (122), and Zhao et al. (2019), (24) to (35).
 
 The control is u(k) = θ φ(k). Had it been û instead of u, the error that followed would have been
-z + H (û - u), and θ is fitted to the û that makes this least. Along the eigenvectors of HᵀH both
-papers' costs fall apart into scalar problems, and differ only in their weights and one delay. So
-Zhao's covariance of 88 × 88 is exactly four of 22 × 22.
+z + H (û - u), and θ is fitted to the û that makes this least. The papers differ in `rcac.cost`.
 """
 
 from typing import NamedTuple
@@ -14,21 +12,12 @@ from attitude_control.math.arrays import inner, multiply
 from attitude_control.math.quaternion import to_matrix
 from attitude_control.math.tracking import shortened, tracking_error, weighted_error
 from attitude_control.math.vector import Vec3, dot, store
+from attitude_control.rcac.cost import Cost
 from attitude_control.rcac.history import History
 from attitude_control.rcac.least_squares import LeastSquares
 from attitude_control.signals import Command, Observation, Reference
 
 THRUSTERS, WHEELS, GIMBALS = range(3)
-
-
-class Cost(NamedTuple):
-    """The terms of the cost for each direction, as multiples of the weight on θ - θ₀."""
-
-    delay: int  # steps by which the fit lags behind the newest error
-    inverse_markov: Array  # each row is vᵀ H⁺
-    fit: Array  # the weight on vᵀ (θ φ - û)
-    shrink: float  # the share of û that is aimed for; below 1 under the filtered penalty
-    effort: float  # the weight on the control about to be applied
 
 
 class Memory(NamedTuple):
@@ -58,7 +47,7 @@ class RcacLaw(NamedTuple):
     signals: Array  # θ by rows, then the singularity measures of gimbals
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
-        """Write the command."""
+        """Write the command. It is zero for the first `wait` steps, Weiss's (115)."""
         memory, sample = self.memory, int(self.memory.samples[0])
         memory.samples[0] += 1.0
         applied, wanted = now.applied.thruster_torque, command.thruster_torque
@@ -92,20 +81,22 @@ class RcacLaw(NamedTuple):
             z[6] = dot(self.weights, Vec3(1.0 - R.x.x, 1.0 - R.y.y, 1.0 - R.z.z))
 
     def adapt(self) -> None:
-        """Update θ, then find u. Zhao's (25) prints the θ from before the update, and diverges."""
+        """Fit θ to û = u - H⁺ z, Weiss's (108); then u = θ φ, Weiss's (110) and Zhao's (25).
+
+        Zhao's (25) prints the θ from before the update, with which the law diverges.
+        """
         cost, history, estimate = self.cost, self.memory.history, self.memory.estimate
-        control, error = history.controls[cost.delay], history.errors[cost.delay]
-        regressor = history.regressor
+        u, z, phi = history.controls[cost.delay], history.errors[cost.delay], history.regressor
         history.recall(cost.delay + 1)
         for i in range(len(cost.fit)):
             if cost.fit[i] > 0.0:
-                best = inner(estimate.directions[i], control) - inner(cost.inverse_markov[i], error)
-                estimate.absorb(i, regressor, cost.shrink * best, float(cost.fit[i]))
+                u_hat = inner(cost.directions[i], u) - inner(cost.inverse_markov[i], z)
+                estimate.absorb(i, phi, cost.shrink * u_hat, float(cost.fit[i]))
         history.recall(0)
         if cost.effort > 0.0:
             for i in range(len(cost.fit)):
-                estimate.absorb(i, regressor, 0.0, cost.effort)
-        multiply(estimate.theta, regressor, self.memory.control)
+                estimate.absorb(i, phi, 0.0, cost.effort)
+        multiply(estimate.theta, phi, self.memory.control)
 
     def saturate(self) -> None:
         """Shorten u, keeping its direction, until it is within the limits: Weiss's (121)."""

@@ -25,7 +25,7 @@ class LeastSquares(NamedTuple):
     output: Array  # work: θ φ
 
     def absorb(self, index: int, regressor: Array, target: float, weight: float) -> None:
-        """Add one term to the cost, for the direction of this index."""
+        """Add one term for one direction: Weiss's (114) and (116), and Zhao's (30) and (31)."""
         root, direction = self.roots[index], self.directions[index]
         multiply_transposed(root, regressor, self.whitened)
         multiply(root, self.whitened, self.gain)
@@ -41,4 +41,4 @@ def least_squares(directions: Array, theta: Array) -> LeastSquares:
     outputs, size = theta.shape
     roots = np.tile(np.eye(size), (len(directions), 1, 1))
     work = np.zeros(size), np.zeros(size), np.zeros(outputs)
-    return LeastSquares(np.ascontiguousarray(directions), theta, roots, *work)
+    return LeastSquares(directions, theta, roots, *work)

@@ -99,11 +99,12 @@ class SlewLaw(NamedTuple):
         share = max(min(self.back_off, 0.5 * (1.0 + self.back_off) - taken), 0.1 * self.back_off)
         acceleration = sense * share / max(push.effort, share / self.most_acceleration)
         m[SPEED] = max(speed + acceleration * period, 0.0)
-        slip = error.rate - axis * speed
-        return direction * ((m[SPEED] - speed) / period) - times(self.compensation, slip)
+        N_slew = direction * ((m[SPEED] - speed) / period)  # I ω̇_ref, (21)
+        N_comp = times(self.compensation, error.rate - axis * speed)
+        return N_slew - N_comp
 
     def plan(self, error: TrackingError, fill: float) -> float:
-        """Choose the phase. Gives 1 to speed up, -1 to slow down and 0 to do neither."""
+        """Choose the phase of (11). Gives 1 to speed up, -1 to slow down and 0 to do neither."""
         m, q = self.memory, error.rotation
         left = 2.0 * math.atan2(-dot(q.v, load(m, AXIS)), q.w)
         if left < m[LEFT] - math.pi:  # near half a turn, the short way round can change sides
