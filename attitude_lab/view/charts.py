@@ -13,7 +13,7 @@ from attitude_lab.view.palette import COLOURS
 from attitude_lab.view.watch import Glimpse
 
 POINTS = 1500  # 100 s of wall time, at the page's rate
-HEIGHT = 150  # px
+HEIGHT = 140  # px
 
 
 class Chart(NamedTuple):
@@ -65,7 +65,7 @@ class Plots:
             ({"label": "t (s)"}, *lines),
             title=f"{chart.title} ({chart.kind.shown[0]})",
             scales={"x": {"time": False}},
-            axes=({"size": 28}, {"size": 56}),
+            axes=({"size": 26, "ticks": {"size": 3}}, {"size": 56, "ticks": {"size": 3}}),
             legend={"show": len(lines) > 1, "live": False},
             height=HEIGHT,
         )

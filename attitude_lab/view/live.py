@@ -19,7 +19,7 @@ from attitude_lab.view.server import LocalServer
 from attitude_lab.view.solids import Solids
 from attitude_lab.view.watch import Glimpse
 
-PLOT_SECONDS = 0.3  # between two drawings of the plots
+PLOT_SECONDS = 0.5  # between two drawings of the plots
 EULER = ("Yaw", "Pitch", "Roll")
 LEGEND = "x: body · x*: target · amber: wheel momentum · purple: torque"
 
@@ -57,7 +57,9 @@ class LivePage:
         server.initial_camera.position = tuple(viewpoint(IDENTITY) * 7.0)
         server.initial_camera.look_at, server.initial_camera.fov = (0.0, 0.0, 0.0), 0.5
         server.scene.configure_default_lights(cast_shadow=False)
-        server.scene.configure_environment_map(environment_intensity=0.3)
+        # An environment map is costly where there is no graphics card, as in a virtual machine.
+        server.scene.configure_environment_map(None)
+        server.scene.add_light_ambient("/light", intensity=1.6)
         self.say(Run="waiting for a spacecraft")
 
     def _add_controls(self, controls: Controls) -> float:

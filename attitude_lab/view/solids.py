@@ -9,6 +9,8 @@ import viser
 from attitude_lab.view.palette import rgb
 from attitude_lab.view.scene import Shape
 
+GAMMA = 2.2  # viser takes an arrow's colour as linear, and any other as sRGB
+
 
 class Solids:
     """Makes each shape once, and then only moves it."""
@@ -51,7 +53,7 @@ class Solids:
         return self._scene.add_arrows(
             name,
             np.array([[[0.0, 0.0, 0.0], [0.0, 0.0, 1.0]]]),
-            colour,
+            (255 * (np.array(colour) / 255) ** GAMMA).astype(np.uint8),
             shaft_radius=width / 2,
             head_radius=1.3 * width,
             head_length=min(10 * width, 0.25) / (1 if width > 0.02 else 2),
