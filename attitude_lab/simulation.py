@@ -9,28 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.controllers.base import AnyDirectLaw, AnyTorqueLaw
 from attitude_control.errors import AttitudeError, InputError
 from attitude_control.kernel import Array
-from attitude_control.program import Chain, Idle, Linker, unlinked
-from attitude_control.registry import signals_of
-from attitude_control.signals import idle_command, sample_time
-from attitude_control.steering.base import AnySteeringLaw
-from attitude_lab.loop import (
-    AnyDemand,
-    AnyEstimator,
-    AnyGuide,
-    AnySenses,
-    Estimated,
-    Loop,
-    fly,
-)
+from attitude_control.program import unlinked
+from attitude_control.signals import sample_time
+from attitude_lab.loop import fly
 from attitude_lab.results.summary import Ending, Summarizer, Summary
 from attitude_lab.scenario.catalog import Source
 from attitude_lab.scenario.model import Scenario, load
-from plant_sim.sensors.base import Noise
-from plant_sim.sensors.senses import PerfectSenses, Sampler, Senses
-from plant_sim.sensors.suite import PERFECT
+from attitude_lab.wiring import Bookmark, build_loop, noise_sources, piloting, sensing
 from plant_sim.spacecraft import divergence
 
 BLOCK = 8192  # steps between two looks at progress, interrupts and figures
@@ -62,40 +49,6 @@ def simulate_loaded(scenario: Scenario) -> Result:
     return Result(summarizer.summary(simulation.ending), telemetry)
 
 
-def noise_sources(scenario: Scenario) -> list[Noise]:
-    """In the order of `Readings`."""
-    return [sensor.noise_source(scenario.seed) for sensor in scenario.sensors.all()]
-
-
-def build_loop(scenario: Scenario, draws: list[Array], link: Linker = unlinked) -> Loop:
-    """Every component of a run, in its initial state, with an array for each sensor's draws."""
-    vehicle, faults = scenario.vehicle, scenario.faults.values()
-    control, steered = scenario.control_program, scenario.steering_program
-    law = control.build(link) if control else Idle()
-    steering = steered.build(link) if steered else None
-    estimator = scenario.observer.build(vehicle) if scenario.observer else None
-    pilot: Any = law
-    if steering is not None:
-        pilot = Chain(link(law, AnyTorqueLaw), link(steering, AnySteeringLaw))
-    senses: Any = PerfectSenses()
-    if faults or scenario.sensors.all() != PERFECT:
-        sensors = (each.instrument(scenario.period, faults) for each in scenario.sensors.all())
-        senses = Senses(*map(Sampler, sensors, draws))
-    if estimator is not None:
-        senses = Estimated(link(senses, AnySenses), link(estimator, AnyEstimator))
-    plant = scenario.plant()
-    return Loop(
-        plant,
-        link(senses, AnySenses),
-        link(scenario.guide.build(scenario.orbit), AnyGuide),
-        link(scenario.demand(), AnyDemand),
-        link(pilot, AnyDirectLaw),
-        idle_command(plant.joints),
-        scenario.layout.scribe,
-        *map(signals_of, (law, steering, estimator)),
-    )
-
-
 class Simulation:
     """One run. `ending` is final once `blocks` is used up."""
 
@@ -105,12 +58,33 @@ class Simulation:
                 raise InputError(f"{key}.type: `external` is a ROS node: use `attitude run`")
         self.scenario, self.ending = scenario, Ending()
         self._interruption: BaseException | None = None
-        link, compiled = _compiler(self._fail)
-        self._noises, longest = noise_sources(scenario), min(BLOCK, scenario.steps + 1)
-        self._draws = [np.zeros((1 if n.silent else longest, n.width)) for n in self._noises]
-        self._loop = build_loop(scenario, self._draws, link)
-        self._fly = compiled(fly, self._loop)
+        self._link, self._compiled = _compiler(self._fail)
+        self._noises = noise_sources(scenario)
+        self._draws = self._room_for_draws()
+        self._loop = build_loop(scenario, self._draws, self._link)
+        self._first = scenario, self._loop, self._draws
+        self._start = Bookmark(self._loop._replace(plant=None))  # type: ignore[arg-type]
+        self._fly = self._compiled(fly, self._loop)
         self._fly(self._loop, 0, np.zeros((0, 0)))  # compiles or loads, off the clock
+
+    def _room_for_draws(self) -> list[Array]:
+        longest = min(BLOCK, self.scenario.steps + 1)
+        return [np.zeros((1 if noise.silent else longest, noise.width)) for noise in self._noises]
+
+    def restart(self, scenario: Scenario) -> None:
+        """Begin a run of a `revised` scenario, and build only the parts that differ."""
+        first, loop, self._draws = self._first
+        self.scenario, self.ending, self._noises = scenario, Ending(), noise_sources(scenario)
+        self._start.go_back()
+        parts: dict[str, Any] = {"plant": scenario.plant()}
+        if scenario.sensors is not first.sensors:
+            self._draws = self._room_for_draws()
+            parts |= sensing(scenario, self._draws, self._link)
+        if scenario.controller is not first.controller:
+            parts |= piloting(scenario, self._link)
+        earlier, self._loop = self._loop, loop._replace(**parts)
+        if type(self._loop.plant) is not type(earlier.plant):
+            self._fly = self._compiled(fly, self._loop)
 
     def stop(self, reason: str) -> None:
         """End the run after the block in hand."""

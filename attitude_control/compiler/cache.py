@@ -17,6 +17,8 @@ from types import FunctionType
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from attitude_control.compiler.kernels import OPTIONS, register_kernels
 
@@ -26,21 +28,34 @@ UNUSED_SECONDS = 30 * 86400
 
 def dispatcher(function: Callable[..., Any], shape: Sequence[Any], **options: bool) -> Any:
     """A cached Numba function for one `shape` of arguments, which lists the classes in them."""
-    register_kernels()
     folder = _root() / _fingerprint(function, shape)
     if folder.exists():
         folder.touch()
-    if not any(folder.glob("*/*.nbc")):
-        _begin_compiling()
     if any(is_foreign(each.__module__) for each in shape if isinstance(each, type)):
         # Two versions of a user's class have one name, and would share a symbol in one process.
         function = FunctionType(function.__code__, function.__globals__)
         function.__qualname__ += f"_{folder.name}"
+    made = numba.njit(**OPTIONS, **options)(function)
     elsewhere, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=True, **OPTIONS, **options)(function)
+        made._cache = _Cache(function)
     finally:
         numba.config.CACHE_DIR = elsewhere
+    return made
+
+
+class _Cache(FunctionCache):
+    """Numba's own loads the whole compiler and SciPy before it looks. A hit needs neither."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            if (found := self._load_overload(signature, context)) is not None:
+                return found
+        _begin_compiling()
+        register_kernels()
+        context.refresh()
+        return None
 
 
 def is_foreign(module: str) -> bool:

@@ -67,7 +67,7 @@ def link(kernel: Any, role: type[Link], fail: Callable[[BaseException], None] = 
     packed = struct.pack("".join(code for code, _ in words), *(value for _, value in words))
     data = np.frombuffer(packed + bytes(8), dtype=np.int64)
     linked = role(_entries[key][0], data.ctypes.data)
-    vars(linked)["kept_alive"] = owner, data
+    vars(linked).update(linked=owner, words=data)  # which must outlive their addresses
     return linked
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from attitude_control.errors import InputError, suggestion
 from attitude_lab.scenario.document import adopt, as_yaml
 from attitude_lab.scenario.model import validate
-from attitude_lab.simulation import Simulation, noise_sources
+from attitude_lab.simulation import Simulation
+from attitude_lab.wiring import noise_sources
 from attitude_lab.studies.comparison import EFFORT
 from attitude_lab.studies.plan import Plan, cell, make_plan
 from attitude_lab.studies.tuning import Problem, Score, gains_of, search

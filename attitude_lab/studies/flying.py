@@ -13,6 +13,7 @@ from attitude_control.kernel import Array
 from attitude_lab.results.figures import COMBINERS, STANDARD
 from attitude_lab.results.summary import Summarizer, Summary
 from attitude_lab.scenario.model import Scenario, validate
+from attitude_lab.scenario.revision import CHECKED_BY, revised
 from attitude_lab.simulation import Simulation
 from attitude_lab.studies.plan import Plan, cell
 
@@ -43,19 +44,52 @@ def figure_of(summary: Summary, name: str) -> float | None:
     return None if value is None else float(value)
 
 
-def fly(plan: Plan, values: Mapping[str, Any], trace: "Trace | None" = None) -> Summary:
-    """The summary of the run that has these values. Values that are refused are a result too."""
-    try:
-        scenario = validate(plan.draft.overridden(plan.changes(values)))
-    except InputError as error:
-        refusal = {"status": "refused", "reason": str(error), "passed": False}
-        return {"name": "", "steps": 0, "expect": {}, "warnings": [], **refusal}
-    simulation, summarizer = Simulation(scenario), Summarizer(scenario)
-    for rows in simulation.blocks():
-        summarizer.add(rows)
-        if trace is not None:
-            trace.add(scenario, rows)
-    return summarizer.summary(simulation.ending)
+class Flyer:
+    """Flies runs of a plan one after another, and keeps what each shares with the one before."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self._frame: Any = None  # the values that the simulation in hand cannot be revised in
+
+    def fly(self, values: Mapping[str, Any], trace: "Trace | None" = None) -> Summary:
+        """The outcome of the run that has these values. Values that are refused have one too."""
+        try:
+            scenario = self._prepare(values)
+        except InputError as error:
+            refusal = {"status": "refused", "reason": str(error), "passed": False}
+            return {"name": "", "steps": 0, "expect": {}, "warnings": [], **refusal}
+        for rows in self._simulation.blocks():
+            self._summarizer.add(rows)
+            if trace is not None:
+                trace.add(scenario, rows)
+        ending = self._simulation.ending
+        if ending.status == "diverged":
+            return self._summarizer.summary(ending)  # whose warnings may say why
+        return self._summarizer.outcome(ending)
+
+    def _prepare(self, values: Mapping[str, Any]) -> Scenario:
+        draft = self.plan.draft.overridden(self.plan.changes(values))
+        light = [key for key, value in values.items() if self._is_light(key, value)]
+        sections = {key.partition(".")[0] for key in light} - {"seed"}
+        frame = {key: None if key in light else value for key, value in values.items()}, light
+        if frame == self._frame and (scenario := revised(self._first, draft, sections)):
+            self._simulation.restart(scenario)
+            self._summarizer.restart(scenario)
+            return scenario
+        self._first: Scenario = validate(draft)
+        self._simulation, self._summarizer = Simulation(self._first), Summarizer(self._first)
+        self._frame = frame
+        return self._first
+
+    def _is_light(self, key: str, value: Any) -> bool:
+        """Whether a value is only numbers, in a section that can be revised."""
+        if key.partition(".")[0] not in (*CHECKED_BY, "seed"):
+            return False
+        return key in self.plan.drawn or _is_numeric(value)
+
+
+def _is_numeric(value: Any) -> bool:
+    return type(value) in (int, float) or (type(value) is list and all(map(_is_numeric, value)))
 
 
 class Trace:
@@ -78,11 +112,11 @@ class Trace:
 
 def fly_batch(plan: Plan, figures: Sequence[str], duration: float, indices: range) -> Batch:
     """Fly some runs of a sweep."""
-    text, traces = io.StringIO(), []
+    text, traces, flyer = io.StringIO(), [], Flyer(plan)
     writer = csv.writer(text, lineterminator="\n")
     for index in indices:
         values, trace = plan.values(index), Trace(duration)
-        summary = fly(plan, values, trace)
+        summary = flyer.fly(values, trace)
         traces.append(trace.peaks.tobytes())
         writer.writerow(
             [

@@ -12,7 +12,7 @@ from attitude_control.errors import InputError, suggestion
 from attitude_control.kernel import Array
 from attitude_lab.results.summary import Summary
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.studies.flying import figure_of, fly
+from attitude_lab.studies.flying import Flyer, figure_of
 from attitude_lab.studies.plan import Plan
 from attitude_lab.studies.workers import Workers
 
@@ -80,8 +80,8 @@ class Problem:
 
     def score(self, gains: dict[str, Any]) -> Score:
         """Fly every run of the plan. Any miss costs more than any objective."""
-        plan = self.plan
-        summaries = [fly(plan, plan.values(index) | gains) for index in range(len(plan))]
+        plan, flyer = self.plan, Flyer(self.plan)
+        summaries = [flyer.fly(plan.values(index) | gains) for index in range(len(plan))]
         values = [figure_of(summary, self.objective) for summary in summaries]
         known = [value for value in values if value is not None]
         mean = float(np.mean(known)) if len(known) == len(values) else None

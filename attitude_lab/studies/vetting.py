@@ -9,8 +9,8 @@ from typing import Any
 
 from attitude_control.errors import InputError
 from attitude_lab.scenario.model import Scenario, validate
-from attitude_lab.simulation import build_loop, noise_sources
 from attitude_lab.studies.plan import Plan
+from attitude_lab.wiring import build_loop, noise_sources
 
 WHOLE_GRID = 500  # points up to which every one is validated; beyond, each value once
 TRIED = 30  # settings of the other keys under which a key may show its effect
