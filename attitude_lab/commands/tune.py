@@ -10,13 +10,13 @@ from attitude_control.errors import InputError, suggestion
 from attitude_lab.scenario.document import adopt, as_yaml
 from attitude_lab.scenario.model import validate
 from attitude_lab.simulation import Simulation
-from attitude_lab.wiring import noise_sources
 from attitude_lab.studies.comparison import EFFORT
 from attitude_lab.studies.plan import Plan, cell, make_plan
 from attitude_lab.studies.tuning import Problem, Score, gains_of, search
 from attitude_lab.studies.vetting import vet
 from attitude_lab.studies.workers import Workers
 from attitude_lab.terminal import print_table, progress_bar
+from attitude_lab.wiring import noise_sources
 
 SEARCH_RUNS = 8
 CHECK_FACTOR = 5  # fresh runs for each run of the search

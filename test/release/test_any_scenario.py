@@ -30,8 +30,9 @@ SEEDED = settings(
 KINDS = [kind for kind in vars(units).values() if isinstance(kind, units.Kind)]
 NUMBERS = (0, -1, 1, 2, 0.5, 1e-12, 1e-3, 1e3, 1e12, 1e300, -1e300, 5e-324)
 OTHERS = (None, True, "", "x", "1 deg", math.nan, [], [1, 2], [0, 0, 0], [[1, 0, 0]], {}, {"a": 1})
-FAMILIES = "first-slew weiss-wheels-rest weiss-magnetic cruz-extremum zhao-slew steyn-nmt-slew ipacs-eclipse"
-STARTS = [name for name in shipped() if name in FAMILIES.split() or name.startswith("mission-")]
+FAMILIES = ("first-slew", "weiss-wheels-rest", "weiss-magnetic", "cruz-extremum", "zhao-slew")
+STARTS = [*FAMILIES, "steyn-nmt-slew", "ipacs-eclipse"]
+STARTS += [name for name in shipped() if name.startswith("mission-")]
 
 
 def mutated(random, document, keys):
@@ -58,13 +59,13 @@ def test_a_mutated_scenario_flies_diverges_or_is_refused(start):
     document = parse(nominal.text(), start) | {"duration": 30 * nominal.period}
     resolved = nominal.model_copy(update=nominal.resolved())
     keys = [key for key, _ in fields(resolved) if key not in ("duration", "period", "substeps")]
-    random, outcomes = np.random.default_rng(FUZZ), set()
+    random, outcomes, causes = np.random.default_rng(FUZZ), set(), []
     for _ in range(60 * (FUZZ or 1)):
         changed = mutated(random, document, keys)
         try:
             result = simulate(changed)
         except InputError as error:
-            assert len(str(error).partition(": ")[2]) > 10
+            causes.append(str(error).partition(": ")[2])
             outcomes.add("refused")
             continue
         except Exception as error:
@@ -76,6 +77,7 @@ def test_a_mutated_scenario_flies_diverges_or_is_refused(start):
         assert not infinite, json.dumps(changed)
         json.dumps(summary, allow_nan=False)
     assert {"ok", "refused"} <= outcomes
+    assert min(map(len, causes)) > 10
 
 
 PIECES = st.sampled_from([*"0123456789.,-+eE_[] /°·−²%", "deg", "rpm", "N m", "1e999", "٣", "\n"])
