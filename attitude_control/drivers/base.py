@@ -135,6 +135,9 @@ class Driver(Component):
                 raise SettingError(f"joints.{name}", f"{self.type} drives joints named {names}")
             if joint.id > self.highest_id:
                 raise SettingError(f"joints.{name}.id", f"must be at most {self.highest_id}")
+            kind = name.partition("_")[0]
+            if getattr(joint, key := "max_angle" if kind == "wheel" else "max_torque"):
+                raise SettingError(f"joints.{name}.{key}", f"a {kind} has no such limit: remove it")
             if owners.setdefault(joint.id, name) != name:
                 cause = f"{owners[joint.id]} has this id too: give each device its own"
                 raise SettingError(f"joints.{name}.id", cause)
@@ -150,7 +153,7 @@ class Driver(Component):
         """A copy with the timeout chosen, given the supervisor's."""
         return self._with_defaults(timeout=2 * (stale or usual_timeout(period)))
 
-    def check(self, motors: Sequence[Motor]) -> None:
+    def check(self, motors: Sequence[Motor], period: float) -> None:
         """Raise `SettingError`, before anything starts, if these motors cannot be driven."""
 
     def warnings(self) -> list[str]:
@@ -169,8 +172,9 @@ class _Drivers(Registry[Driver]):
         found = dict(Registry(self.package, self.base).types)
         for entry in entry_points(group=ENTRY_POINTS):
             try:
-                found.setdefault(entry.name, entry.load())
-            except (ImportError, AttributeError) as error:
+                if not issubclass(found.setdefault(entry.name, entry.load()), Driver):
+                    raise TypeError("it is not a subclass of Driver")
+            except Exception as error:  # importing runs another package's code
                 cause = f"the driver {entry.name} ({entry.value}) cannot be loaded: {error}"
                 raise SettingError("type", f"{cause}: mend or uninstall its package") from None
         return found

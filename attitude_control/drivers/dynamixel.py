@@ -34,10 +34,12 @@ TORQUE_ON, HARDWARE_ERROR, WATCHDOG = Register(64, "<B"), Register(70, "<B"), Re
 GOAL_SPEED, MOTION = Register(104, "<i"), Register(128, "<ii")  # present velocity and position
 HEALTH = Register(64, "<B33xb")  # torque enable and the watchdog, in one read
 
+STATUS = "<4xBHxB"  # the start of an answer: id, length and error
 SPEED_MODE, ALERT = 1, 0x80
 SPEED_UNIT, ANGLE_UNIT, WATCHDOG_UNIT = 0.229 * RPM, math.tau / 4096, 0.02
 LONGEST_WATCHDOG = 127 * WATCHDOG_UNIT
 HEALTH_SECONDS = 0.1
+BAUD_RATES = (9600, 57_600, 115_200, 1_000_000, 2_000_000, 3_000_000, 4_000_000)
 ERRORS = {
     0x01: "input voltage out of range",
     0x04: "overheating",
@@ -57,8 +59,14 @@ class Dynamixel(Driver):
     port: str = setting("/dev/ttyUSB0", "The serial adapter.")
     baud_rate: Annotated[Whole, POSITIVE] = setting(57_600, "As set in the servos.")
 
-    def check(self, motors: Sequence[Motor]) -> None:
-        """The watchdog register holds only so much."""
+    def check(self, motors: Sequence[Motor], period: float) -> None:
+        """The wire carries only so much, and the watchdog register holds only so much."""
+        if self.baud_rate not in BAUD_RATES:
+            raise SettingError("baud_rate", f"choose from {', '.join(map(str, BAUD_RATES))}")
+        # A write and a read of 14 bytes each, and 25 bytes for each servo, at 10 bits a byte.
+        if (28 + 25 * len(motors)) * 10 / self.baud_rate > period:
+            cause = f"too slow for {len(motors)} servos every {period:g} s: raise it in the servos"
+            raise SettingError("baud_rate", f"{cause} and here")
         if (self.timeout or 0) > LONGEST_WATCHDOG:
             cause = f"a servo's watchdog allows at most {LONGEST_WATCHDOG:g} s: shorten it"
             raise SettingError("timeout", cause)
@@ -94,9 +102,10 @@ class ServoBus:
         self.settings, self.motors, self.sdk = settings, motors, sdk
         self.port, self.protocol = Port(settings.port), sdk.PacketHandler(2.0)
         self.enabled, self.health_due = False, 0.0
+        self.quiet_seconds = 500 * len(motors) / settings.baud_rate  # 50 bytes from each
         self.limits: list[int] = []
         self.owed = [0.0] * len(motors)  # what rounding has left out of each speed so far
-        if not self.port.setBaudRate(settings.baud_rate):
+        if not self.port.setBaudRate(settings.baud_rate):  # which opens the port
             raise DeviceError(f"{settings.baud_rate} is not a baud rate that the servos have")
 
     def _put(self, register: Register, values: Sequence[int] | int) -> None:
@@ -114,6 +123,7 @@ class ServoBus:
         try:
             return self._ask(register)
         except DeviceError:
+            time.sleep(self.quiet_seconds)  # one wire carries both ways: let the others finish
             return self._ask(register)
 
     def _ask(self, register: Register) -> list[tuple[int, ...]]:
@@ -122,19 +132,26 @@ class ServoBus:
         self.protocol.syncReadTx(self.port, register.address, size, ids, len(ids), False)
         for motor in self.motors:
             who = f"{motor.joint} (id {motor.id})"
-            try:
-                data, result, error = self.protocol.readRx(self.port, motor.id, size)
-            except IndexError:  # the SDK trusts a packet's length
-                data, result, error = [], self.sdk.COMM_RX_CORRUPT, 0
+            data, result, error = self._answer(motor.id, size)
             if result == self.sdk.COMM_RX_TIMEOUT:
                 raise DeviceError(f"{who} is silent: is it unplugged, or at another baud rate?")
-            if result or len(data) != size or error & ~ALERT:
+            if result or error & ~ALERT:
                 raise DeviceError(f"{who} sends corrupt packets: check the wiring and the ids")
-            found.append(struct.unpack(register.layout, bytes(data)))
+            found.append(struct.unpack(register.layout, data))
             if error & ALERT and register != HARDWARE_ERROR:
                 (bits,) = self._get(HARDWARE_ERROR)[ids.index(motor.id)]
                 raise DeviceError(f"{who} reports {flags(bits, ERRORS)}: mend that, and reboot it")
         return found
+
+    def _answer(self, address: int, size: int) -> tuple[bytes, int, int]:
+        """As the SDK's `readRx`, which would take a late answer of another size for this one."""
+        while True:
+            packet, result = self.protocol.rxPacket(self.port, False)
+            if result:
+                return b"", result, 0
+            sender, length, error = struct.unpack_from(STATUS, bytes(packet))
+            if sender == address and (length == size + 4 or error & ~ALERT):
+                return bytes(packet[struct.calcsize(STATUS) :][:size]), result, error
 
     def prepare(self) -> None:
         """The mode is written only if it differs: it is in EEPROM, and needs the torque off."""

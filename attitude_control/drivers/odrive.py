@@ -5,7 +5,7 @@ import math
 import struct
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -22,13 +22,14 @@ from attitude_control.drivers.base import (
     flags,
 )
 from attitude_control.drivers.cansimple import CLOSED_LOOP, IDLE, Frame
-from attitude_control.errors import SettingError
-from attitude_control.settings import POSITIVE, REQUIRED, Whole, setting
+from attitude_control.errors import SettingError, suggestion
+from attitude_control.settings import POSITIVE, REQUIRED, Range, Whole, setting
 from attitude_control.units import Kind
 
 CURRENT = Kind("a current", "A", {"mA": 1e-3})
 HEARTBEATS = 0.35  # s: three at the factory's rate
 ANSWER_SECONDS = 2.0  # for the first frames after the bus is opened
+UNPLUGGED = "the CAN bus has failed or is unplugged"
 WATCHDOG_KEYS = ("axis0.config.watchdog_timeout", "axis0.config.enable_watchdog")
 
 
@@ -50,7 +51,9 @@ class Odrive(Driver):
     firmware: Annotated[Literal["0.5.6", "0.6"], BeforeValidator(_release)] = setting(
         REQUIRED, "The two number their errors differently."
     )
-    max_current: Annotated[float, CURRENT, POSITIVE] = setting(REQUIRED, "Limit of each motor.")
+    max_current: Annotated[float, CURRENT, Range(0, 1000, open_low=True)] = setting(
+        REQUIRED, "Limit of each motor."
+    )
     file: str | None = setting(
         None, "Firmware 0.6's flat_endpoints.json, with which the driver sets the watchdog itself."
     )
@@ -65,12 +68,21 @@ class Odrive(Driver):
             self.endpoints()
         return self
 
+    def check(self, motors: Sequence[Motor], period: float) -> None:
+        """The interface is one that python-can has."""
+        from can.interfaces import VALID_INTERFACES
+
+        if self.interface not in VALID_INTERFACES:
+            mend = suggestion(self.interface, sorted(VALID_INTERFACES))
+            raise SettingError("interface", f"python-can has no such interface: {mend}")
+
     def endpoints(self) -> tuple[str, list[int]]:
         """The hardware and firmware that `file` describes, and the ids of `WATCHDOG_KEYS`."""
         try:
             table = json.loads(Path(str(self.file)).read_bytes())
             ids = [int(table["endpoints"][key]["id"]) for key in WATCHDOG_KEYS]
-            return f"{table['hw_version']} with {table['fw_version']}", ids
+            release = str(table["fw_version"]).partition("-")[0]  # a device does not tell its build
+            return f"{table['hw_version']} with {release}", ids
         except OSError as error:
             raise SettingError("file", f"cannot be read: {error.strerror}") from None
         except (ValueError, KeyError, TypeError):
@@ -107,13 +119,14 @@ class OdriveBus:
             )
 
     @contextmanager
-    def _faults(self, what: str = "the CAN bus has failed or is unplugged") -> Iterator[None]:
+    def _faults(self, what: str = UNPLUGGED) -> Iterator[None]:
         try:
             yield
-        except (self.can.CanError, OSError) as error:
-            raise DeviceError(f"{what}: {error.__cause__ or error}") from None
-        except (ValueError, IndexError) as error:
-            raise DeviceError(f"a corrupt CAN frame came: {error}") from None
+        except (self.can.CanError, OSError, ValueError, IndexError) as error:
+            cause = error.__cause__ or error
+            if what == UNPLUGGED and isinstance(cause, ValueError | IndexError):
+                what = "a corrupt CAN frame came"
+            raise DeviceError(f"{what}: {cause}") from None
 
     def _send(self, node: int, frame: Frame, *values: Any) -> None:
         number, data = cansimple.encode(node, frame, *values)
@@ -138,20 +151,22 @@ class OdriveBus:
         """Wait until each axis sends a frame that passes the test."""
         deadline, waiting = time.monotonic() + seconds, dict(self.motors)
         while waiting:
-            if time.monotonic() > deadline:
-                node, motor = waiting.popitem()
-                raise DeviceError(f"{motor.joint} (node {node}) {fault}")
             time.sleep(0.01)
+            is_late = time.monotonic() > deadline
             self._receive()
-            for node in [node for node in waiting if (node, frame) in self.latest]:
-                if test(*self.latest[node, frame]):
+            for node, motor in list(waiting.items()):
+                if (node, frame) in self.latest and test(*self.latest[node, frame]):
                     del waiting[node]
+                elif is_late:
+                    raise DeviceError(f"{motor.joint} (node {node}) {fault}")
 
     def prepare(self) -> None:
         """Idle every axis, feed its watchdog once, and wait for that to expire."""
         settings, expired = self.settings, cansimple.WATCHDOG[self.settings.firmware]
         assert settings.timeout is not None
         self.disable()
+        with suppress(DeviceError):  # a serial adapter that was left open starts within a frame
+            self._receive()
         silent = "sends no heartbeat: check power, wiring, bitrate and id"
         self._await(Frame.HEARTBEAT, lambda *_: True, ANSWER_SECONDS, silent)
         if settings.file:
@@ -163,8 +178,9 @@ class OdriveBus:
             f"has no watchdog that expires within {settings.timeout:g} s: set enable_watchdog "
             "and watchdog_timeout with odrivetool, and check `firmware`"
         )
-        time.sleep(settings.timeout)  # so that no heartbeat from before the clearing counts
+        time.sleep(settings.timeout)
         self._receive()
+        self.latest.clear()  # so that no heartbeat from before the clearing counts
         self._await(Frame.HEARTBEAT, lambda errors, _: errors & expired, 2 * HEARTBEATS, fault)
         silent = "sends no encoder estimates: set their rate with odrivetool"
         self._await(Frame.ESTIMATES, lambda *_: True, ANSWER_SECONDS, silent)

@@ -22,7 +22,7 @@ class Ros2Control(Driver):
         REQUIRED, "The controller's `interface_name`."
     )
 
-    def check(self, motors: Sequence[Motor]) -> None:
+    def check(self, motors: Sequence[Motor], period: float) -> None:
         """The controller takes one kind of number, for all of its joints at once."""
         if [motor.id for motor in motors] != list(range(len(motors))):
             raise SettingError("joints", "number the ids 0, 1, 2… in the controller's order")

@@ -49,12 +49,15 @@ class SensorsNode(Shell[SensorsSettings]):
         self.rate.message.orientation_covariance[0] = NOT_MEASURED
         self.rate.message.linear_acceleration_covariance[0] = NOT_MEASURED
         self.unsent: Message | None = None
+        self.pose_stamp = 0
         if pose:
             self.listen(pose.topic, self.on_pose, kind=POSE_TYPE)
         self.listen(imu.topic, self.on_imu, kind=IMU_TYPE)
 
     def on_pose(self, message: Message) -> None:
-        self.unsent = message.pose.orientation
+        # A tracker that has lost the body may repeat its last pose, stamp and all.
+        if (stamp := nanoseconds(message.header.stamp)) != self.pose_stamp or not stamp:
+            self.unsent, self.pose_stamp = message.pose.orientation, stamp
 
     def on_imu(self, message: Message) -> None:
         sensors, own = self.settings.sensors, nanoseconds(message.header.stamp)

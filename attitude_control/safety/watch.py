@@ -99,6 +99,9 @@ class Watch:
         source, heard_at = min(self.heard_at.items(), key=lambda item: item[1])
         if now - heard_at <= self.timeout:
             return ""
+        if source == ATTITUDE_TOPIC and now - self.heard_at[RATE_TOPIC] > self.timeout / 2:
+            source = RATE_TOPIC  # an attitude is only passed on with a sample of the rate
+            heard_at = self.heard_at[source]
         how = "has sent nothing yet" if heard_at == -math.inf else "has fallen silent"
         return f"{source} {how}: {HINTS.get(source, 'it has stopped, or its device has')}"
 

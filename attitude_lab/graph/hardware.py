@@ -47,6 +47,10 @@ class Hardware(Settings):
         if self.format != FORMAT:
             cause = f"this release reads format {FORMAT}, not {self.format}: upgrade it"
             raise SettingError("format", cause)
+        try:
+            clean_namespace(self.namespace)
+        except InputError as error:
+            raise SettingError("namespace", str(error).removeprefix("namespace: ")) from None
         for name, driver in self.drivers.items():
             if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", name):
                 raise SettingError(
@@ -74,8 +78,10 @@ class Hardware(Settings):
         """With every joint of the vehicle on one driver, and every limit and timeout chosen."""
         names, drivers = joint_names(vehicle.actuators.joints()), {}
         free = list(names)
+        _require_periods("safety.timeout", self.safety.timeout, 2.5, vehicle.period)
         for name, driver in self.drivers.items():
             with under(f"drivers.{name}"):
+                _require_periods("timeout", driver.timeout, 5, vehicle.period)
                 joints = driver.joints or self._unclaimed(driver, free)
                 for joint in joints:
                     if joint not in free:
@@ -86,7 +92,7 @@ class Hardware(Settings):
                 if limited:
                     chosen = driver.resolved(vehicle.period, self.safety.timeout)
                     drivers[name] = chosen.model_copy(update={"joints": limited})
-                    drivers[name].check(motors_of(drivers[name], vehicle))
+                    drivers[name].check(motors_of(drivers[name], vehicle), vehicle.period)
         if free:
             raise SettingError(
                 "drivers", f"nothing drives {free[0]}: add it to a driver's `joints`"
@@ -119,6 +125,12 @@ class Hardware(Settings):
                 mend = "add `namespace: table` to this file, and begin the topic with /"
                 raise SettingError(key, f"the stack itself publishes {full}: {mend}")
             ours.add(full)
+
+
+def _require_periods(key: str, timeout: float | None, count: float, period: float) -> None:
+    if timeout and timeout < count * period * (1 - 1e-9):
+        cause = f"must be at least {count:g} periods, {count * period:g} s"
+        raise SettingError(key, f"{cause}: lengthen it, or shorten the scenario's period")
 
 
 def _limited(name: str, joint: Joint, vehicle: Vehicle) -> Joint:
@@ -154,7 +166,7 @@ def load_hardware(source: str, vehicle: Vehicle, namespace: str = "") -> Hardwar
     if not kinds or {"thrusters", "torquers"} & kinds.keys():
         mend = "fly a scenario that has those and no other actuators, such as testbed-wheels"
         raise InputError(f"{source}: drivers move wheels and gimbals: {mend}")
-    document = read_document(path)
+    document = read_document(path, "drivers:")
     try:
         hardware = Hardware.model_validate(document)
         return hardware.fitted(vehicle, clean_namespace(namespace or hardware.namespace))

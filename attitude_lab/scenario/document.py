@@ -57,11 +57,11 @@ class Section(dict[str, Any]):
         return fallback
 
 
-def read_document(path: Path) -> Section:
+def read_document(path: Path, example: str = "duration: 60 s") -> Section:
     """The mapping in a YAML or JSON file."""
     document = parse(read_text(path), str(path), path.absolute().parent)
     if not isinstance(document, Section):
-        raise InputError(f"{path}:1: expected keys and values, such as `duration: 60 s`")
+        raise InputError(f"{path}:1: expected keys and values, such as `{example}`")
     return document
 
 
