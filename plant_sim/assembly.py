@@ -9,8 +9,7 @@ import numpy as np
 
 from attitude_control.actuators.cluster import FIXED
 from attitude_control.geomagnetic import NO_FIELD, field_table
-from attitude_control.kernel import Array
-from attitude_control.math.matrix import Mat3, inverse, mat
+from attitude_control.math.matrix import inverse, mat
 from attitude_control.math.quaternion import rotate
 from attitude_control.math.vector import Vec3, dot, load, norm, store, vec
 from attitude_control.orbit import EARTH_RADIUS
@@ -19,12 +18,7 @@ from plant_sim.actuators.external import coils, thruster_bank
 from plant_sim.actuators.flaws import Flaws, flaws_of
 from plant_sim.delay import delay_line
 from plant_sim.dynamics import MOMENTUM, Plant
-from plant_sim.environment.surroundings import (
-    GRAVITY,
-    SOLAR_PRESSURE,
-    AirBearing,
-    Surroundings,
-)
+from plant_sim.environment.surroundings import SOLAR_PRESSURE, AirBearing, Surroundings
 from plant_sim.faults import timetable
 from plant_sim.imperfect import ImperfectPlant
 from plant_sim.structure import Modes
@@ -61,7 +55,7 @@ def assemble(world: World) -> Plant | ImperfectPlant:
         late,
         Flaws(flaws, faults, ideal.cluster, np.zeros(len(flaws))),
         Modes(modes, state),
-        _fastest(modes, ideal.rigid_inertia),
+        fastest_mode(world),
         body.inertia_changes(),
         _surroundings(world, ideal),
     )
@@ -100,27 +94,33 @@ def _ideal(world: World) -> Plant:
     )
 
 
-def _fastest(modes: Array, inertia: Mat3) -> float:
-    """The highest natural frequency with the body free, which is above any with it held."""
-    if not len(modes):
-        return 0.0
-    coupling = modes[:, :3]
-    mass = np.eye(len(modes)) - coupling @ np.linalg.solve(inertia, coupling.T)
-    return math.sqrt(np.linalg.eigvals(np.linalg.solve(mass, np.diag(modes[:, 3] ** 2))).real.max())
+def fastest_mode(world: World) -> float:
+    """The largest eigenvalue of the modes on a free body, or of the swing on a bearing, in 1/s."""
+    modes, bearing = world.spacecraft.modes(), world.environment.air_bearing or AirBearing()
+    coupling, frequency, damping, count = modes[:, :3], modes[:, 3], modes[:, 4], len(modes)
+    found = []
+    for inertia in world.spacecraft.inertias():
+        mass = np.eye(count) - coupling @ np.linalg.solve(inertia, coupling.T)
+        forces = np.hstack([np.diag(frequency**2), np.diag(2 * damping * frequency)])
+        system = np.vstack([np.eye(count, 2 * count, count), -np.linalg.solve(mass, forces)])
+        least = np.linalg.eigvalsh(inertia - coupling.T @ coupling)[0]
+        swing = math.sqrt(norm(bearing.pendulum()) / least)
+        found += [*np.abs(np.linalg.eigvals(system)), swing, max(vec(bearing.drag)) / least]
+    return float(max(found))
 
 
 def _surroundings(world: World, ideal: Plant) -> Surroundings:
     body, around, orbit = world.spacecraft, world.environment, ideal.disturbances.orbit
     density, bearing = Vec3(0.0, 0.0, math.inf), around.air_bearing or AirBearing()
     if air := around.atmosphere:
-        height = norm(orbit.position(0.0).value) - EARTH_RADIUS
+        height = orbit.semi_major_axis * (1 - orbit.eccentricity) - EARTH_RADIUS
         density = Vec3(0.5 * air.density * air.drag_coefficient, height, air.scale_height)
     return Surroundings(
         body.outside() if air or around.solar_pressure else np.zeros((0, 9)),
         density,
         SOLAR_PRESSURE if around.solar_pressure else 0.0,
         vec(body.residual_dipole or 0.0),
-        vec(bearing.offset) * (bearing.mass * GRAVITY),
+        bearing.pendulum(),
         vec(bearing.drag),
         orbit,
     )

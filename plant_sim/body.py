@@ -39,8 +39,8 @@ class Spacecraft(Settings):
     def _has_a_rigid_core(self) -> "Spacecraft":
         if self.flexible_modes or self.slosh:
             coupling = self.modes()[:, :3]
-            for inertia in (self.inertia, *(each.inertia for each in self.deployments.values())):
-                core = self._in_body_axes(inertia) - coupling.T @ coupling
+            for inertia in self.inertias():
+                core = inertia - coupling.T @ coupling
                 if np.linalg.eigvalsh(core)[0] <= 1e-6 * np.trace(core):
                     cause = "these swing more inertia than the spacecraft has: lower theirs"
                     raise SettingError("flexible_modes" if self.flexible_modes else "slosh", cause)
@@ -60,6 +60,11 @@ class Spacecraft(Settings):
     def body_inertia(self) -> Mat3:
         """The inertia at t = 0, in body axes."""
         return mat(self._in_body_axes(self.inertia))
+
+    def inertias(self) -> list[Array]:
+        """The inertia at t = 0 and after each deployment, in body axes."""
+        later = (each.inertia for each in self.deployments.values())
+        return [self._in_body_axes(inertia) for inertia in (self.inertia, *later)]
 
     def modes(self) -> Array:
         """As `Modes.constants` has them."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from attitude_control.actuators.cluster import FIXED
 from attitude_control.kernel import kernel
 from attitude_control.math.matrix import inverse
-from attitude_control.math.quaternion import Quat, load_quat, normalized, rotate
+from attitude_control.math.quaternion import load_quat, normalized, rotate, unrotate
 from attitude_control.math.vector import ZERO, Vec3, cross, load, norm
 from attitude_control.signals import Command, Joints
 from plant_sim.actuators.flaws import Flaws
@@ -15,8 +15,8 @@ from plant_sim.dynamics import ATTITUDE, MOMENTUM, RATE, Instant, Plant, Truth, 
 from plant_sim.environment.surroundings import Surroundings
 from plant_sim.structure import Deployments, Modes
 
-# Each stage of Runge-Kutta: its time, its weight, and the time of the next, in steps.
-STAGES = ((0.0, 1 / 6, 0.5), (0.5, 1 / 3, 0.5), (0.5, 1 / 3, 1.0), (1.0, 1 / 6, 0.0))
+# Each stage of Runge-Kutta, in steps: its time if that is a new one, its weight, the next's time.
+STAGES = ((0.0, 1 / 6, 0.5), (0.5, 1 / 3, 0.5), (0.0, 1 / 3, 1.0), (1.0, 1 / 6, 0.0))
 MOST_PHASE = 0.4  # rad that a vibration may cover in one step
 MOST_SUBSTEPS = 10_000  # that a vibration may add
 
@@ -37,7 +37,7 @@ class ImperfectPlant(NamedTuple):
     late: Command
     flaws: Flaws
     modes: Modes
-    fastest_mode: float
+    fastest_mode: float  # rad/s
     deployments: Deployments
     surroundings: Surroundings
 
@@ -51,27 +51,39 @@ class ImperfectPlant(NamedTuple):
 
     def step(self, time: float, command: Command) -> Vec3:
         """Hold a command for one period. Gives the actuators' mean torque on the body."""
-        ideal = self.ideal
+        ideal, steps = self.ideal, self.substeps()
         thrust, dipole = self.actuate(time, command)
-        magnetic = cross(dipole, ideal.truth(time).magnetic_field)
         attitude, momentum = load_quat(ideal.motion, ATTITUDE), load(ideal.motion, MOMENTUM)
-        first, steps = self.instant(time, 0.0), self.substeps()
         h = self.period / steps
+        now, exposure = self.instant(time, 0.0), self.surroundings.exposure(time)
+        spin, magnetic = now.spin, cross(dipole, unrotate(attitude, now.field))
         for i in range(steps):
-            attitude, momentum = self.substep(time, i * h, h, attitude, momentum, thrust, dipole)
-        end = self.instant(time, self.period)
+            q, H, next_attitude, next_momentum = attitude, momentum, attitude, momentum
+            for reach, weight, ahead in STAGES:
+                if reach > 0.0:
+                    now = self.instant(time, (i + reach) * h)
+                    exposure = self.surroundings.exposure(time + (i + reach) * h)
+                shaken = self.with_modes(now)
+                rate = body_rate(shaken, q, H)
+                turning, torque = ideal.slope(shaken, q, H, thrust, dipole)
+                torque += rotate(q, self.surroundings.torque(exposure, q, rate, now.field))
+                self.modes.stage(rate, weight * h, ahead * h)
+                next_attitude += turning * (weight * h)
+                next_momentum += torque * (weight * h)
+                q, H = attitude + turning * (ahead * h), momentum + torque * (ahead * h)
+            self.modes.finish()
+            attitude, momentum = normalized(next_attitude), next_momentum
         for i in range(len(self.joints.wheel_speed)):
             self.flaws.angles[i] = (self.flaws.angles[i] + self.spin(i, self.period)[0]) % math.tau
-        ideal.keep(attitude, momentum, body_rate(end, attitude, momentum))
-        return thrust + magnetic - (end.spin - first.spin) / self.period
+        ideal.keep(attitude, momentum, body_rate(self.with_modes(now), attitude, momentum))
+        return thrust + magnetic - (now.spin - spin) / self.period
 
     def actuate(self, time: float, command: Command) -> tuple[Vec3, Vec3]:
         """Pass the command through the delay, the limits and the flaws."""
         column, ideal = 0, self.ideal
         for part in range(len(command)):
-            for i in range(len(command[part])):
-                self.late[part][i] = self.line.delayed(column, command[part][i])
-                column += 1
+            self.line.delay(column, command[part], self.late[part])
+            column += len(command[part])
         self.line.advance()
         thrust, dipole = ideal.actuate(self.late)
         for part in range(len(command)):
@@ -87,33 +99,6 @@ class ImperfectPlant(NamedTuple):
             fastest += norm(load(self.ideal.motion, RATE))
         needed = min(fastest * self.period / MOST_PHASE, MOST_SUBSTEPS)
         return max(self.ideal.substeps, math.ceil(needed))
-
-    def substep(
-        self,
-        start: float,
-        elapsed: float,
-        h: float,
-        attitude: Quat,
-        momentum: Vec3,
-        thrust: Vec3,
-        dipole: Vec3,
-    ) -> tuple[Quat, Vec3]:
-        """One Runge-Kutta step of the body and its modes."""
-        q, H, next_attitude, next_momentum = attitude, momentum, attitude, momentum
-        for reach, weight, ahead in STAGES:
-            now = self.instant(start, elapsed + reach * h)
-            exposure, rate = (
-                self.surroundings.exposure(start + elapsed + reach * h),
-                body_rate(now, q, H),
-            )
-            turning, torque = self.ideal.slope(now, q, H, thrust, dipole)
-            torque += rotate(q, self.surroundings.torque(exposure, q, rate, now.field))
-            self.modes.stage(rate, weight * h, ahead * h)
-            next_attitude += turning * (weight * h)
-            next_momentum += torque * (weight * h)
-            q, H = attitude + turning * (ahead * h), momentum + torque * (ahead * h)
-        self.modes.finish()
-        return normalized(next_attitude), next_momentum
 
     def spin(self, index: int, elapsed: float) -> tuple[float, float]:
         """How far a wheel has turned some way into the period, and its speed then."""
@@ -137,5 +122,10 @@ class ImperfectPlant(NamedTuple):
         """The ideal plant's, with the inertia and the stored momentum as they really are."""
         now = self.ideal.instant(start, elapsed)
         inertia = now.inertia + self.deployments.change(start + elapsed)
-        stored = now.stored + self.wobble(elapsed) + self.modes.momentum()
+        stored = now.stored + self.wobble(elapsed)
         return Instant(inertia, inverse(inertia), now.spin, stored, now.torque, now.tide, now.field)
+
+    def with_modes(self, now: Instant) -> Instant:
+        """With the modes' momentum at the stage in hand."""
+        J, inverse_J, spin, stored, torque, tide, field = now
+        return Instant(J, inverse_J, spin, stored + self.modes.momentum(), torque, tide, field)

@@ -22,13 +22,13 @@ from attitude_control.settings import (
 from attitude_control.signals import Command
 from attitude_control.units import TIME
 from attitude_control.vehicle import Vehicle
-from plant_sim.assembly import assemble
+from plant_sim.assembly import assemble, fastest_mode
 from plant_sim.body import Spacecraft
 from plant_sim.delay import delay_line
 from plant_sim.dynamics import Plant
 from plant_sim.environment.disturbances import Environment
 from plant_sim.faults import Fault
-from plant_sim.imperfect import ImperfectPlant
+from plant_sim.imperfect import MOST_PHASE, MOST_SUBSTEPS, ImperfectPlant
 from plant_sim.sensors.suite import Sensors
 
 MOST_STEPS = 10**9
@@ -67,6 +67,7 @@ class World(Vehicle):
             raise SettingError("duration", f"{cause}: shorten the run or lengthen the period")
         self._check_the_surroundings()
         self._check_the_faults()
+        self._check_the_modes()
         for sensor in self.sensors.all():
             if sensor.period or sensor.delay:
                 with under(f"sensors.{sensor.key}"):
@@ -100,6 +101,16 @@ class World(Vehicle):
             and not IGRF_DATES[0] <= self.orbit.utc() <= IGRF_DATES[1]
         ):
             raise SettingError("orbit.epoch", "the IGRF covers 1900 to 2030: pick a date in there")
+
+    def _check_the_modes(self) -> None:
+        for key, there in {
+            "spacecraft.flexible_modes": self.spacecraft.flexible_modes,
+            "spacecraft.slosh": self.spacecraft.slosh,
+            "environment.air_bearing": self.environment.air_bearing,
+        }.items():
+            if there and (fastest := fastest_mode(self)) * self.period > MOST_PHASE * MOST_SUBSTEPS:
+                cause = f"motion at {fastest:.3g} rad/s needs over {MOST_SUBSTEPS:,} steps a period"
+                raise SettingError(key, f"{cause}: check the units, or shorten the period")
 
     def _check_the_faults(self) -> None:
         for name, fault in self.faults.items():

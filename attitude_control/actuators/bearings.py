@@ -2,7 +2,10 @@
 
 from typing import Annotated
 
+from pydantic import model_validator
+
 from attitude_control import units
+from attitude_control.errors import SettingError
 from attitude_control.settings import NOT_NEGATIVE, Settings, Vector, setting
 
 
@@ -25,3 +28,10 @@ class Imbalance(Settings):
     position: Annotated[Vector, units.SIZE] = setting(
         (0.0, 0.0, 0.0), "Of the wheels from the centre of mass: the arm of that force."
     )
+
+    @model_validator(mode="after")
+    def _has_an_arm(self) -> "Imbalance":
+        if self.static and not any(self.position):
+            cause = "a static imbalance gives no torque at the centre of mass"
+            raise SettingError("position", f"{cause}: say where the wheels are")
+        return self

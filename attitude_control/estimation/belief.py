@@ -1,7 +1,7 @@
 """The state of the multiplicative extended Kalman filter, and its two steps.
 
-The true attitude is q ⊗ exp(a), with the small rotation a in body axes, and the true gyro bias is
-the estimate plus b. The covariance of (a, b) is kept as three blocks.
+The true attitude is q ⊗ exp(a), with the small rotation a in body axes. The true biases of the gyro
+and the magnetometer are their estimates plus b and m. The covariance is kept as its upper blocks.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import (
     EYE,
+    NULL,
     Mat3,
     inverse,
     load_matrix,
@@ -30,15 +31,22 @@ from attitude_control.math.quaternion import (
 )
 from attitude_control.math.vector import Vec3, dot, load, store
 
-SIZE = 34  # numbers in a stored belief
+SIZE = 64  # numbers in a stored belief
+UNKNOWN = 3.0  # rad², the variance about an axis that nothing has fixed
 
 
 class Innovation(NamedTuple):
-    """A measurement less its prediction, which is `sensitivity` @ a plus noise."""
+    """A measurement less its prediction, which is H a + G m plus noise of the covariance R."""
 
     residual: Vec3
-    sensitivity: Mat3
-    noise: Mat3
+    H: Mat3
+    G: Mat3
+    R: Mat3
+
+
+@kernel
+def _across(left: Mat3, right: Mat3) -> Mat3:
+    return Mat3(right @ left.x, right @ left.y, right @ left.z)  # left × rightᵀ
 
 
 @kernel
@@ -47,61 +55,74 @@ class Belief(NamedTuple):
 
     attitude: Quat
     bias: Vec3
+    field_bias: Vec3
     aa: Mat3
     ab: Mat3
+    am: Mat3
     bb: Mat3
+    bm: Mat3
+    mm: Mat3
 
-    def turned(self, turn: Vec3, period: float, noise: Mat3, walk: Mat3) -> Belief:
-        """After the body has turned by this rotation vector: a ← Φ a - Γ b + noise."""
-        step = from_rotation_vector(turn)
-        phi = to_matrix(conjugate(step))
+    def turned(self, turn: Quat, period: float, noise: Mat3, walk: Mat3) -> Belief:
+        """After the body has turned: a ← Φ a - Γ b + noise."""
+        phi = to_matrix(conjugate(turn))
         gamma = (phi + EYE) * (0.5 * period)
         ab = product(phi, self.ab) - product(gamma, self.bb)
-        half = product(phi, self.aa) - product(gamma, transpose(self.ab))
-        aa = product(half, transpose(phi)) - product(ab, transpose(gamma)) + noise
-        return Belief(normalized(self.attitude @ step), self.bias, aa, ab, self.bb + walk)
+        am = product(phi, self.am) - product(gamma, self.bm)
+        half = product(phi, self.aa) - _across(gamma, self.ab)
+        aa = _across(half, phi) - _across(ab, gamma) + noise
+        q = normalized(self.attitude @ turn)
+        return Belief(q, self.bias, self.field_bias, aa, ab, am, self.bb + walk, self.bm, self.mm)
 
-    def weight(self, news: Innovation) -> Mat3:
-        """The inverse of the innovation's covariance."""
-        spread = product(product(news.sensitivity, self.aa), transpose(news.sensitivity))
-        return inverse(spread + news.noise)
+    def restarted(self, attitude: Quat, bb: Mat3, mm: Mat3) -> Belief:
+        """With no trust in the attitude, and these covariances of the biases."""
+        return Belief(attitude, self.bias, self.field_bias, EYE * UNKNOWN, NULL, NULL, bb, NULL, mm)
+
+    def spread(self, news: Innovation) -> tuple[Mat3, Mat3, Mat3]:
+        """The covariance of an innovation with a, with m, and with itself."""
+        with_a = _across(self.aa, news.H) + _across(self.am, news.G)
+        with_m = transpose(product(news.H, self.am) + product(news.G, self.mm))
+        return with_a, with_m, product(news.H, with_a) + product(news.G, with_m) + news.R
 
     def surprise(self, news: Innovation) -> float:
         """The squared Mahalanobis distance of an innovation."""
-        return dot(news.residual, self.weight(news) @ news.residual)
+        return dot(news.residual, inverse(self.spread(news)[2]) @ news.residual)
 
     def updated(self, news: Innovation) -> Belief:
-        """After a measurement. Joseph's form keeps the covariance positive under rounding."""
-        H, R = news.sensitivity, news.noise
-        blend = product(transpose(H), self.weight(news))
-        Ka, Kb = product(self.aa, blend), product(transpose(self.ab), blend)
-        kept = EYE - product(Ka, H)
-        aa = product(product(kept, self.aa), transpose(kept))
-        aa += product(product(Ka, R), transpose(Ka))
+        """After a measurement: K = C S⁻¹, and the covariance loses K Cᵀ."""
+        Ca, Cm, S = self.spread(news)
+        Cb, weight = transpose(product(news.H, self.ab)) + _across(self.bm, news.G), inverse(S)
+        Ka, Kb, Km = product(Ca, weight), product(Cb, weight), product(Cm, weight)
+        # Joseph's form, multiplied out: rounding in the gain does not reach the covariance.
+        aa = self.aa - _across(Ka, Ca * 2.0 - product(Ka, S))
+        correction = from_rotation_vector(Ka @ news.residual)
+        # The covariance turns with the body axes. Left behind, it would credit one direction with
+        # news of the turn about itself.
+        back = to_matrix(conjugate(correction))
         return Belief(
-            normalized(self.attitude @ from_rotation_vector(Ka @ news.residual)),
+            normalized(self.attitude @ correction),
             self.bias + Kb @ news.residual,
-            symmetric(aa),
-            product(kept, self.ab),
-            symmetric(self.bb - product(product(Kb, H), self.ab)),
+            self.field_bias + Km @ news.residual,
+            symmetric(_across(product(back, aa), back)),
+            product(back, self.ab - _across(Ka, Cb)),
+            product(back, self.am - _across(Ka, Cm)),
+            symmetric(self.bb - _across(Kb, Cb)),
+            self.bm - _across(Kb, Cm),
+            symmetric(self.mm - _across(Km, Cm)),
         )
 
     def keep(self, memory: Array) -> None:
         """Write to the start of an array."""
         store_quat(memory, 0, self.attitude)
         store(memory, 4, self.bias)
-        store_matrix(memory, 7, self.aa)
-        store_matrix(memory, 16, self.ab)
-        store_matrix(memory, 25, self.bb)
+        store(memory, 7, self.field_bias)
+        for i, block in enumerate((self.aa, self.ab, self.am, self.bb, self.bm, self.mm)):
+            store_matrix(memory, 10 + 9 * i, block)
 
 
 @kernel
 def load_belief(memory: Array) -> Belief:
     """The belief at the start of an array."""
-    return Belief(
-        load_quat(memory, 0),
-        load(memory, 4),
-        load_matrix(memory, 7),
-        load_matrix(memory, 16),
-        load_matrix(memory, 25),
-    )
+    aa, ab, am = load_matrix(memory, 10), load_matrix(memory, 19), load_matrix(memory, 28)
+    bb, bm, mm = load_matrix(memory, 37), load_matrix(memory, 46), load_matrix(memory, 55)
+    return Belief(load_quat(memory, 0), load(memory, 4), load(memory, 7), aa, ab, am, bb, bm, mm)

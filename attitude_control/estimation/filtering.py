@@ -3,135 +3,189 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from attitude_control.estimation.base import is_sample
-from attitude_control.estimation.belief import SIZE, Belief, load_belief
+from attitude_control.estimation.belief import SIZE, UNKNOWN, Belief, Innovation, load_belief
 from attitude_control.estimation.hold import held
-from attitude_control.estimation.sightings import Sighting, fix_attitude, tracker_innovation, triad
+from attitude_control.estimation.recent import (
+    AGE,
+    BLUR,
+    FIELD,
+    REFUSED_FOR,
+    SUN,
+    TRACKER,
+    WIDTH,
+    Recent,
+)
+from attitude_control.estimation.sightings import (
+    direction_innovation,
+    field_innovation,
+    fix_attitude,
+    tracker_innovation,
+    triad,
+)
 from attitude_control.geomagnetic import FieldTable
 from attitude_control.kernel import Array, kernel
-from attitude_control.math.matrix import EYE, NULL, Mat3, inverse
-from attitude_control.math.quaternion import store_quat
+from attitude_control.math.matrix import EYE, NULL, Mat3, transpose
+from attitude_control.math.quaternion import (
+    IDENTITY,
+    Quat,
+    from_rotation_vector,
+    overlap,
+    store_quat,
+    unrotate,
+)
 from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, store, unit
 from attitude_control.orbit import Ephemeris
 from attitude_control.signals import Readings
 
-# In `memory`, after the belief. FIXES counts the directions that the estimate was started from.
-RATE, FIELD, SUN = SIZE, SIZE + 3, SIZE + 6
-FIXES, GYRO_AGE, DOUBTED_SINCE, LAST_TIME = range(SIZE + 9, SIZE + 13)
-REJECTED = 10  # in `signals`
-UNKNOWN = 1.0  # rad², the variance about an axis that nothing has fixed
-COHERENCE = 1.0  # s, over which the gyro's scale error is counted as one and the same error
+# In `memory`, after the belief. FIXED is 1 once all three axes have been measured.
+RATE = SIZE
+GYRO_AGE, LAST_TIME, FIXED, RECORDS = range(SIZE + 3, SIZE + 7)
+REJECTED, FIELD_BIAS = 10, 11  # in `signals`
+COHERENCE = 1.0  # s, over which an error in step with the rate counts as one and the same error
+
+
+def first_memory(gyro_bias: Mat3, field_bias: Mat3) -> Array:
+    """Nothing is known of the attitude, and no sensor has been heard."""
+    memory = np.zeros(RECORDS + 3 * WIDTH)
+    blank = Belief(IDENTITY, ZERO, ZERO, *[NULL] * 6)
+    blank.restarted(IDENTITY, gyro_bias, field_bias).keep(memory)
+    memory[LAST_TIME] = math.nan
+    memory[RECORDS:].reshape(3, WIDTH)[:, [AGE, REFUSED_FOR]] = math.inf, -1.0
+    return memory
 
 
 @kernel
 class MekfLaw(NamedTuple):
     """Turns the estimate by the gyro, and corrects it by each other sample that passes the gate."""
 
-    gyro_noise: Mat3  # each of these is a variance
+    gyro_noise: Mat3  # from here to `gate`, each is the square of its setting
     bias_walk: Mat3
-    first_bias: Mat3
+    gyro_bias: Mat3
     scale_error: float
     agility: float
     tracker_noise: Mat3
     sun_noise: float
     field_noise: float
+    field_bias: Mat3
     gate: float
     patience: float
-    uses: tuple[bool, bool, bool]  # star tracker, Sun sensor, magnetometer
+    gyro_delay: float
+    delays: tuple[float, float, float]  # star tracker, Sun sensor, magnetometer
+    uses: tuple[bool, bool, bool]
     orbit: Ephemeris
     field: FieldTable
     memory: Array
     signals: Array
 
     def step(self, time: float, samples: Readings) -> Readings:
-        """The estimate at this time."""
+        """The estimate at this time. The belief itself is as old as the gyro's sample."""
         memory = self.memory
-        elapsed = 0.0 if math.isnan(memory[LAST_TIME]) else time - memory[LAST_TIME]
-        memory[LAST_TIME] = time
-        belief = self.propagated(load_belief(memory), samples.rate, elapsed)
-        sun, field = self.sightings(time, samples)
-        tracked = self.uses[0] and is_sample(samples.attitude.v)
-        if memory[FIXES] < 2.0 and (tracked or fix_attitude(sun, field)):
-            belief = self.restarted(belief, samples, sun, field)
-        elif memory[FIXES] == 0.0 and (sun.exists() or field.exists()):
-            belief = self.roughly_restarted(belief, sun if sun.exists() else field)
-        else:
-            belief = self.corrected(belief, samples, sun, field, time)
+        belief = self.propagated(load_belief(memory), time, samples)
+        known = self.known(time)
+        seen = self.recent(SUN).sample().v, self.recent(FIELD).sample().v - belief.field_bias
+        afresh = memory[FIXED] == 0.0 and self.heard(SUN) and self.heard(FIELD)
+        afresh = afresh and fix_attitude(seen[0], seen[1])
+        if afresh:  # the Kalman step is linear, so it needs a start that is nearly right
+            memory[FIXED] = 1.0
+            spread = self.gyro_bias if self.gyro_bias.x.x > belief.bb.x.x else belief.bb
+            belief = belief.restarted(triad(seen, known), spread, self.field_bias)
+        for source in range(len(self.uses)):
+            if self.heard(source) and (afresh or self.recent(source).row[AGE] == 0.0):
+                belief = self.corrected(belief, source, known)
         belief.keep(memory)
-        self.publish(belief)
-        return Readings(
-            belief.attitude,
-            load(memory, RATE) - belief.bias,
-            held(memory, FIELD, samples.magnetic_field),
-            held(memory, SUN, samples.sun),
-        )
+        rate = load(memory, RATE) - belief.bias
+        attitude = belief.attitude @ from_rotation_vector(rate * min(self.gyro_delay, time))
+        self.publish(attitude, belief)
+        return Readings(attitude, rate, seen[1], seen[0])
 
-    def propagated(self, belief: Belief, gyro: Vec3, elapsed: float) -> Belief:
+    def recent(self, source: int) -> Recent:
+        """A sensor's record."""
+        return Recent(source, self.memory[RECORDS + source * WIDTH :])
+
+    def heard(self, source: int) -> bool:
+        """Whether a sensor is in use, and has lately seen something."""
+        recent = self.recent(source)
+        sample, lately = recent.sample(), recent.row[AGE] <= self.patience
+        return self.uses[source] and lately and overlap(sample, sample) > 0.0
+
+    def propagated(self, belief: Belief, time: float, samples: Readings) -> Belief:
         """The rate is taken to change evenly between samples. Without one, the last is held."""
         memory = self.memory
+        elapsed = 0.0 if math.isnan(memory[LAST_TIME]) else time - memory[LAST_TIME]
         before = load(memory, RATE) - belief.bias
-        after = held(memory, RATE, gyro) - belief.bias
-        memory[GYRO_AGE] = age = 0.0 if is_sample(gyro) else memory[GYRO_AGE] + elapsed
-        turn = (before + after) * (elapsed / 2.0) + cross(before, after) * (elapsed**2 / 12.0)
-        drift = self.scale_error * dot(after, after) * max(elapsed, COHERENCE)
+        after = held(memory, RATE, samples.rate) - belief.bias
+        age = 0.0 if is_sample(samples.rate) else memory[GYRO_AGE] + elapsed
+        memory[LAST_TIME], memory[GYRO_AGE] = time, age
+        span = min(elapsed, max(time - self.gyro_delay, 0.0))  # no sample is from before the start
+        coning = cross(before, after) * (span**2 / 12.0)
+        turn = from_rotation_vector((before + after) * (span / 2.0) + coning)
+        change = norm(after - before)
+        share = self.scale_error + (change * elapsed / 12.0) ** 2  # the rate curves as it turns
+        drift = share * dot(after, after) * max(elapsed, COHERENCE)
         drift += self.agility * age**3  # the rate that is held grows stale
         noise = self.gyro_noise * elapsed**2 + EYE * min(drift * elapsed, UNKNOWN)
-        return belief.turned(turn, elapsed, noise, self.bias_walk * elapsed)
 
-    def sightings(self, time: float, samples: Readings) -> tuple[Sighting, Sighting]:
-        """The directions of the Sun and of the field."""
-        sun = field = Sighting(ZERO, ZERO, 1.0)
-        if self.uses[1]:
-            sun = Sighting(unit(samples.sun), self.orbit.sun(time).value, self.sun_noise)
-        if self.uses[2]:
-            known = self.field.at(time)
-            variance = self.field_noise / norm(known) ** 2
-            field = Sighting(unit(samples.magnetic_field), unit(known), variance)
-        return sun, field
+        latest = samples.attitude, Quat(0.0, samples.sun), Quat(0.0, samples.magnetic_field)
+        for source in range(len(latest)):
+            late = min(self.delays[source], time) - min(self.gyro_delay, time)
+            speeding = 0.5 * change * late / elapsed if elapsed > 0.0 else 0.0
+            blur = (self.gyro_noise.x.x + belief.bb.x.x + speeding**2) * late**2
+            catch_up = from_rotation_vector(after * late)
+            self.recent(source).follow(latest[source], catch_up, blur, turn, elapsed)
+        return belief.turned(turn, span, noise, self.bias_walk * elapsed)
 
-    def restarted(self, old: Belief, samples: Readings, sun: Sighting, field: Sighting) -> Belief:
-        """Take the attitude from the star tracker, or else from two directions."""
-        self.memory[FIXES], self.memory[DOUBTED_SINCE] = 2.0, math.nan
-        if self.uses[0] and is_sample(samples.attitude.v):
-            return Belief(samples.attitude, old.bias, self.tracker_noise, NULL, self.first_bias)
-        attitude = triad(sun, field) if sun.variance < field.variance else triad(field, sun)
-        spread = inverse(sun.information() + field.information())
-        return Belief(attitude, old.bias, spread, NULL, self.first_bias)
+    def known(self, time: float) -> tuple[Vec3, Vec3]:
+        """The Sun's direction, and the field where it was last measured, in inertial axes."""
+        measured = time - self.delays[FIELD] - self.recent(FIELD).row[AGE]
+        return self.orbit.sun(time).value, self.field.at(max(measured, 0.0))
 
-    def roughly_restarted(self, old: Belief, only: Sighting) -> Belief:
-        """Meet the one direction there is. The turn about it shows as that direction moves."""
-        self.memory[FIXES], self.memory[DOUBTED_SINCE] = 1.0, math.nan
-        return Belief(only.nearest(old.attitude), old.bias, EYE * UNKNOWN, NULL, self.first_bias)
+    def news(self, belief: Belief, source: int, known: tuple[Vec3, Vec3]) -> Innovation:
+        """What a sensor's last sample says against a belief."""
+        recent = self.recent(source)
+        sample, blur = recent.sample(), float(recent.row[BLUR])
+        if source == TRACKER:
+            return tracker_innovation(belief.attitude, sample, self.tracker_noise + EYE * blur)
+        expected = unrotate(belief.attitude, known[source - SUN])
+        if source == SUN:
+            return direction_innovation(expected, unit(sample.v), self.sun_noise + blur)
+        return field_innovation(expected, sample.v - belief.field_bias, self.field_noise, blur)
 
-    def corrected(
-        self, belief: Belief, samples: Readings, sun: Sighting, field: Sighting, time: float
-    ) -> Belief:
-        """Take each sample in turn. If all are refused for long, the estimate is what is wrong."""
-        offered = taken = 0
-        for source in range(3):
-            sighting = sun if source == 1 else field
-            if source == 0 and self.uses[0] and is_sample(samples.attitude.v):
-                news = tracker_innovation(belief.attitude, samples.attitude, self.tracker_noise)
-            elif source > 0 and sighting.exists():
-                news = sighting.innovation(belief.attitude)
-            else:
+    def corrected(self, belief: Belief, source: int, known: tuple[Vec3, Vec3]) -> Belief:
+        """Take a sample or refuse it. A sensor that insists is believed, unless another objects."""
+        news, row, prior = self.news(belief, source, known), self.recent(source).row, belief
+        outlier = not belief.surprise(news) <= self.gate
+        insists = outlier and row[REFUSED_FOR] >= self.patience
+        if insists:  # a change in the gyro's bias may be what made the error
+            drift = norm(transpose(news.H) @ news.residual) / row[REFUSED_FOR]
+            prior = belief.restarted(belief.attitude, belief.bb + EYE * drift**2, self.field_bias)
+        updated = prior.updated(news)
+        if outlier and not (insists and self.agreed(updated, source, known)):
+            self.signals[REJECTED] += 1.0
+            row[REFUSED_FOR] = max(row[REFUSED_FOR], 0.0)
+            return belief
+        row[REFUSED_FOR] = -1.0
+        if source == TRACKER or outlier:
+            self.memory[FIXED] = 1.0 if source == TRACKER else 0.0
+        return updated
+
+    def agreed(self, belief: Belief, claimant: int, known: tuple[Vec3, Vec3]) -> bool:
+        """Whether a belief fits one sensor's sample, and those of all in good standing."""
+        for source in range(len(self.uses)):
+            asked = source == claimant or self.recent(source).row[REFUSED_FOR] < 0.0
+            if not (asked and self.heard(source)):
                 continue
-            offered += 1
-            if belief.surprise(news) <= self.gate:
-                belief, taken = belief.updated(news), taken + 1
-        self.signals[REJECTED] += offered - taken
-        memory = self.memory
-        if taken:
-            memory[DOUBTED_SINCE] = math.nan
-        elif offered and math.isnan(memory[DOUBTED_SINCE]):
-            memory[DOUBTED_SINCE] = time
-        elif offered and time - memory[DOUBTED_SINCE] >= self.patience:
-            memory[FIXES] = 0.0
-        return belief
+            if not belief.surprise(self.news(belief, source, known)) <= self.gate:
+                return False
+        return True
 
-    def publish(self, belief: Belief) -> None:
+    def publish(self, attitude: Quat, belief: Belief) -> None:
         """Fill in `signals`."""
         aa = belief.aa
-        store_quat(self.signals, 0, belief.attitude)
+        store_quat(self.signals, 0, attitude)
         store(self.signals, 4, belief.bias)
         store(self.signals, 7, Vec3(math.sqrt(aa.x.x), math.sqrt(aa.y.y), math.sqrt(aa.z.z)))
+        if self.uses[FIELD]:
+            store(self.signals, FIELD_BIAS, belief.field_bias)

@@ -1,6 +1,5 @@
-"""A multiplicative extended Kalman filter for the attitude and the gyro's bias."""
+"""A multiplicative extended Kalman filter for the attitude and the sensors' biases."""
 
-import math
 from typing import Annotated, Literal
 
 import numpy as np
@@ -9,18 +8,10 @@ from pydantic import BeforeValidator
 from attitude_control import units
 from attitude_control.errors import SettingError
 from attitude_control.estimation.base import Estimator
-from attitude_control.estimation.belief import Belief
-from attitude_control.estimation.filtering import (
-    DOUBTED_SINCE,
-    LAST_TIME,
-    REJECTED,
-    UNKNOWN,
-    MekfLaw,
-)
+from attitude_control.estimation.filtering import FIELD_BIAS, MekfLaw, first_memory
 from attitude_control.geomagnetic import NO_FIELD, field_table
-from attitude_control.math.matrix import EYE, NULL, Mat3, mat
-from attitude_control.math.quaternion import IDENTITY
-from attitude_control.math.vector import ZERO, vec
+from attitude_control.math.matrix import Mat3, mat
+from attitude_control.math.vector import vec
 from attitude_control.orbit import NO_ORBIT, ephemeris
 from attitude_control.settings import ANY_CASE, NOT_NEGATIVE, POSITIVE, PerAxis, setting
 from attitude_control.signals import Channel, per_axis
@@ -29,6 +20,7 @@ from attitude_control.vehicle import Vehicle
 Source = Annotated[Literal["star_tracker", "sun_sensor", "magnetometer"], ANY_CASE]
 Sources = Annotated[tuple[Source, ...], BeforeValidator(lambda s: [s] if isinstance(s, str) else s)]
 Rate = Annotated[PerAxis | None, units.RATE, NOT_NEGATIVE]
+Delay = Annotated[float | None, units.TIME, NOT_NEGATIVE]
 
 
 class Mekf(Estimator):
@@ -46,15 +38,22 @@ class Mekf(Estimator):
     scale_error: Annotated[float | None, units.NUMBER, NOT_NEGATIVE] = setting(
         None, "The gyro's error as a share of the rate, from scale and alignment."
     )
-    tracker_noise: Annotated[PerAxis | None, units.ANGLE, POSITIVE] = setting(
+    tracker_noise: Annotated[PerAxis | None, units.ANGLE, NOT_NEGATIVE] = setting(
         None, "Standard deviation of the star tracker's error."
     )
     sun_noise: Annotated[float | None, units.ANGLE, POSITIVE] = setting(
         None, "Standard deviation of the Sun sensor's error."
     )
     field_noise: Annotated[float | None, units.FIELD, POSITIVE] = setting(
-        None, "Standard deviation of the magnetometer's error."
+        None, "Standard deviation of a sample of the magnetometer."
     )
+    field_bias: Annotated[float | None, units.FIELD, NOT_NEGATIVE] = setting(
+        None, "Standard deviation of the magnetometer's constant bias."
+    )
+    gyro_delay: Delay = setting(None, "Age of the gyro's samples when they arrive.")
+    tracker_delay: Delay = setting(None, "Age of the star tracker's.")
+    sun_delay: Delay = setting(None, "Age of the Sun sensor's.")
+    field_delay: Delay = setting(None, "Age of the magnetometer's.")
     agility: Annotated[float, units.ACCELERATION, NOT_NEGATIVE] = setting(
         0.01, "How fast the rate may change while the gyro is silent."
     )
@@ -62,17 +61,19 @@ class Mekf(Estimator):
         5.0, "Standard deviations past which a sample is an outlier."
     )
     patience: Annotated[float, units.TIME, POSITIVE] = setting(
-        5.0, "How long every sample may be refused before the filter starts again from them."
+        5.0, "How long a sensor is refused before the filter doubts itself instead."
     )
 
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
         """The estimate, its uncertainty and the count of outliers."""
         parts = tuple(f"est_q{part}" for part in "wxyz")
+        field_bias = per_axis("field_bias_estimate", units.FIELD, "Estimated magnetometer bias")
         return (
             Channel("estimate", units.NUMBER, "Estimated attitude", parts),
             per_axis("bias_estimate", units.RATE, "Estimated gyro bias"),
             per_axis("attitude_sigma", units.ANGLE, "Standard deviation of the estimate"),
             Channel("rejected", units.NUMBER, "Samples rejected so far"),
+            *([field_bias] if "magnetometer" in (self.uses or ()) else []),
         )
 
     def build(self, vehicle: Vehicle) -> MekfLaw:
@@ -82,26 +83,26 @@ class Mekf(Estimator):
             raise SettingError("uses", "the gyro alone gives no attitude: name another sensor")
         sighted = "sun_sensor" in uses or "magnetometer" in uses
         orbit = ephemeris(vehicle.orbit, "uses") if sighted else NO_ORBIT
-        first_bias = _variance(self.gyro_bias, 1e-5)
-        memory = np.zeros(LAST_TIME + 1)
-        Belief(IDENTITY, ZERO, EYE * UNKNOWN, NULL, first_bias).keep(memory)
-        memory[[DOUBTED_SINCE, LAST_TIME]] = math.nan
+        gyro_bias, field_bias = _variance(self.gyro_bias, 1e-5), _variance(self.field_bias, 0.0)
         return MekfLaw(
             _variance(self.gyro_noise, 1e-6),
             _variance(self.bias_walk, 1e-9),
-            first_bias,
+            gyro_bias,
             (self.scale_error or 0.0) ** 2,
             self.agility**2,
             _variance(self.tracker_noise, 1e-6),
             _variance(self.sun_noise, 1e-4).x.x,
             _variance(self.field_noise, 5e-9).x.x,
+            field_bias,
             self.gate**2,
             self.patience,
+            self.gyro_delay or 0.0,
+            (self.tracker_delay or 0.0, self.sun_delay or 0.0, self.field_delay or 0.0),
             ("star_tracker" in uses, "sun_sensor" in uses, "magnetometer" in uses),
             orbit,
             field_table(vehicle.orbit) if vehicle.orbit and "magnetometer" in uses else NO_FIELD,
-            memory,
-            np.zeros(REJECTED + 1),
+            first_memory(gyro_bias, field_bias),
+            np.zeros(FIELD_BIAS + 3 * ("magnetometer" in uses)),
         )
 
 

@@ -4,8 +4,10 @@ import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import model_validator
 
 from attitude_control import units
+from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, unrotate
 from attitude_control.math.vector import ZERO, Vec3, Z, cross, dot, load, norm, times, unit, vec
@@ -74,27 +76,36 @@ class Surroundings(NamedTuple):
         return total
 
 
-class Face(Settings):
+class Surface(Settings):
+    """What becomes of light. The rest is absorbed."""
+
+    specular: Share = setting(0.0, "Share of the light that is mirrored.")
+    diffuse: Share = setting(0.0, "Share of the light that is scattered.")
+
+    @model_validator(mode="after")
+    def _makes_no_light(self) -> "Surface":
+        if self.specular + self.diffuse > 1 + 1e-12:
+            raise SettingError("diffuse", "with `specular` this is more than 1: lower one of them")
+        return self
+
+
+class Face(Surface):
     """A flat piece of the outside, which air and light press on from the side of its normal."""
 
     area: Annotated[float, units.AREA, POSITIVE] = setting(REQUIRED, "Of one side.")
     normal: Annotated[Direction, units.NUMBER] = setting(REQUIRED, "Outward, in body axes.")
     centre: Annotated[Vector, units.SIZE] = setting(REQUIRED, "From the centre of mass.")
-    specular: Share = setting(0.0, "Share of the light that is mirrored.")
-    diffuse: Share = setting(0.0, "Share of the light that is scattered.")
 
     def row(self) -> tuple[float, ...]:
         """As `Surroundings.faces` has it."""
         return (*unit(vec(self.normal)), *self.centre, self.area, self.specular, self.diffuse)
 
 
-class Box(Settings):
+class Box(Surface):
     """A body in the shape of a box along the body axes: six faces at once."""
 
     size: Annotated[Vector, units.SIZE, POSITIVE] = setting(REQUIRED, "Its three edges.")
     centre: Annotated[Vector, units.SIZE] = setting(REQUIRED, "From the centre of mass.")
-    specular: Share = setting(0.0, "Share of the light that is mirrored.")
-    diffuse: Share = setting(0.0, "Share of the light that is scattered.")
 
     def rows(self) -> list[tuple[float, ...]]:
         """As `Surroundings.faces` has them."""
@@ -109,7 +120,7 @@ class Atmosphere(Settings):
     """Air that thins exponentially with height. Its density swings tenfold with the Sun's cycle."""
 
     density: Annotated[float, units.DENSITY, POSITIVE] = setting(
-        REQUIRED, "At the orbit's height at t = 0. Of the order of 1e-12 at 500 km."
+        REQUIRED, "At the height of the perigee. Of the order of 1e-12 at 500 km."
     )
     scale_height: Annotated[float, units.LENGTH, Range(5e3)] = setting(
         60e3, "Over which the density falls by a factor of e."
@@ -125,3 +136,13 @@ class AirBearing(Part):
         (0.0, 0.0, 0.0), "From the centre of rotation to the centre of mass, in body axes."
     )
     drag: Annotated[PerAxis, units.DAMPING, NOT_NEGATIVE] = setting(0.0, "Of the air and the film.")
+
+    @model_validator(mode="after")
+    def _has_a_weight(self) -> "AirBearing":
+        if any(self.offset) and not self.mass:
+            raise SettingError("mass", "an offset gives no torque without a mass: add it")
+        return self
+
+    def pendulum(self) -> Vec3:
+        """The weight times the offset."""
+        return vec(self.offset) * (self.mass * GRAVITY)

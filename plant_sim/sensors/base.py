@@ -1,7 +1,7 @@
 """What every sensor has in common."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -66,14 +66,20 @@ class Sensor(Part):
             raise SettingError("period", cause)
         return round(periods)
 
-    def instrument(self, period: float, faults: Iterable[Fault]) -> Any:
+    def needs_feed(self, period: float, faults: Collection[Fault]) -> bool:
+        """Whether it is slow, late or faulty."""
+        faulty = any(fault.sensor == self.key for fault in faults)
+        return self.every(period) > 1 or self.delay > 0.0 or faulty
+
+    def instrument(self, period: float, faults: Collection[Fault], fed: bool = False) -> Any:
         """The kernel, with its delay, rate and faults. `measure` gives NaN for no new sample."""
-        model, own = self.build(period), timetable(faults, self.key)
-        if self.every(period) == 1 and not self.delay and not len(own.rows):
-            return model
+        if not (fed or self.needs_feed(period, faults)):
+            return self.build(period)
         with under("delay"):
             line = delay_line(self.delay, period, WIDTH, primed=True)
-        return self.behind_feed(model, Feed(line, self.every(period), own, np.zeros(4)))
+        own = timetable(faults, self.key)
+        feed = Feed(line, self.every(period), own, np.zeros(WIDTH), np.zeros(4))
+        return self.behind_feed(self.build(period), feed)
 
     def noise_source(self, seed: int) -> Noise:
         """The draws for a run."""

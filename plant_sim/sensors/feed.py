@@ -12,7 +12,7 @@ from attitude_control.math.quaternion import (
     store_quat,
     unrotate,
 )
-from attitude_control.math.vector import Vec3, norm, unit
+from attitude_control.math.vector import Vec3, load, store, unit
 from plant_sim.delay import DelayLine
 from plant_sim.dynamics import Truth
 from plant_sim.faults import BIAS_STEP, SENSOR_FROZEN, SENSOR_LOST, Timetable
@@ -28,18 +28,19 @@ class Feed(NamedTuple):
     line: DelayLine
     every: int  # periods from one sample to the next
     faults: Timetable
+    state: Array  # work space for a `Truth`
     last: Array
 
     def late(self, truth: Truth) -> Truth:
         """The state that the sensor's present output describes."""
-        line, q = self.line, truth.attitude
-        sun = line.delayed_vector(10, truth.sun)
-        return Truth(
-            normalized(Quat(line.delayed(0, q.w), line.delayed_vector(1, q.v))),
-            line.delayed_vector(4, truth.rate),
-            line.delayed_vector(7, truth.magnetic_field),
-            unit(sun) if norm(sun) > 0.0 else sun,
-        )
+        state = self.state
+        store_quat(state, 0, truth.attitude)
+        store(state, 4, truth.rate)
+        store(state, 7, truth.magnetic_field)
+        store(state, 10, truth.sun)
+        self.line.delay(0, state, state)
+        attitude = normalized(load_quat(state, 0))
+        return Truth(attitude, load(state, 4), load(state, 7), unit(load(state, 10)))
 
     def bias(self, time: float) -> Vec3:
         """The steps in bias so far."""

@@ -1,11 +1,13 @@
 """All the sensors of one spacecraft."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from attitude_control.math.quaternion import angle
 from attitude_control.settings import Settings, section, setting
+from plant_sim.faults import Fault
 from plant_sim.sensors.base import Sensor
 from plant_sim.sensors.gyro import Gyro
 from plant_sim.sensors.magnetometer import Magnetometer
@@ -30,12 +32,17 @@ class Sensors(Settings):
         magnetometer, sun = self.magnetometer or PERFECT[2], self.sun_sensor or PERFECT[3]
         return self.star_tracker, self.gyro, magnetometer, sun
 
+    def instruments(self, period: float, faults: Collection[Fault]) -> list[Any]:
+        """Their kernels. All have a feed or none has, so that only two kinds are ever compiled."""
+        fed = any(sensor.needs_feed(period, faults) for sensor in self.all())
+        return [sensor.instrument(period, faults, fed) for sensor in self.all()]
+
     def data_sheet(self, period: float) -> dict[str, Any]:
         """The sizes of the errors, not their values, under the names that a filter gives them."""
         tracker, gyro, magnetometer, sun = self.all()
         named = [key for key, each in self if each and key in self.model_fields_set - {"gyro"}]
         wave = np.max(np.abs(gyro.sinusoid.amplitude)) if gyro.sinusoid else 0.0
-        field_errors = (magnetometer.noise, magnetometer.bias, _tilt(magnetometer) * EARTH_FIELD)
+        field_errors = (magnetometer.noise, _tilt(magnetometer) * EARTH_FIELD)
         # A slow gyro's noise is held for several periods, and so adds up faster.
         held = np.sqrt((gyro.period or period) / period)
         sheet = {
@@ -47,8 +54,13 @@ class Sensors(Settings):
             "tracker_noise": tracker.noise,
             "sun_noise": _together(sun.noise, _tilt(sun), _tilt(tracker)),
             "field_noise": _together(*(np.max(np.abs(error)) for error in field_errors)),
+            "field_bias": _together(np.max(np.abs(magnetometer.bias))),
+            "gyro_delay": gyro.delay,
+            "tracker_delay": tracker.delay,
+            "sun_delay": sun.delay,
+            "field_delay": magnetometer.delay,
         }
-        return {key: value for key, value in sheet.items() if key == "uses" or np.all(value)}
+        return {key: value for key, value in sheet.items() if key == "uses" or np.any(value)}
 
 
 def _tilt(sensor: Sensor) -> float:

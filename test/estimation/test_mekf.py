@@ -1,15 +1,21 @@
+"""The Kalman filter against the truth of the simulation, and against its own covariance."""
+
 import numpy as np
 import pytest
+from scipy.linalg import solve_discrete_are
 from scipy.spatial.transform import Rotation
 from scipy.stats import chi2
-from support import columns, rotations, scenario
+from support import columns, rotations, scenario, to_scipy
 
 from attitude_control.estimation.belief import load_belief
-from attitude_lab import InputError, simulate
+from attitude_control.math.quaternion import IDENTITY
+from attitude_control.math.vector import ZERO, Vec3
+from attitude_control.signals import Readings
+from attitude_lab import InputError, simulate, simulation
 from attitude_lab.scenario.model import load
-from attitude_lab.simulation import build_loop
+from plant_sim.sensors.feed import NO_SAMPLE
 
-ORBIT = {"altitude": "500 km", "inclination": "60 deg", "anomaly": "280 deg"}
+DAY = {"altitude": "500 km", "inclination": "60 deg", "anomaly": "280 deg"}
 TUMBLING = {
     "inertia": [10, 8, 5],
     "attitude": {"axis": [1, 2, -1], "angle": "140 deg"},
@@ -24,78 +30,173 @@ GYRO = {"noise": 5e-5, "bias_walk": 2e-6, "bias": [1e-3, -5e-4, 2e-4]}
 
 
 def flight(sensors, **changes):
-    usual = {"duration": 60, "spacecraft": TUMBLING, "orbit": ORBIT, "estimator": {"type": "mekf"}}
+    usual = {"duration": 60, "spacecraft": TUMBLING, "orbit": DAY, "estimator": {"type": "mekf"}}
     return scenario(sensors={"gyro": GYRO, **sensors}, **usual | changes)
+
+
+def flown(sensors, **changes):
+    return simulate(flight(sensors, **changes)).telemetry
+
+
+def errors_in_sigmas(telemetry):
+    turn = (rotations(telemetry, "est_").inv() * rotations(telemetry)).as_rotvec()
+    return turn / columns(telemetry, *(f"attitude_sigma_{axis}" for axis in "xyz"))
+
+
+def bias_step(sensor, bias, **times):
+    return {"fault": {"type": "bias_step", "sensor": sensor, "bias": bias, **times}}
 
 
 @pytest.mark.parametrize("sensors", [TRACKER, VECTORS, TRACKER | VECTORS], ids="+".join)
 def test_the_normalized_error_of_100_runs_is_within_the_chi_square_bounds(sensors, monkeypatch):
-    from attitude_lab import simulation
-
-    kernels = []
+    """All six states at the end of each run, and the attitude at the start and in a dropout."""
+    kernels, build_loop = [], simulation.build_loop
 
     def remembering(scenario, draws, link):
-        def spy(kernel, role):
-            kernels.append(kernel)
-            return link(kernel, role)
-
-        return build_loop(scenario, draws, spy)
+        return build_loop(scenario, draws, lambda k, role: link(kernels.append(k) or k, role))
 
     monkeypatch.setattr(simulation, "build_loop", remembering)
     gap = {"type": "sensor_lost", "sensor": next(iter(sensors)), "at": 20, "until": 40}
-    runs, squares = 100, []
+    runs, whole, by_axis = 100, 0.0, 0.0
     for seed in range(runs):
         kernels.clear()
-        bias = np.random.default_rng(seed).normal(0, 1e-3, 3)
-        document = flight(
-            sensors | {"gyro": GYRO | {"bias": bias}},
+        random = np.random.default_rng(seed)
+        telemetry = flown(
+            sensors | {"gyro": GYRO | {"bias": random.normal(0, 1e-3, 3)}},
             seed=seed,
+            spacecraft=TUMBLING | {"attitude": {"matrix": Rotation.random(None, random).as_matrix()}},
             faults={"gap": gap},
             estimator={"type": "mekf", "gyro_bias": 1e-3},
         )
-        telemetry = simulate(document).telemetry
-        senses, mekf = kernels[:2]
-        belief, true_bias = load_belief(mekf.memory), senses.gyro.sensor.bias
-        estimate = Rotation.from_quat([*belief.attitude.v, belief.attitude.w])
-        turn = (estimate.inv() * rotations(telemetry)[-1]).as_rotvec()
-        error = np.concatenate([turn, true_bias - np.array(belief.bias)])
-        aa, ab, bb = map(np.array, belief[2:])
-        squares.append(error @ np.linalg.solve(np.block([[aa, ab], [ab.T, bb]]), error))
+        senses, mekf = (next(k for k in kernels if hasattr(k, key)) for key in ("gyro", "gate"))
+        belief = load_belief(mekf.memory)
+        turn = (to_scipy(belief.attitude).inv() * rotations(telemetry)[-1]).as_rotvec()
+        error = np.concatenate([turn, senses.gyro.sensor.model.bias - np.array(belief.bias)])
+        aa, ab, bb = map(np.array, (belief.aa, belief.ab, belief.bb))
+        whole += error @ np.linalg.solve(np.block([[aa, ab], [ab.T, bb]]), error)
+        by_axis += errors_in_sigmas(telemetry)[[0, 50, 399]] ** 2
     low, high = chi2.ppf([0.025, 0.975], 6 * runs)
-    assert low < sum(squares) < high
+    print(whole / runs, by_axis / runs)
+    assert low < whole < high
+    low, high = chi2.ppf([0.0005, 0.9995], runs)  # wider, since there are 27 of these
+    assert ((low < by_axis) & (by_axis < high)).all()
+
+
+def test_at_rest_the_covariance_settles_where_the_riccati_equation_says():
+    period, noise, walk, tracker = 0.5, 1e-4, 1e-5, 2e-4
+    errors = {"gyro": {"noise": noise, "bias_walk": walk}, "star_tracker": {"noise": tracker}}
+    world = load(flight(errors, period=period))
+    mekf = world.observer.build(world.vehicle)
+    for step in range(400):
+        mekf.step(step * period, Readings(IDENTITY, ZERO, ZERO, ZERO))
+    moved, added = np.array([[1, -period], [0, 1]]), np.diag([noise**2 * period, walk**2]) * period
+    before = solve_discrete_are(moved.T, [[1], [0]], added, tracker**2)
+    after = before - np.outer(before[0], before[0]) / (before[0, 0] + tracker**2)
+    belief = load_belief(mekf.memory)
+    found = [block.y.y for block in (belief.aa, belief.ab, belief.bb)]
+    np.testing.assert_allclose(found, after[np.triu_indices(2)], rtol=1e-6)
 
 
 def test_it_learns_the_bias_and_beats_its_star_tracker():
-    noisy = {"star_tracker": {"noise": "60 arcsec"}}
-    telemetry = simulate(flight(noisy, duration=200)).telemetry
+    telemetry = flown({"star_tracker": {"noise": "60 arcsec"}}, duration=200)
     bias = columns(telemetry, *(f"bias_estimate_{axis}" for axis in "xyz"))
     assert np.abs(bias[-1] - GYRO["bias"]).max() < 1e-4
     assert np.sqrt(np.mean(telemetry["estimate_error"][500:] ** 2)) < np.radians(60 / 3600) / 2
 
 
-def test_outliers_are_rejected_and_counted():
-    glitch = {"type": "bias_step", "sensor": "star_tracker", "bias": "[5, 0, 0] deg"}
-    faults = {"glitch": glitch | {"at": 30, "until": 33}}
-    telemetry = simulate(flight(TRACKER, faults=faults)).telemetry
-    assert telemetry["rejected"][-1] == 3
-    assert telemetry["estimate_error"][200:].max() < np.radians(0.05)
+@pytest.mark.parametrize(
+    ("sensors", "fault", "count"),
+    [
+        (TRACKER, bias_step("star_tracker", "[5, 0, 0] deg", at=30, until=33), 3),
+        (VECTORS, bias_step("sun_sensor", "[20, 20, 20] deg", at=30, until=33), 6),
+        (VECTORS, bias_step("magnetometer", "[9, 9, -9] uT", at=30, until=33), 10),
+    ],
+)
+def test_outliers_are_rejected_and_counted(sensors, fault, count):
+    telemetry = flown(sensors, faults=fault)
+    assert telemetry["rejected"][-1] == count
+    assert np.abs(errors_in_sigmas(telemetry)).max() < 4.5
 
 
-def test_an_estimate_that_every_sample_contradicts_is_given_up():
-    jolt = {"type": "bias_step", "sensor": "gyro", "bias": [0.5, 0, 0], "at": 20, "until": 21}
-    error = simulate(flight(TRACKER, faults={"jolt": jolt})).telemetry["estimate_error"]
-    assert error[215] > 0.4
-    assert error[-200:].max() < np.radians(0.1)
+@pytest.mark.parametrize("sensor", ["star_tracker", "sun_sensor", "magnetometer"])
+def test_a_frozen_sensor_is_outvoted_for_good(sensor):
+    fault = {"fault": {"type": "sensor_frozen", "sensor": sensor, "at": 30}}
+    telemetry = flown(TRACKER | VECTORS, faults=fault, duration=120)
+    assert telemetry["rejected"][-1] > 80
+    assert telemetry["estimate_error"][300:].max() < np.radians(0.5)
 
 
-def test_from_a_start_in_eclipse_it_finds_the_attitude_and_keeps_it_through_the_next():
-    night = ORBIT | {"anomaly": "60 deg"}
-    telemetry = simulate(flight(VECTORS, duration=9000, orbit=night)).telemetry
-    eclipse, error = telemetry["eclipse"], telemetry["estimate_error"]
-    dawn = np.argmin(eclipse)
-    assert eclipse[0] and eclipse[dawn:].any()
-    assert error[dawn + 1000 :].max() < np.radians(3)
-    assert np.mean(error[dawn + 1000 :] < 4 * telemetry["attitude_sigma_x"][dawn + 1000 :]) > 0.5
+@pytest.mark.parametrize("sensors", [TRACKER, VECTORS, TRACKER | VECTORS], ids="+".join)
+@pytest.mark.parametrize(
+    "fault",
+    [
+        bias_step("gyro", [0.5, 0, 0], at=20, until=21),
+        bias_step("gyro", [0.01, -0.02, 0.01], at=20),
+        bias_step("gyro", [3e-4, 0, 0], at=20),
+        {"fault": {"type": "sensor_lost", "sensor": "gyro", "at": 20, "until": 60}},
+    ],
+    ids=["jolt", "large step", "small step", "dropout"],
+)
+def test_it_recovers_from_a_fault_of_the_gyro(sensors, fault):
+    error = flown(sensors, faults=fault, duration=300)["estimate_error"]
+    assert error[-500:].max() < np.radians(0.05 if "star_tracker" in sensors else 0.5)
+
+
+@pytest.mark.parametrize("late", ["gyro", "star_tracker", "sun_sensor", "magnetometer"])
+def test_a_known_delay_is_made_up_for(late):
+    sensors = {"gyro": GYRO} | (TRACKER if late in ("gyro", "star_tracker") else VECTORS)
+    sensors[late] = sensors[late] | {"delay": 0.45}
+    untold = {"type": "mekf"} | {f"{key}_delay": 0 for key in ("gyro", "tracker", "sun", "field")}
+    body = TUMBLING | {"rate": [0.06, -0.09, 0.03]}
+    prompt, naive = (flown(sensors, spacecraft=body, **how) for how in ({}, {"estimator": untold}))
+    assert prompt["rejected"][-1] == 0
+    assert prompt["estimate_error"][300:].mean() < naive["estimate_error"][300:].mean() / 4
+
+
+def test_directions_that_never_arrive_together_still_fix_the_attitude():
+    world = load(flight(VECTORS | {"gyro": {}}, spacecraft=TUMBLING | {"rate": [0, 0, 0]}))
+    mekf, truth = world.observer.build(world.vehicle), world.plant().truth(0.0)
+    mekf.step(0.0, Readings(NO_SAMPLE, ZERO, NO_SAMPLE.v, truth.sun))
+    seen = mekf.step(0.1, Readings(NO_SAMPLE, ZERO, truth.magnetic_field, NO_SAMPLE.v))
+    assert (to_scipy(seen.attitude).inv() * to_scipy(truth.attitude)).magnitude() < 1e-3
+
+
+def test_nothing_that_a_sensor_gives_makes_the_estimate_not_finite():
+    world = load(flight(TRACKER | VECTORS))
+    mekf, field = world.observer.build(world.vehicle), world.plant().truth(0.0).magnetic_field
+    odd = [NO_SAMPLE.v, Vec3(np.inf, 0.0, 0.0), ZERO, field, -field]
+    for step, (rate, magnetic, sun) in enumerate(np.random.default_rng(1).integers(5, size=(200, 3))):
+        seen = mekf.step(step // 2, Readings(NO_SAMPLE, odd[rate], odd[magnetic], odd[sun]))
+        assert np.isfinite([seen.attitude.w, *np.ravel(seen[1:]), *mekf.signals]).all()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_cubesat_holds_nadir_within_a_degree_through_eclipse(seed):
+    """From any attitude and place on the orbit, on a gyro, a Sun sensor and a magnetometer."""
+    random = np.random.default_rng(seed)
+    attitude = {"matrix": Rotation.random(None, random).as_matrix()}
+    gyro = {"noise": "0.01 deg/s", "bias": random.normal(0, 2e-3, 3), "bias_walk": 1e-7}
+    magnetometer = {"noise": "200 nT", "bias": random.normal(0, 1e-6, 3)}
+    telemetry = flown(
+        {"gyro": gyro, "sun_sensor": {"noise": "0.5 deg"}, "magnetometer": magnetometer},
+        duration="5 h",
+        period=0.5,
+        seed=seed,
+        orbit=DAY | {"anomaly": seed},
+        spacecraft={"inertia": [0.04, 0.042, 0.007], "attitude": attitude, "rate": [0.02, 0, 0.03]},
+        actuators={"wheels": {"spin_inertia": 2e-5, "max_torque": 1e-3, "max_speed": "8000 rpm"}},
+        guidance={"type": "nadir"},
+        controller={"type": "fgac", "inertia_scale": 0.03},
+    )
+    settled = telemetry["t"] > 3000
+    assert telemetry["eclipse"][settled].mean() > 0.25
+    assert telemetry["error"][settled].max() < np.radians(1)
+
+
+def test_the_magnetometer_alone_finds_the_attitude_within_an_orbit():
+    telemetry = flown({"magnetometer": {"noise": "200 nT"}}, duration=6000, period=0.5)
+    assert telemetry["estimate_error"][-2000:].max() < np.radians(1)
+    assert np.abs(errors_in_sigmas(telemetry)[-2000:]).max() < 4.5
 
 
 def test_the_controller_flies_on_the_estimate():
@@ -109,6 +210,9 @@ def test_the_filter_is_told_the_size_of_the_bias_and_not_the_bias():
     assert load(flight(TRACKER)).observer.gyro_bias == 1e-3
 
 
-def test_a_sensor_that_is_not_there_is_refused():
-    with pytest.raises(InputError, match=r"estimator\.uses: there is no sun_sensor"):
-        load(flight(TRACKER, estimator={"type": "mekf", "uses": ["sun_sensor"]}))
+@pytest.mark.parametrize(
+    ("uses", "cause"), [(["sun_sensor"], "there is no sun_sensor"), ([], "the gyro alone")]
+)
+def test_sensors_that_cannot_give_an_attitude_are_refused(uses, cause):
+    with pytest.raises(InputError, match=rf"estimator\.uses: {cause}"):
+        load(flight(TRACKER, estimator={"type": "mekf", "uses": uses}))

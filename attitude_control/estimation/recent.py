@@ -1,0 +1,38 @@
+"""The last sample of each attitude sensor, kept up to date by the gyro until the next."""
+
+from typing import NamedTuple
+
+from attitude_control.estimation.base import is_sample
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.quaternion import Quat, conjugate, load_quat, store_quat
+
+TRACKER, SUN, FIELD = range(3)
+AGE, REFUSED_FOR, BLUR, WIDTH = 4, 5, 6, 7  # in a row, after the sample
+
+
+@kernel
+class Recent(NamedTuple):
+    """One sensor's record. A vector is kept as the vector part of a quaternion.
+
+    AGE is the time since the sample arrived, and BLUR the variance that its delay adds.
+    REFUSED_FOR is the time since the first of an unbroken row of outliers, or negative.
+    """
+
+    source: int
+    row: Array
+
+    def sample(self) -> Quat:
+        """As the sensor would give it now."""
+        return load_quat(self.row, 0)
+
+    def follow(self, sample: Quat, catch_up: Quat, blur: float, turn: Quat, elapsed: float) -> None:
+        """Take a new sample and turn it by `catch_up`. Without one, turn the last by `turn`."""
+        row = self.row
+        if is_sample(sample.v):
+            row[AGE], row[BLUR], turn = 0.0, blur, catch_up
+        else:
+            row[AGE], sample = row[AGE] + elapsed, self.sample()
+        if row[REFUSED_FOR] >= 0.0:
+            row[REFUSED_FOR] += elapsed
+        turned = sample @ turn
+        store_quat(row, 0, turned if self.source == TRACKER else conjugate(turn) @ turned)
