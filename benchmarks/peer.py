@@ -1,15 +1,29 @@
-"""The three-wheel loop in Basilisk, built from the same scenario as ours."""
+"""Basilisk's loops with wheels and with VSCMGs, built from the same scenarios as ours."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from Basilisk.architecture import messaging
-from Basilisk.fswAlgorithms import attTrackingError, inertial3D, mrpFeedback, rwMotorTorque
-from Basilisk.simulation import reactionWheelStateEffector, simpleNav, spacecraft
+from Basilisk.fswAlgorithms import (
+    attTrackingError,
+    inertial3D,
+    mrpFeedback,
+    rwMotorTorque,
+    vscmgGimbalRateServo,
+    vscmgVelocitySteering,
+)
+from Basilisk.simulation import (
+    reactionWheelStateEffector,
+    simpleNav,
+    spacecraft,
+    vscmgStateEffector,
+)
 from Basilisk.utilities import SimulationBaseClass, macros, simIncludeRW
 
 from attitude_control.math.quaternion import to_mrp
+from attitude_control.math.vector import vec
 
 
 @dataclass
@@ -55,15 +69,20 @@ def mrp_law(scenario: Any, body: Any) -> tuple[list[Any], Any]:
     return [navigation, reference, error, law], described
 
 
-def three_wheels(scenario: Any) -> Run:
-    """Basilisk counts the wheels' spin inertia as part of the hub's; we do not."""
-    wheels, body = scenario.actuators.wheels, spacecraft.Spacecraft()
-    axes = np.array(wheels.axes)
-    inertia = np.array(scenario.spacecraft.inertia) + wheels.spin_inertia * axes.T @ axes
-    body.hub.mHub, body.hub.IHubPntBc_B = 750.0, inertia.tolist()
+def hub(scenario: Any, inertia: Any) -> Any:
+    """A body of this inertia, in the scenario's first state."""
+    body = spacecraft.Spacecraft()
+    body.hub.mHub, body.hub.IHubPntBc_B = 750.0, np.array(inertia).tolist()
     body.hub.sigma_BNInit = [[part] for part in to_mrp(scenario.spacecraft.attitude.quat())]
     body.hub.omega_BN_BInit = [[part] for part in scenario.spacecraft.rate]
+    return body
 
+
+def three_wheels(scenario: Any) -> Run:
+    """Basilisk counts the wheels' spin inertia as part of the hub's; we do not."""
+    wheels = scenario.actuators.wheels
+    axes = np.array(wheels.axes)
+    body = hub(scenario, scenario.spacecraft.inertia + wheels.spin_inertia * axes.T @ axes)
     factory, effector = (
         simIncludeRW.rwFactory(),
         reactionWheelStateEffector.ReactionWheelStateEffector(),
@@ -93,3 +112,71 @@ def three_wheels(scenario: Any) -> Run:
     }
     modules = [effector, body, *flight, steering]
     return prepare(scenario, modules, recorded, (factory, geometry, described))
+
+
+def vscmg_spacecraft(scenario: Any) -> tuple[Any, Any, list[Any]]:
+    """The body, its effector and the balanced units in it, whose mass is at the body's centre."""
+    cmgs, body = scenario.actuators.vscmgs, hub(scenario, scenario.spacecraft.inertia)
+    effector, joints, units = vscmgStateEffector.VSCMGStateEffector(), cmgs.joints(), []
+    for i, wheel in enumerate(cmgs.wheels()):
+        unit = messaging.VSCMGConfigMsgPayload()
+        unit.VSCMGModel = vscmgStateEffector.vscmgBalancedWheels
+        unit.gsHat0_B, unit.gtHat0_B, unit.ggHat_B = map(list, wheel.axes(0.0))
+        unit.rGB_B, unit.rGcG_G, unit.massW, unit.massG = [0.0] * 3, [0.0] * 3, 6.0, 6.0
+        unit.IW1 = wheel.spin_inertia
+        unit.IW2 = unit.IW3 = cmgs.transverse_inertia
+        unit.IG1, unit.IG2, unit.IG3 = vec(cmgs.gimbal_inertia)
+        unit.Omega, unit.gamma = joints.wheel_speed[i], joints.gimbal_angle[i]
+        effector.AddVSCMG(unit)
+        units.append(unit)
+    body.addStateEffector(effector)
+    return body, effector, units
+
+
+def vscmg_geometry(units: list[Any]) -> Any:
+    """The message that tells flight software of the units."""
+    told = messaging.VSCMGArrayConfigMsgPayload()
+    told.numVSCMG = len(units)
+    told.Gs0Matrix_B = np.ravel([unit.gsHat0_B for unit in units]).tolist()
+    told.Gt0Matrix_B = np.ravel([unit.gtHat0_B for unit in units]).tolist()
+    told.GgMatrix_B = np.ravel([unit.ggHat_B for unit in units]).tolist()
+    told.JsList = [unit.IW1 + unit.IG1 for unit in units]
+    told.JtList = [unit.IW2 + unit.IG2 for unit in units]
+    told.JgList = [unit.IW3 + unit.IG3 for unit in units]
+    told.IwsList = [unit.IW1 for unit in units]
+    told.Omega0List = [unit.Omega for unit in units]
+    told.gamma0List = [unit.gamma for unit in units]
+    return messaging.VSCMGArrayConfigMsg().write(told)
+
+
+def four_vscmgs(scenario: Any) -> Run:
+    """Weighted steering and a rate servo on each gimbal, in one Runge-Kutta step a period."""
+    body, effector, units = vscmg_spacecraft(scenario)
+    geometry, (flight, described) = vscmg_geometry(units), mrp_law(scenario, body)
+    navigation, _, error, law = flight
+
+    steering, ours = vscmgVelocitySteering.VscmgVelocitySteering(), scenario.steerer
+    condition = np.linalg.cond([np.ravel(unit.gtHat0_B) * unit.Omega for unit in units])
+    steering.setW0_s([1.0] * len(units))
+    steering.setW_g([ours.w1 * math.exp(-ours.w2 * condition)] * len(units))  # as ours start
+    steering.vscmgParamsInMsg.subscribeTo(geometry)
+    steering.vehControlInMsg.subscribeTo(law.cmdTorqueOutMsg)
+    steering.attNavInMsg.subscribeTo(navigation.attOutMsg)
+    steering.attGuideInMsg.subscribeTo(error.attGuidOutMsg)
+    steering.speedsInMsg.subscribeTo(effector.speedOutMsg)
+
+    servo, lag = vscmgGimbalRateServo.VscmgGimbalRateServo(), scenario.actuators.vscmgs.gimbal_lag
+    servo.setK_gammaDot(-math.expm1(-scenario.period / lag) / scenario.period)  # our lag, sampled
+    servo.vsmcgParamsInMsg.subscribeTo(geometry)
+    servo.vscmgRefStatesInMsg.subscribeTo(steering.vscmgRefStatesOutMsg)
+    servo.attInMsg.subscribeTo(navigation.attOutMsg)
+    servo.speedsInMsg.subscribeTo(effector.speedOutMsg)
+    effector.cmdsInMsg.subscribeTo(servo.cmdsOutMsg)
+    recorded = {
+        "state": body.scStateOutMsg,
+        "error": error.attGuidOutMsg,
+        "speeds": effector.speedOutMsg,
+        "torques": servo.cmdsOutMsg,
+    }
+    modules = [body, *flight, steering, servo, effector]
+    return prepare(scenario, modules, recorded, (units, geometry, described))
