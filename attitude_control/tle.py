@@ -47,6 +47,8 @@ def element_lines(given: Any) -> tuple[str, str]:
         if len(line) != 69 or not line.isascii() or line[68] != str(compute_checksum(line)):
             cause = "is not 69 characters that end in their checksum"
             raise ValueError(f"line {number} {cause}: copy it again, with all its spaces")
+    if lines[-2][2:7] != lines[-1][2:7]:
+        raise ValueError("the lines are of two satellites: copy both from one set")
     return lines[-2], lines[-1]
 
 

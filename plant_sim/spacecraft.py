@@ -151,7 +151,7 @@ class World(Vehicle):
     def has_gaps(self) -> bool:
         """Whether some sensor has no sample in some period."""
         lost = any(fault.type == "sensor_lost" for fault in self.faults.values())
-        return lost or any(sensor.every(self.period) > 1 for sensor in self.sensors.all())
+        return lost or any((each.period or 0.0) > 1.5 * self.period for each in self.sensors.all())
 
     def plant(self) -> Plant | ImperfectPlant:
         """The plant in its initial state."""

@@ -42,7 +42,7 @@ class Sensors(Settings):
         tracker, gyro, magnetometer, sun = self.all()
         named = [key for key, each in self if each and key in self.model_fields_set - {"gyro"}]
         wave = np.max(np.abs(gyro.sinusoid.amplitude)) if gyro.sinusoid else 0.0
-        field_errors = (magnetometer.noise, _tilt(magnetometer) * EARTH_FIELD)
+        field_errors = (magnetometer.noise, (_tilt(magnetometer) + _tilt(tracker)) * EARTH_FIELD)
         # A slow gyro's noise is held for several periods, and so adds up faster.
         held = np.sqrt((gyro.period or period) / period)
         sheet = {

@@ -2,45 +2,29 @@
 
 import numpy as np
 import pytest
+from estimation.flights import (
+    DAY,
+    GYRO,
+    TRACKER,
+    TUMBLING,
+    VECTORS,
+    any_attitude,
+    errors_in_sigmas,
+    flight,
+    flown,
+    normalized_errors,
+    within_bounds,
+)
 from scipy.linalg import solve_discrete_are
-from scipy.spatial.transform import Rotation
-from scipy.stats import chi2
-from support import columns, rotations, scenario, to_scipy
+from support import columns, to_scipy
 
 from attitude_control.estimation.belief import load_belief
 from attitude_control.math.quaternion import IDENTITY
 from attitude_control.math.vector import ZERO, Vec3
 from attitude_control.signals import Readings
-from attitude_lab import InputError, simulate, simulation
+from attitude_lab import InputError, simulate
 from attitude_lab.scenario.model import load
 from plant_sim.sensors.feed import NO_SAMPLE
-
-DAY = {"altitude": "500 km", "inclination": "60 deg", "anomaly": "280 deg"}
-TUMBLING = {
-    "inertia": [10, 8, 5],
-    "attitude": {"axis": [1, 2, -1], "angle": "140 deg"},
-    "rate": [0.02, -0.03, 0.01],
-}
-TRACKER = {"star_tracker": {"noise": "[20, 20, 90] arcsec", "period": 1}}
-VECTORS = {
-    "sun_sensor": {"noise": "0.3 deg", "period": 0.5},
-    "magnetometer": {"noise": "200 nT", "period": 0.3},
-}
-GYRO = {"noise": 5e-5, "bias_walk": 2e-6, "bias": [1e-3, -5e-4, 2e-4]}
-
-
-def flight(sensors, **changes):
-    usual = {"duration": 60, "spacecraft": TUMBLING, "orbit": DAY, "estimator": {"type": "mekf"}}
-    return scenario(sensors={"gyro": GYRO, **sensors}, **usual | changes)
-
-
-def flown(sensors, **changes):
-    return simulate(flight(sensors, **changes)).telemetry
-
-
-def errors_in_sigmas(telemetry):
-    turn = (rotations(telemetry, "est_").inv() * rotations(telemetry)).as_rotvec()
-    return turn / columns(telemetry, *(f"attitude_sigma_{axis}" for axis in "xyz"))
 
 
 def bias_step(sensor, bias, **times):
@@ -48,38 +32,12 @@ def bias_step(sensor, bias, **times):
 
 
 @pytest.mark.parametrize("sensors", [TRACKER, VECTORS, TRACKER | VECTORS], ids="+".join)
-def test_the_normalized_error_of_100_runs_is_within_the_chi_square_bounds(sensors, monkeypatch):
-    """All six states at the end of each run, and the attitude at the start and in a dropout."""
-    kernels, build_loop = [], simulation.build_loop
-
-    def remembering(scenario, draws, link):
-        return build_loop(scenario, draws, lambda k, role: link(kernels.append(k) or k, role))
-
-    monkeypatch.setattr(simulation, "build_loop", remembering)
-    gap = {"type": "sensor_lost", "sensor": next(iter(sensors)), "at": 20, "until": 40}
-    runs, whole, by_axis = 100, 0.0, 0.0
-    for seed in range(runs):
-        kernels.clear()
-        random = np.random.default_rng(seed)
-        telemetry = flown(
-            sensors | {"gyro": GYRO | {"bias": random.normal(0, 1e-3, 3)}},
-            seed=seed,
-            spacecraft=TUMBLING | {"attitude": {"matrix": Rotation.random(None, random).as_matrix()}},
-            faults={"gap": gap},
-            estimator={"type": "mekf", "gyro_bias": 1e-3},
-        )
-        senses, mekf = (next(k for k in kernels if hasattr(k, key)) for key in ("gyro", "gate"))
-        belief = load_belief(mekf.memory)
-        turn = (to_scipy(belief.attitude).inv() * rotations(telemetry)[-1]).as_rotvec()
-        error = np.concatenate([turn, senses.gyro.sensor.model.bias - np.array(belief.bias)])
-        aa, ab, bb = map(np.array, (belief.aa, belief.ab, belief.bb))
-        whole += error @ np.linalg.solve(np.block([[aa, ab], [ab.T, bb]]), error)
-        by_axis += errors_in_sigmas(telemetry)[[0, 50, 399]] ** 2
-    low, high = chi2.ppf([0.025, 0.975], 6 * runs)
-    print(whole / runs, by_axis / runs)
-    assert low < whole < high
-    low, high = chi2.ppf([0.0005, 0.9995], runs)  # wider, since there are 27 of these
-    assert ((low < by_axis) & (by_axis < high)).all()
+def test_the_normalized_error_of_100_runs_is_within_the_chi_square_bounds(sensors):
+    """A perfect filter leaves the 95 % bounds in one batch of 20, so four batches are flown."""
+    whole, by_axis = normalized_errors(sensors, runs=400)
+    assert within_bounds(whole.sum(), 6 * 400)
+    assert within_bounds(whole.reshape(4, 100).sum(axis=1), 6 * 100).sum() >= 3
+    assert within_bounds(by_axis.sum(axis=0), 400, chance=0.05 / 27).all()  # there are 27 of these
 
 
 def test_at_rest_the_covariance_settles_where_the_riccati_equation_says():
@@ -165,7 +123,8 @@ def test_nothing_that_a_sensor_gives_makes_the_estimate_not_finite():
     world = load(flight(TRACKER | VECTORS))
     mekf, field = world.observer.build(world.vehicle), world.plant().truth(0.0).magnetic_field
     odd = [NO_SAMPLE.v, Vec3(np.inf, 0.0, 0.0), ZERO, field, -field]
-    for step, (rate, magnetic, sun) in enumerate(np.random.default_rng(1).integers(5, size=(200, 3))):
+    picks = np.random.default_rng(1).integers(5, size=(200, 3))
+    for step, (rate, magnetic, sun) in enumerate(picks):
         seen = mekf.step(step // 2, Readings(NO_SAMPLE, odd[rate], odd[magnetic], odd[sun]))
         assert np.isfinite([seen.attitude.w, *np.ravel(seen[1:]), *mekf.signals]).all()
 
@@ -174,7 +133,7 @@ def test_nothing_that_a_sensor_gives_makes_the_estimate_not_finite():
 def test_a_cubesat_holds_nadir_within_a_degree_through_eclipse(seed):
     """From any attitude and place on the orbit, on a gyro, a Sun sensor and a magnetometer."""
     random = np.random.default_rng(seed)
-    attitude = {"matrix": Rotation.random(None, random).as_matrix()}
+    attitude = any_attitude(random)
     gyro = {"noise": "0.01 deg/s", "bias": random.normal(0, 2e-3, 3), "bias_walk": 1e-7}
     magnetometer = {"noise": "200 nT", "bias": random.normal(0, 1e-6, 3)}
     telemetry = flown(
