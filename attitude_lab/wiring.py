@@ -37,7 +37,7 @@ def sensing(scenario: Scenario, draws: list[Array], link: Linker) -> dict[str, A
     estimator = scenario.observer.build(scenario.vehicle) if scenario.observer else None
     senses: Any = PerfectSenses()
     if faults or scenario.sensors.all() != PERFECT:
-        sensors = (each.instrument(scenario.period, faults) for each in scenario.sensors.all())
+        sensors = scenario.sensors.instruments(scenario.period, faults)
         senses = Senses(*map(Sampler, sensors, draws))
     if estimator is not None:
         senses = Estimated(link(senses, AnySenses), link(estimator, AnyEstimator))
