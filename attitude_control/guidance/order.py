@@ -2,18 +2,13 @@
 
 import math
 
-from attitude_control.guidance.eigenaxis import profile
+from attitude_control.guidance.planner import profile
 from attitude_control.guidance.timetable import Stretch, Timetable, stretches
 from attitude_control.math.quaternion import Quat, angle, conjugate
 from attitude_control.units import DEG
 
 TOLERANCE = 1 * DEG
 DWELL = 0.1  # of the time taken to come within the tolerance: an overshoot passes through sooner
-
-
-def holding(attitude: Quat) -> Timetable:
-    """A reference that stays at an attitude."""
-    return stretches([Stretch(0.0, attitude)])
 
 
 class Order:

@@ -16,7 +16,7 @@ from attitude_control.math.matrix import Mat3
 from attitude_control.math.quaternion import Quat, from_matrix
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, norm, unit, vec
 from attitude_control.orbit import EARTH_RADIUS, EARTH_RATE, Ephemeris, Orbit, ephemeris
-from attitude_control.settings import REQUIRED, Direction, Range, section, setting
+from attitude_control.settings import REQUIRED, Direction, Range, Settings, section, setting
 from attitude_control.signals import Reference
 from attitude_control.units import ANGLE, DEG, NUMBER
 
@@ -111,19 +111,26 @@ class Sun(Aimed):
         return SunAim(self._aim(), ephemeris(orbit))
 
 
-class GroundStation(Aimed):
-    """Point `axis` at a place on a spherical Earth, with `second_axis` toward the Sun."""
+class Place(Settings):
+    """A place on a spherical Earth."""
 
-    type: str = "ground_station"
     latitude: Annotated[float, ANGLE, Range(-math.pi / 2, math.pi / 2)] = setting(
         REQUIRED, "North."
     )
     longitude: Annotated[float, ANGLE] = setting(REQUIRED, "East of Greenwich.")
 
-    def build(self, orbit: Orbit | None) -> StationAim:
-        """The kernel."""
-        motion = ephemeris(orbit)
+    def place(self, orbit: Orbit | None) -> Vec3:
+        """From the Earth's centre at t = 0, in inertial axes."""
         ascension = self.longitude + (orbit.greenwich_angle() if orbit else 0.0)
         outward = X * math.cos(ascension) + Y * math.sin(ascension)
-        up = outward * math.cos(self.latitude) + Z * math.sin(self.latitude)
-        return StationAim(self._aim(), motion, up * EARTH_RADIUS)
+        return (outward * math.cos(self.latitude) + Z * math.sin(self.latitude)) * EARTH_RADIUS
+
+
+class GroundStation(Place, Aimed):
+    """Point `axis` at a place on a spherical Earth, with `second_axis` toward the Sun."""
+
+    type: str = "ground_station"
+
+    def build(self, orbit: Orbit | None) -> StationAim:
+        """The kernel."""
+        return StationAim(self._aim(), ephemeris(orbit), self.place(orbit))

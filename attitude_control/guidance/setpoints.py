@@ -7,11 +7,12 @@ import numpy as np
 from pydantic import BeforeValidator, ValidationError, model_validator
 
 from attitude_control.errors import SettingError, under
-from attitude_control.guidance.eigenaxis import eigenaxis, profile
+from attitude_control.guidance.planner import Guarded, Planner, eigenaxis
 from attitude_control.guidance.timetable import FramedGuidance, Stretch, Timetable, stretches
 from attitude_control.math.attitude import Attitude
 from attitude_control.math.quaternion import IDENTITY, from_mrp, shortest, to_mrp
 from attitude_control.math.vector import Vec3, vec
+from attitude_control.orbit import Orbit
 from attitude_control.settings import (
     ANY_CASE,
     NOT_NEGATIVE,
@@ -53,7 +54,7 @@ def _attitudes(table: Table) -> list[Vec3]:
     return found
 
 
-class Setpoints(FramedGuidance):
+class Setpoints(Guarded, FramedGuidance):
     """A table of attitudes over time. Before the first, the identity; after the last, that one."""
 
     type: str = "setpoints"
@@ -94,21 +95,22 @@ class Setpoints(FramedGuidance):
             raise SettingError("mrps", "give three for each of `times`, and at least one time")
         if (np.diff(self.times) <= 0).any():
             raise SettingError("times", "the times must rise: sort them")
-        if self.max_acceleration and not self.max_rate:
-            raise SettingError("max_acceleration", "this needs `max_rate` beside it")
+        for key in ("max_acceleration", "keep_out"):
+            if getattr(self, key) and not self.max_rate:
+                raise SettingError(key, "this needs `max_rate` beside it")
         if self.max_rate and self.between == "ramp":
             raise SettingError("max_rate", "a ramp's rate follows from the times: leave it out")
         return self
 
-    def relative(self) -> Timetable:
+    def relative(self, orbit: Orbit | None) -> Timetable:
         """One stretch for each set-point, or several where the rate is limited."""
         attitudes = [from_mrp(vec(row)) for row in np.reshape(self.mrps, (-1, 3))]
-        made = [Stretch(0.0, IDENTITY)]
+        made, guard = [Stretch(0.0, IDENTITY)], self.guard(orbit, self.frame)
         for i, (time, attitude) in enumerate(zip(self.times, attitudes, strict=True)):
             last = made[-1]
             if self.max_rate:
-                limits = self.max_rate, self.max_acceleration
-                made += profile(max(time, last.time), last.attitude, attitude, *limits)
+                planner = Planner(self.max_rate, self.max_acceleration, guard)
+                made += planner.slew(max(time, last.time), last.attitude, attitude)
                 continue
             if self.between == "ramp" and i > 0:
                 axis, turn = eigenaxis(last.attitude, attitude)

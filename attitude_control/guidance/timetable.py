@@ -1,6 +1,6 @@
 """Hold, spin and timed sequences: attitudes that turn at a constant rate from given times on."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -56,6 +56,20 @@ def stretches(rows: Iterable[Stretch]) -> Timetable:
     return Timetable(np.array([(time, q.w, *q.v, *rate, *push) for time, q, rate, push in rows]))
 
 
+def holding(attitude: Quat) -> Timetable:
+    """A reference that stays at an attitude."""
+    return stretches([Stretch(0.0, attitude)])
+
+
+def check_names(key: str, named: Collection[str]) -> None:
+    """Refuse a section that names nothing, or whose names could not stand in a dotted key."""
+    if not named:
+        raise SettingError(key, f"give at least one {key[:-1]}")
+    for name in named:
+        if "." in name:
+            raise SettingError(key, f"{name!r} holds a dot, which parts keys: rename it")
+
+
 def timetable(legs: Iterable[tuple[float, Quat | None, Vec3]]) -> Timetable:
     """From (time, attitude, rate) in order. With no attitude, a leg goes on from the last."""
     rows = [(0.0, IDENTITY, ZERO)]
@@ -72,15 +86,15 @@ class FramedGuidance(Guidance):
         "inertial", "`orbit` has z toward nadir and y against the orbit normal."
     )
 
-    def relative(self) -> Guide:
+    def relative(self, orbit: Orbit | None) -> Guide:
         """The kernel of the motion within the frame."""
         raise NotImplementedError
 
     def build(self, orbit: Orbit | None) -> Guide:
         """The kernel."""
         if self.frame == "inertial":
-            return self.relative()
-        return InOrbitFrame(ephemeris(orbit, "frame"), self.relative())
+            return self.relative(orbit)
+        return InOrbitFrame(ephemeris(orbit, "frame"), self.relative(orbit))
 
 
 class Hold(FramedGuidance):
@@ -89,7 +103,7 @@ class Hold(FramedGuidance):
     type: str = "hold"
     attitude: Attitude = section(Attitude, "The attitude to hold.")
 
-    def relative(self) -> Timetable:
+    def relative(self, orbit: Orbit | None) -> Timetable:
         """One leg at rest."""
         return timetable([(0.0, self.attitude.quat(), ZERO)])
 
@@ -101,7 +115,7 @@ class Spin(FramedGuidance):
     attitude: Attitude = section(Attitude, "The reference at t = 0.")
     rate: Annotated[Vector, RATE] = setting(REQUIRED, "In the reference's own axes.")
 
-    def relative(self) -> Timetable:
+    def relative(self, orbit: Orbit | None) -> Timetable:
         """One leg."""
         return timetable([(0.0, self.attitude.quat(), vec(self.rate))])
 
@@ -122,17 +136,14 @@ class Sequence(FramedGuidance):
 
     @model_validator(mode="after")
     def _one_step_at_a_time(self) -> "Sequence":
-        if not self.steps:
-            raise SettingError("steps", "give at least one step")
+        check_names("steps", self.steps)
         names: dict[float, str] = {}
         for name, leg in self.steps.items():
-            if "." in name:
-                raise SettingError("steps", f"{name!r} holds a dot, which parts keys: rename it")
             if names.setdefault(leg.at, name) != name:
                 raise SettingError(f"steps.{name}.at", f"'{names[leg.at]}' starts then too")
         return self
 
-    def relative(self) -> Timetable:
+    def relative(self, orbit: Orbit | None) -> Timetable:
         """The legs in the order of their times."""
         legs = sorted(self.steps.values(), key=lambda leg: leg.at)
         return timetable(

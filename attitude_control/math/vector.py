@@ -81,6 +81,12 @@ def unit(a: Vec3) -> Vec3:
 
 
 @kernel
+def between(a: Vec3, b: Vec3) -> float:
+    """The angle between two directions, 0 to π."""
+    return math.atan2(norm(cross(a, b)), dot(a, b))
+
+
+@kernel
 def cut_off(a: Vec3, limit: Vec3) -> Vec3:
     """Each component clipped to its own limit."""
     return Vec3(clip(a.x, limit.x), clip(a.y, limit.y), clip(a.z, limit.z))

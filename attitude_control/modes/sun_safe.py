@@ -7,7 +7,7 @@ from attitude_control.controllers.base import AGILE
 from attitude_control.controllers.gains import scaled_gains
 from attitude_control.errors import SettingError
 from attitude_control.kernel import kernel
-from attitude_control.math.vector import ZERO, Vec3, X, Y, cross, dot, norm, unit, vec
+from attitude_control.math.vector import ZERO, Vec3, X, Y, between, cross, norm, unit, vec
 from attitude_control.modes.base import NEEDS_INERTIA, Mode
 from attitude_control.orbit import Ephemeris, ephemeris
 from attitude_control.settings import POSITIVE, Direction, setting
@@ -35,7 +35,7 @@ class SunSafeLaw(NamedTuple):
         """In eclipse, rest. With the Sun out of view, search."""
         if norm(now.sun) > 0.0:
             turn = cross(self.axis, now.sun)
-            apart = math.atan2(norm(turn), dot(self.axis, now.sun))
+            apart = between(self.axis, now.sun)
             about = unit(turn) if norm(turn) > 0.0 else self.across
             return about * min(self.kp / self.kd * apart, self.max_rate)
         if self.orbit.eclipsed(now.time):

@@ -11,7 +11,8 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.task import Future
 
 from attitude_control.guidance.base import Guide
-from attitude_control.guidance.order import Order, holding
+from attitude_control.guidance.order import Order
+from attitude_control.guidance.timetable import holding
 from attitude_control.math.quaternion import Quat
 from attitude_control.ros.messages import Message, get_attitude
 from attitude_control.ros.shell import Shell

@@ -1,6 +1,5 @@
 """The columns of the telemetry, and the writing of one row: the same for the loop and a bag."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from attitude_control.errors import suggestion
 from attitude_control.flight import Flight
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, angle, conjugate, load_quat, rotate, store_quat
-from attitude_control.math.vector import Vec3, cross, dot, load, norm, store
+from attitude_control.math.vector import Vec3, between, load, store
 from attitude_control.modes.sun_safe import SunSafe
 from attitude_control.orbit import NO_ORBIT, Ephemeris
 from attitude_control.signals import Channel, Command, Joints, numbered, per_axis
@@ -78,7 +77,7 @@ class Scribe(NamedTuple):
                 rotate(truth.attitude, load(self.sun_axes[i], 0)),
                 self.orbit.sun(time).value,
             )
-            row[self.sun_angle + i] = math.atan2(norm(cross(axis, sun)), dot(axis, sun))
+            row[self.sun_angle + i] = between(axis, sun)
 
     def action(self, row: Array, torque: Vec3, applied: Command) -> None:
         """What the actuators did during the period. It follows `state`."""

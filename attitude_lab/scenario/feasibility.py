@@ -57,6 +57,8 @@ def _needs(world: World, flight: Flight) -> Iterator[Need]:
     cluster, joints, body = world.actuators.cluster(), world.actuators.joints(), world.spacecraft
     inertia, stored = body.body_inertia() + cluster.inertia(joints), cluster.momentum(joints)
     total = rotate(body.attitude.quat(), inertia @ vec(body.rate) + stored)
+    if flight.dumper or any(mode.type == "bdot" for mode in flight.schedule.values()):
+        total = ZERO  # what it starts with is shed
     guide = flight.guide.build(flight.orbit)
     for time in np.linspace(0.0, world.duration, SAMPLES).tolist():
         attitude, rate, acceleration = guide.step(time)
