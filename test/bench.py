@@ -21,13 +21,13 @@ FLIGHT = ("supervisor", "sensors", "estimator", "guidance", "controller", "steer
 
 
 @contextlib.contextmanager
-def forker(**environment):
+def forker():
     """A function that starts a node's process and gives its id."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, __file__], env=os.environ | environment, **pipes) as own:
+    with subprocess.Popen([sys.executable, __file__], **pipes) as own:
 
         def fork(module, arguments, log):
-            order = [module, arguments, str(log), os.environ["ROS_DOMAIN_ID"]]
+            order = [module, arguments, str(log), os.environ["ROS_DOMAIN_ID"], sys.path]
             print(json.dumps(order), file=own.stdin, flush=True)
             return int(own.stdout.readline())
 
@@ -118,12 +118,12 @@ class Table:
         return answer.result()
 
 
-def _become(module, arguments, log, domain):
+def _become(module, arguments, log, domain, path):
     os.environ |= {"ROS_DOMAIN_ID": domain, PARENT_VARIABLE: str(os.getppid())}
     file = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_APPEND)
     for stream in (1, 2):
         os.dup2(file, stream)
-    sys.argv[1:] = arguments
+    sys.argv[1:], sys.path[:] = arguments, path
     try:
         importlib.import_module(module).main()
     except Exception:
