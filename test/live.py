@@ -5,12 +5,13 @@ import json
 import os
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
 import yaml
 from rosbags.highlevel import AnyReader
-from support import ATTITUDE
+from support import ATTITUDE, ROOT
 
 PATIENCE = 90  # s; only a failing test waits this long
 
@@ -117,3 +118,20 @@ def outside_node(namespace="/"):
         executor.shutdown()
         node.destroy_node()
         context.shutdown()
+
+
+LAUNCH = """
+import sys
+from launch import LaunchDescription, LaunchService
+from launch.actions import IncludeLaunchDescription
+service = LaunchService()
+arguments = [tuple(each.split(":=")) for each in sys.argv[2:]]
+included = IncludeLaunchDescription(sys.argv[1], launch_arguments=arguments)
+service.include_launch_description(LaunchDescription([included]))
+sys.exit(service.run())
+"""
+
+
+def launch(name, *arguments):
+    command = [sys.executable, "-c", LAUNCH, str(ROOT / "launch" / name), *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, check=False)

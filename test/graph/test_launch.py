@@ -1,32 +1,13 @@
 """The launch files, under the real launch_ros."""
 
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-from live import messages
-from support import ROOT
+from live import launch, messages
 
 pytest.importorskip("launch_ros", reason="launch_ros comes only with a ROS installation")
 pytestmark = pytest.mark.usefixtures("ros")
-
-LAUNCH = """
-import sys
-from launch import LaunchDescription, LaunchService
-from launch.actions import IncludeLaunchDescription
-service = LaunchService()
-arguments = [tuple(each.split(":=")) for each in sys.argv[2:]]
-included = IncludeLaunchDescription(sys.argv[1], launch_arguments=arguments)
-service.include_launch_description(LaunchDescription([included]))
-sys.exit(service.run())
-"""
-
-
-def launch(name, *arguments):
-    command = [sys.executable, "-c", LAUNCH, str(ROOT / "launch" / name), *arguments]
-    return subprocess.run(command, capture_output=True, text=True, timeout=240, check=False)
 
 
 def test_a_launch_ends_by_itself_with_a_bag_and_a_report():

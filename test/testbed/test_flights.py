@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 
 import pytest
-from live import Run, messages
+from live import Run, launch, messages
 from scipy.spatial.transform import Rotation
 
 pytestmark = pytest.mark.usefixtures("ros")
@@ -37,8 +37,6 @@ def test_a_table_ends_within_a_degree(scenario):
 
 def test_a_table_flies_under_launch():
     pytest.importorskip("launch_ros", reason="launch_ros comes only with a ROS installation")
-    from live import launch
-
     arguments = "scenario:=testbed-wheels", "hardware:=emulated", "arm:=true", "namespace:=table"
     done = launch("scenario.launch.py", *arguments, "out:=out")
     assert done.returncode == 0, done.stdout
