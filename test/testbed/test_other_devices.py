@@ -1,4 +1,4 @@
-"""Devices that are not the bench's: ros2_control, other sensor drivers, and someone else's driver."""
+"""Devices that are not the bench's: ros2_control, sensor drivers, and someone else's driver."""
 
 import math
 import re
@@ -104,7 +104,7 @@ class Loopback:
         self.sent = []
 
     def advertise(self, topic, kind):
-        return lambda data: self.sent.append(data)
+        return lambda **fields: self.sent.append(fields["data"])
 
     def subscribe(self, topic, kind, callback):
         self.tell = lambda **fields: callback(type("JointState", (), fields))

@@ -1,0 +1,36 @@
+"""One link of a chain in plain rclpy: relay NAMESPACE PERIOD FROM TO. With no FROM, the source."""
+
+import itertools
+import sys
+import time
+
+import rclpy
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.time import Time
+from sensor_msgs.msg import Imu
+from std_msgs.msg import Header
+
+SETTLING_SECONDS = 5  # for the links to find each other
+
+
+def main(namespace: str, period: str, source: str, sink: str) -> None:
+    """Run until killed."""
+    rclpy.init(args=[])
+    node = rclpy.create_node(f"to_{sink.replace('/', '_')}", namespace=namespace)
+    publisher = node.create_publisher(Imu, sink, 1000)
+    if source:
+        node.create_subscription(Imu, source, publisher.publish, 1000)
+        rclpy.spin(node)
+        return
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    first, message = time.time_ns(), Imu()
+    start = Time(nanoseconds=first + SETTLING_SECONDS * 10**9).to_msg()
+    node.create_publisher(Header, "start", latched).publish(Header(stamp=start))
+    for stamp in itertools.count(first, round(float(period) * 1e9)):
+        message.header.stamp = Time(nanoseconds=stamp).to_msg()
+        time.sleep(max(0.0, (stamp - time.time_ns()) / 1e9))
+        publisher.publish(message)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
