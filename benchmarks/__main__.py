@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-NAMES = ("loops", "sweeps", "startup", "scaling", "graph", "realtime", "vscmg_agreement")
+NAMES = ("loops", "sweeps", "startup", "scaling", "graph", "realtime", "viewer", "vscmg_agreement")
 
 
 def main(names: list[str]) -> int:

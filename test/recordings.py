@@ -3,6 +3,7 @@
 import struct
 from pathlib import Path
 
+import yaml
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
@@ -32,4 +33,13 @@ def rerecord(source, name, storage="mcap", compression=None, without=(), prefixe
                 struct.pack_into("<i", data, 4, struct.unpack_from("<i", data, 4)[0] + shift)
             for copy in copies.get(connection.topic, ()):
                 writer.write(copy, time + 1_800_000_000 * 10**9, bytes(data))
+    return Path(name)
+
+
+def with_scenario(source, name, text):
+    """A copy that claims to have flown another scenario."""
+    metadata = rerecord(source, name, without=["scenario"]) / "metadata.yaml"
+    document = yaml.safe_load(metadata.read_text())
+    document["rosbag2_bagfile_information"]["custom_data"] = {"attitude_stack_scenario": text}
+    metadata.write_text(yaml.safe_dump(document))
     return Path(name)

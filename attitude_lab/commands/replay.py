@@ -13,6 +13,7 @@ from attitude_lab.scenario.model import Scenario, validate
 from attitude_lab.terminal import print_table, printable
 
 KINDS = {"thruster_torque": TORQUE, "dipole": DIPOLE, "wheel_torque": TORQUE, "gimbal_rate": RATE}
+CODE = ("file", "module")  # the keys that name a law of the user's own
 NO_EFFECT = (
     "--set changed no command: the sensors are as recorded, and the bag's scenario states every "
     "gain. To derive the gains again, set the whole `controller`"
@@ -27,11 +28,13 @@ def main(arguments: Namespace) -> int:
     """Print how far the commands of a second flight through the sensor data are from the first."""
     changes = overrides(arguments.set)
     recording = Recording(arguments.bag, arguments.scenario, arguments.namespace)
-    scenario = _changed(recording, changes)
+    scenario = _changed(recording, changes, is_own=bool(arguments.scenario))
     found = Replay(recording, scenario).difference()
     warnings = recording.notes
-    if bool(changes) != bool(found.greatest):
-        warnings.append(NO_EFFECT if changes else UNEXPLAINED)
+    if found.greatest and not changes and not arguments.scenario:
+        warnings.append(UNEXPLAINED)
+    elif not found.greatest and changes.keys() - {f"controller.{key}" for key in CODE}:
+        warnings.append(NO_EFFECT)
     for warning in warnings:
         print(printable(f"warning: {warning}"), file=sys.stderr)
     if arguments.json:
@@ -57,7 +60,7 @@ def main(arguments: Namespace) -> int:
     return 0
 
 
-def _changed(recording: Recording, changes: Section) -> Scenario:
+def _changed(recording: Recording, changes: Section, is_own: bool) -> Scenario:
     """A new type of controller inherits the inertia scale alone, and not the old one's gains."""
     draft, flown = recording.draft, recording.scenario.controller
     if flown and changes.get("controller.type", flown.type) != flown.type:
@@ -65,5 +68,12 @@ def _changed(recording: Recording, changes: Section) -> Scenario:
         kept = f"controller={{inertia_scale: {scale}}}" if scale else "controller="
         draft = draft.overridden(overrides([kept]))
     # The expectations may name signals that another controller does not have.
-    named = bool(changes.keys() & {"controller", "controller.file", "controller.module"})
-    return validate(draft.overridden(overrides(["expect={}"])).overridden(changes), trusted=named)
+    draft = draft.overridden(overrides(["expect={}"])).overridden(changes)
+    return validate(draft, trusted=is_own or _names_code(changes))
+
+
+def _names_code(changes: Section) -> bool:
+    """Whether the user has said which code to run, so that it is not the bag's choice."""
+    whole = changes.get("controller")
+    given = whole if isinstance(whole, dict) else {}
+    return any(changes.get(f"controller.{key}") or given.get(key) for key in CODE)

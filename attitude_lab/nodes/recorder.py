@@ -19,9 +19,10 @@ from attitude_lab.bags.writer import BagWriter
 # Logged at the simulated time of their arrival; any other topic, at its stamp and once for each.
 UNSAMPLED = (
     "mode",
-    *("/clock", "run_status", "recorded", "scenario", "/diagnostics", "/parameter_events"),
+    *("run_status", "recorded", "scenario", "/diagnostics", "/parameter_events"),
     *("start", "motor_states", "target", "bench_truth"),
 )
+STAMP_BYTES = 12  # of a serialized message that holds a time and no more
 BATCH_SECONDS = 0.02  # between two looks at the queues: waking for each message costs more
 FLUSH_SECONDS = 0.5
 LAST_SECONDS = 1.0  # allowed for messages that are still on their way at the end
@@ -66,14 +67,14 @@ class RecorderNode(Shell[RecorderSettings]):
         self.began = 0  # the first stamp
         self.confirmed = self.last_stamp = -1
         self.flush_due, self.deadline = 0.0, float("inf")
-        for topic in TYPES:
+        for topic in TYPES.keys() - {"/clock"}:
             self.listen(topic, partial(self.record, topic), raw=True)
 
     def record(self, topic: str, data: bytes) -> None:
         now = self.stamps.get(self.pace)
         if topic == "run_status":
             self.on_status(data)
-        if topic not in UNSAMPLED or topic == "/clock":
+        if topic not in UNSAMPLED:
             now = _stamp(data)
             if self.stamps.get(topic) == now:
                 return
@@ -82,6 +83,8 @@ class RecorderNode(Shell[RecorderSettings]):
         if now is None:
             self.early += [(topic, data)] * (topic in ("scenario", "run_status"))
         elif self.bag:
+            if topic == "truth":  # the live `/clock` may be another spacecraft's
+                self.bag.write("/clock", now, data[:STAMP_BYTES])
             self.bag.write(topic, now, data)
 
     def on_status(self, data: bytes) -> None:

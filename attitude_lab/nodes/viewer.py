@@ -53,6 +53,7 @@ class ViewerNode(Onlooker[ViewerSettings]):
         self.status = ""
         self.page = LivePage(self.settings.port, self)
         self.glance("run_status", self.on_status)
+        self.listen("mode", lambda message: self.page.say(Mode=message.data))
         print(f"The live page is at {self.page.url}", file=sys.stderr, flush=True)
 
     def begin(self, scenario: Scenario) -> None:
@@ -63,7 +64,8 @@ class ViewerNode(Onlooker[ViewerSettings]):
 
     def on_status(self, message: Message) -> None:
         self.status = message.status
-        self.page.say(Run=": ".join(filter(None, [message.status, message.reason])))
+        words = filter(None, [message.status, message.reason])
+        self.page.say(Run="paused" if message.reason == "paused" else ": ".join(words))
 
     def pump(self, seconds: float) -> None:
         super().pump(seconds)
@@ -107,10 +109,14 @@ class ViewerNode(Onlooker[ViewerSettings]):
         self.call("E-stop", self.stops, Trigger.Request())
 
     def call(self, label: str, client: Any, request: Message) -> None:
-        """Call a service, and show its answer, or that there is none."""
+        """Call a service, and say so until it has confirmed. `run_status` shows the effect."""
+
+        def on_reply(reply: Message) -> None:
+            self.page.say(**{label: "" if reply.success else f"refused: {reply.message}"})
+
         if client.service_is_ready():
             self.page.say(**{label: "sent, but not confirmed"})
-            _then(client.call_async(request), lambda reply: self.page.say(**{label: reply.message}))
+            _then(client.call_async(request), on_reply)
         else:
             self.page.say(**{label: f"not sent: no node offers `{client.srv_name}`"})
 

@@ -1,4 +1,4 @@
-"""What a run shows of its actuators, in words."""
+"""What a run shows of its modes and its actuators, in words."""
 
 import numpy as np
 
@@ -31,6 +31,8 @@ class Findings:
             else None
         )
         self._has_rows = False
+        self._entered: dict[str, float] = {}  # when each mode first flew
+        self._dwelt = dict.fromkeys(scenario.mode_names, 0.0)
 
     def add(self, rows: Array) -> None:
         """Take the next rows."""
@@ -38,16 +40,29 @@ class Findings:
         self._saturation.add(rows)
         if self._margins:
             self._margins.add(rows)
+        for number, name in enumerate(self._dwelt):
+            times = rows[rows[:, self._scenario.layout.columns.index("mode")] == number, 0]
+            if len(times):
+                self._entered.setdefault(name, times[0])
+                self._dwelt[name] += (times < self._scenario.duration).sum() * self._scenario.period
 
     def sentences(self) -> list[tuple[str, str]]:
         """Each subject on which there is something to say, and what."""
         if not self._has_rows or not self._scenario.kind:
             return []
-        found = {"Saturation": self._saturated() or self._headroom()}
+        found = {"Modes": self._modes(), "Saturation": self._saturated() or self._headroom()}
         if self._margins:
             found["Singularity"] = _singularity(self._margins, self._scenario.kind)
             found["Momentum"] = _momentum(self._margins)
         return [(subject, text) for subject, text in found.items() if text]
+
+    def _modes(self) -> str:
+        spells = [
+            f"{name} for {TIME.show(self._dwelt[name])}, first at t = {TIME.show(time)}"
+            for name, time in sorted(self._entered.items(), key=lambda entry: entry[1])
+        ]
+        spells += [f"never in {name}" for name in self._dwelt if name not in self._entered]
+        return f"In {'; '.join(spells)}." if self._entered else ""
 
     def _saturated(self) -> str:
         saturation, sentences = self._saturation, []

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def panels(scenario: Scenario, sketch: Sketch) -> Iterator[tuple[str, Any]]:
     channels = scenario.layout.channels
     plotted = [channel for name, channel in channels.items() if name not in NOT_PLOTTED]
     drawn_with, shading = {channel.beside for channel in plotted}, bands(scenario, sketch)
-    for channel in sorted(plotted, key=lambda channel: channel.name != "error"):
+    for channel in sorted(plotted, key=lambda each: (each.name != "error", each.name != "mode")):
         if channel.name in drawn_with or (channel.alarm and not _peak(scenario, sketch, channel)):
             continue
         figure = _figure(scenario, sketch, channel)
@@ -33,6 +34,8 @@ def panels(scenario: Scenario, sketch: Sketch) -> Iterator[tuple[str, Any]]:
             _draw(figure, scenario, sketch, channels[channel.beside], dash="dot")
         if channel.name == "error":
             _mark_settling(figure, scenario)
+        elif channel.name == "mode":
+            _name_modes(figure, scenario.mode_names)
         else:
             _mark_limits(figure, channel, limits(scenario).get(channel.name, []))
         figure.update_layout(shapes=[*figure.layout.shapes, *shading])
@@ -67,16 +70,27 @@ def _draw(figure: Any, scenario: Scenario, sketch: Sketch, channel: Channel, das
         )
 
 
+def _name_modes(figure: Any, names: list[str]) -> None:
+    """This plot is the key to the tints."""
+    labels = [escape(name, quote=False) for name in names]  # Plotly obeys some tags
+    figure.update_traces(line_shape="hv")
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": labels}
+    figure.update_yaxes(title=None, zeroline=False, range=[-0.3, len(labels) - 0.7], **ticks)
+
+
 def _mark_limits(figure: Any, channel: Channel, bounds: list[float]) -> None:
+    """Flywheels never reverse, and would lose half their plot to a negative limit."""
+    positive = all((trace.y > 0).all() for trace in figure.data)
     for limit in sorted(set(bounds) - {0.0, math.inf}):
         level = limit / channel.kind.shown[1]
         label = {"text": f"limit ±{channel.kind.show(limit)}", "font": {"color": LIMIT["color"]}}
         figure.add_hline(level, line=LIMIT, annotation=label, annotation_position="bottom right")
-        figure.add_hline(-level, line=LIMIT)
+        if not positive:
+            figure.add_hline(-level, line=LIMIT)
         # Lines do not widen the axis, so two invisible points do.
         figure.add_scatter(
             x=[0, 0],
-            y=[-level, level],
+            y=[0 if positive else -level, level],
             mode="lines",
             opacity=0,
             showlegend=False,

@@ -12,19 +12,19 @@ from attitude_lab.view.palette import COLOURS
 MOST_BANDS = 300  # of one column; a mode that chatters is drawn more coarsely
 ECLIPSE = "#3C465A"
 BAND = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
+BAND |= {"opacity": 0.12}
 
 
 def bands(scenario: Scenario, sketch: Sketch) -> list[dict[str, Any]]:
     """As Plotly's shapes."""
-    columns = scenario.layout.columns
-    return [
-        {**BAND, "x0": start, "x1": end, "opacity": 0.12}
-        | {"fillcolor": ECLIPSE if name == "eclipse" else COLOURS[value % len(COLOURS)]}
-        for name in ("mode", "eclipse")
-        if name in columns
-        for start, end, value in _spells(sketch, columns.index(name))
-        if value or name == "mode"
-    ]
+    columns, shades = scenario.layout.columns, []
+    if scenario.modes:
+        modes = _spells(sketch, columns.index("mode"))
+        shades += [(start, end, COLOURS[mode % len(COLOURS)]) for start, end, mode in modes]
+    if "eclipse" in columns:
+        eclipses = _spells(sketch, columns.index("eclipse"))
+        shades += [(start, end, ECLIPSE) for start, end, dark in eclipses if dark]
+    return [{**BAND, "x0": start, "x1": end, "fillcolor": colour} for start, end, colour in shades]
 
 
 def _spells(sketch: Sketch, column: int) -> Iterator[tuple[float, float, int]]:

@@ -67,6 +67,7 @@ class Plots:
             scales={"x": {"time": False}},
             axes=({"size": 26, "ticks": {"size": 3}}, {"size": 56, "ticks": {"size": 3}}),
             legend={"show": len(lines) > 1, "live": False},
+            padding=(8, 8, 0, 0),
             height=HEIGHT,
         )
 

@@ -47,7 +47,7 @@ class LivePage:
         self._server = server = LocalServer(port)
         self.url, self.close = server.url, server.stop
         self._clicks: SimpleQueue[Callable[[], None]] = SimpleQueue()
-        self._lines = dict.fromkeys(("Run", "Time", "Error", "Rate"), "")
+        self._lines = dict.fromkeys(("Run", "Mode", "Time", "Error", "Rate"), "")
         self._plots: Plots | None = None
         self._plots_due = 0.0
         server.gui.set_panel_label("attitude_stack")

@@ -115,7 +115,7 @@ def viewpoint(attitude: Quat, seats: Sequence[Vec3] = ()) -> Vec3:
 
     def fault(way: Vec3) -> float:
         gaps = (norm(cross(a - b, way)) for a, b in itertools.combinations(seats, 2))
-        return abs(rotate(attitude, way).z - 0.4) - 5 * min([*gaps, WHEEL])
+        return abs(rotate(attitude, way).z - 0.4) - 5 * min([*gaps, 1.7 * WHEEL])
 
     sizes, signs = itertools.permutations((1, 0.6, 0.45)), itertools.product((1, -1), repeat=3)
     ways = (unit(vec(np.multiply(*pair))) for pair in itertools.product(sizes, signs))

@@ -147,7 +147,7 @@ class PlantNode(Shell[PlantSettings]):
             return
         if now >= self.status_due:
             self.status_due = now + STATUS_SECONDS
-            self.report("running", "")
+            self.report("running", "paused" if self.console.paused_at else "")
         # In lockstep an alarm is set only once the sample has been answered.
         waiting = self.settings.commanded if self.settings.realtime else self.alarm == math.inf
         if waiting and not self.console.paused_at:

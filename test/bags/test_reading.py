@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from recordings import rerecord
+from recordings import rerecord, with_scenario
 from support import read_csv
 
 from attitude_control.errors import InputError
@@ -91,6 +91,13 @@ def test_the_scenario_and_the_spacecraft_can_be_named(bag):
         Recording(copy, namespace="b")
     rows, _ = table(copy, namespace="b", scenario="first-slew")
     np.testing.assert_array_equal(rows[:, :16], table(bag)[0][:, :16])
+
+
+def test_a_scenario_that_would_blow_up_is_not_read(bag):
+    aliases = "".join(f"k{i + 1}: &k{i + 1} [*k{i}, *k{i}]\n" for i in range(16))
+    for i, text in enumerate(["k0: &k0 1\n" + aliases, "k: " + "[" * 100_000]):
+        with pytest.raises(InputError, match="holds no scenario"):
+            Recording(with_scenario(bag, f"copy{i}", text))
 
 
 def test_export_writes_the_telemetry_and_each_topic(bag):

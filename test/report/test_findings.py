@@ -8,6 +8,8 @@ from support import from_scipy, scenario, to_scipy
 
 from attitude_control.math.vector import Vec3
 from attitude_lab.report.findings import Findings
+from attitude_lab.report.page import Report
+from attitude_lab.report.panels import panels
 from attitude_lab.results.margins import Margins
 from attitude_lab.scenario.model import load
 from attitude_lab.view.scene import Pose, Scene
@@ -89,3 +91,24 @@ def test_the_drawn_body_has_the_inertia_and_the_arrows_add_up_to_the_momentum():
     arrows = [shape for shape in shapes if shape.name.startswith("momentum/")]
     total = sum(to_scipy(each.orientation).apply([0, 0, 2.0]) for each in arrows)
     np.testing.assert_allclose(total, turn.apply(flown.actuators.cluster().momentum(joints)))
+
+
+def test_each_mode_is_timed_named_and_shaded():
+    modes = {
+        "wait": {"type": "pointing", "until": {"work": {"after": 1}}},
+        "work": {"type": "pointing", "until": {"wait": {"after": 9}, "rest": {"at": 99}}},
+        "rest": {"type": "pointing"},
+    }
+    flown = load("first-slew", {"modes": modes, "duration": 10})
+    rows, report = rows_of(flown, 101), Report(flown)
+    rows[20:50, flown.layout.columns.index("mode")] = 1
+    report.add(rows[:30])
+    report.add(rows[30:])
+    assert dict(report.findings.sentences())["Modes"] == (
+        "In wait for 7 s, first at t = 0 s; work for 3 s, first at t = 2 s; never in rest."
+    )
+    plots = dict(panels(flown, report.sketch))
+    assert plots["Mode"].layout.yaxis.ticktext == tuple(modes)
+    bands = plots["Body rate"].layout.shapes
+    np.testing.assert_allclose([(band.x0, band.x1) for band in bands], [(0, 2), (2, 5), (5, 10)])
+    assert bands[0].fillcolor == bands[2].fillcolor != bands[1].fillcolor

@@ -169,6 +169,9 @@ def test_one_spacecraft_is_commanded_and_watched_while_another_flies_undisturbed
     assert summary["reason"] == "emergency stop"
     assert summary["steps"] * 0.05 <= 3 * summary["loop_seconds"] + 0.05  # never ahead of the clock
     assert len(messages("a/bag", "/a/target")) == 2
+    for out in "ab":  # each bag has its own time, whichever plant had `/clock`
+        clock, truth = messages(f"{out}/bag", "/clock"), messages(f"{out}/bag", f"/{out}/truth")
+        assert [nanoseconds(m.clock) for m in clock] == [nanoseconds(m.header.stamp) for m in truth]
     flown = read_csv("b.csv")
     alone = attitude_lab.simulate(nimble, spin | {"duration": flown["t"][-1]}).telemetry
     np.testing.assert_allclose([flown[name] for name in alone], list(alone.values()), atol=1e-9)

@@ -30,8 +30,8 @@ def test_the_page_slews_pauses_and_stops_the_spacecraft(ros, nimble):
             page.get_by_label("Yaw (deg)").fill("40")
             page.get_by_label("Roll (deg)").fill("-25")
             press("Slew", "slew", "arrived")
-            press("Pause", "pause", "paused")
-            press("Resume", "pause", "running")
+            press("Pause", "run", "paused")
+            press("Resume", "run", "running")
             press("E-stop", "run", "aborted: emergency stop")
             assert troubles == []
         status, summary = run.finish()
