@@ -23,6 +23,8 @@ from plant_sim.nodes._bench_sensors import BenchSensors
 from plant_sim.sensors.base import Seed
 from plant_sim.spacecraft import World
 
+LEAD_SECONDS = 0.003
+
 
 class BenchSettings(World):
     """The parameters of the bench node."""
@@ -62,25 +64,37 @@ class BenchNode(Shell[BenchSettings]):
         except OSError as error:
             raise AttitudeError(f"cannot make the pseudo-terminals: {error}") from None
         self.stamp, self.due_at = 0, 0.0  # of the latest sample, and of the next
-        self.alarm = 0.0
+        self.alarm, self.is_integrated = 0.0, False
 
     def on_start(self, message: Message) -> None:
         self.start = nanoseconds(message.stamp)
 
     def ring(self) -> None:
-        """Integrate the period that has passed, and publish the next sample."""
-        rig, period = self.rig, self.settings.period
+        """Each period is integrated shortly before its end, so that its sample leaves on time."""
+        period = self.settings.period
         if not self.stamp:
             self.stamp, self.due_at = time.time_ns() - round(period * 1e9), time.monotonic()
-        self.stamp += round(period * 1e9)
-        self.alarm = self.due_at = self.due_at + period
+        if self.is_integrated:
+            self.sample()
+            self.due_at += period
+        else:
+            self.integrate()
+        self.is_integrated = not self.is_integrated
+        self.alarm = self.due_at - (0.0 if self.is_integrated else min(LEAD_SECONDS, period / 3))
+
+    def integrate(self) -> None:
+        rig = self.rig
+        self.stamp += round(self.settings.period * 1e9)
         with np.errstate(all="ignore"):
             rig.step()
         if rig.steps is None and self.stamp >= self.start:
             rig.release()
         while rig.steps is not None and self.mishaps and self.mishaps[-1].at <= rig.time:
             self.strike(self.mishaps.pop())
-        self.sensors.send(self.stamp, -period if rig.steps is None else rig.time, rig.truth())
+
+    def sample(self) -> None:
+        seconds = -self.settings.period if self.rig.steps is None else self.rig.time
+        self.sensors.send(self.stamp, seconds, self.rig.truth())
         for terminal in self.terminals:
             terminal.tick()
 
