@@ -18,16 +18,21 @@ SCENARIOS = Path(__file__).with_name("scenarios")
 THREE_WHEELS = str(SCENARIOS / "three-wheels.yaml")
 FOUR_VSCMGS = str(SCENARIOS / "four-vscmgs.yaml")
 ATTITUDE = [sys.executable, "-m", "attitude_lab"]
-LOOK_SECONDS = 0.25
+LOOK_SECONDS = 0.25  # between two looks at the memory; a hundredth of the time so far, if longer
 
 
 class Cost(NamedTuple):
     """What a command took. Memory is the sum over its processes, with shared pages counted once."""
 
     seconds: float
-    megabytes: list[float]  # every `LOOK_SECONDS`
+    megabytes: dict[float, float]  # by the seconds since the start
     stdout: str
     stderr: str
+
+    @property
+    def peak(self) -> float:
+        """The most memory, in MB."""
+        return max(self.megabytes.values())
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -39,14 +44,15 @@ def seconds(action: Callable[[], object]) -> float:
 
 def attitude(*arguments: object, **environment: str) -> Cost:
     """Run a command of `attitude` in a scratch folder."""
-    megabytes: list[float] = []
+    megabytes: dict[float, float] = {}
     finished = threading.Event()
 
     def watch(process: psutil.Process) -> None:
-        while not finished.wait(LOOK_SECONDS):
+        while not finished.wait(max(LOOK_SECONDS, (time.perf_counter() - started) / 100)):
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
-                megabytes.append(sum(each.memory_full_info().pss for each in family) / 1e6)
+                used = sum(each.memory_full_info().pss for each in family)
+                megabytes[time.perf_counter() - started] = used / 1e6
 
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()

@@ -32,7 +32,7 @@ def main() -> None:
     show("Basilisk", theirs, "runs/s")
     show("ratio", RUNS / many.seconds / theirs, least=20)
     show("ratio with the gains drawn too", RUNS / gains.seconds / theirs, least=20)
-    show("memory of all processes", max(many.megabytes), "MB", most=500)
+    show("memory of all processes", many.peak, "MB", most=500)
     show(f"{cores()} cores over one", one.seconds / many.seconds, least=1.7)
 
 
