@@ -8,6 +8,11 @@ import pytest
 
 HOSTILE_NAME = "</script><img src=x onerror=alert(1)>"
 FLAGS = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--no-sandbox"]
+# Only the 3-D scene goes through the emulated graphics card, which is slow.
+FLAGS += [
+    f"--disable-{each}"
+    for each in ("gpu-compositing", "gpu-rasterization", "accelerated-2d-canvas")
+]
 
 
 @contextlib.contextmanager

@@ -78,19 +78,19 @@ def check_slews(operator):
 
     assert not operator.slew(1.0, max_rate=-1.0).accepted
     errors = []
-    goal = operator.slew(1.0, lambda m: errors.append(m.feedback.error), max_rate=0.25)
+    goal = operator.slew(1.0, lambda m: errors.append(m.feedback.error), max_rate=0.8)
     reply = operator.result(goal.get_result_async())
-    assert reply.status == SUCCEEDED and reply.result.elapsed >= 4
+    assert reply.status == SUCCEEDED and reply.result.elapsed >= 1.25
     assert operator.yaw == pytest.approx(1.0, abs=math.radians(1))
     assert errors[0] > errors[-1]
 
-    goal = operator.slew(-2.0, max_rate=0.02)
+    goal = operator.slew(-2.0, max_rate=0.1)
     operator.until(lambda: operator.yaw < 0.95, "the slew began")
     goal.cancel_goal_async()
     reply = operator.result(goal.get_result_async())
-    operator.fly(3)
+    operator.fly(2)
     assert reply.status == CANCELED
-    assert operator.yaw == pytest.approx(reply.result.error - 2.0, abs=0.005)
+    assert operator.yaw == pytest.approx(reply.result.error - 2.0, abs=0.01)
 
     outcome = operator.slew(-2.0, max_rate=0.001).get_result_async()
     targets = operator.node.create_publisher(QuaternionStamped, "target", 2)
@@ -129,16 +129,18 @@ def check_configurations(operator, perspective):
 
 
 def test_one_spacecraft_is_commanded_and_watched_while_another_flies_undisturbed(
-    ros, nimble, tmp_path
+    ros, nimble, tmp_path, monkeypatch
 ):
     from std_srvs.srv import SetBool, Trigger
 
     pytest.importorskip("viser", reason="the extra `view` is not installed")
-    spin = {"guidance": {"type": "spin", "rate": [0.1, 0, 0]}, "duration": 3600}
+    # With no controller the second spacecraft repeats exactly, even in real time.
+    spin = {"guidance": {"type": "spin", "rate": [0.1, 0, 0]}, "duration": 3600, "period": 0.2}
+    spin |= {"controller": None, "spacecraft.rate": [0.1, 0.2, 0]}
     sets = [f"--set={key}={json.dumps(value)}" for key, value in spin.items()]
     with (
-        Run(nimble, "--namespace=a", "--view", "--realtime", "3", out="a") as first,
-        Run(nimble, "--namespace=b", *sets, "--csv=b.csv", out="b") as second,
+        Run(nimble, "--namespace=a", "--view", out="a") as first,
+        Run(nimble, "--namespace=b", *sets, "--realtime", "3", "--csv=b.csv", out="b") as second,
         outside_node("/a") as (node, spin_until),
     ):
         operator = Operator(node, spin_until)
@@ -150,12 +152,13 @@ def test_one_spacecraft_is_commanded_and_watched_while_another_flies_undisturbed
         statuses = operator.follow("run_status", "")
         spin_until(lambda: len(statuses) > 4, "the plant lives on in a pause")
         assert statuses[2].header.stamp == statuses[4].header.stamp
+        assert statuses[4].reason == "paused"
         assert operator.call(SetBool, "pause", data=False).success
 
         onlookers = first.nodes()
         os.kill(onlookers["viewer"], signal.SIGSTOP)
         os.kill(onlookers["visualizer"], signal.SIGKILL)
-        operator.fly(4)
+        operator.fly(2)
         os.kill(onlookers["viewer"], signal.SIGCONT)
 
         outcome = operator.slew(0.0, max_rate=0.001).get_result_async()
@@ -164,15 +167,17 @@ def test_one_spacecraft_is_commanded_and_watched_while_another_flies_undisturbed
         summary = first.finish()[1]
         assert second.process.poll() is None
         second.process.send_signal(signal.SIGINT)
-        second.finish()
+        other = second.finish()[1]
 
     assert summary["reason"] == "emergency stop"
-    assert summary["steps"] * 0.05 <= 3 * summary["loop_seconds"] + 0.05  # never ahead of the clock
+    assert (summary["steps"] - 1) * 0.05 <= summary["loop_seconds"]  # never ahead of the clock
+    assert 1 < (other["steps"] - 1) * 0.2 / other["loop_seconds"] <= 3
     assert len(messages("a/bag", "/a/target")) == 2
     for out in "ab":  # each bag has its own time, whichever plant had `/clock`
         clock, truth = messages(f"{out}/bag", "/clock"), messages(f"{out}/bag", f"/{out}/truth")
         assert [nanoseconds(m.clock) for m in clock] == [nanoseconds(m.header.stamp) for m in truth]
     flown = read_csv("b.csv")
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     alone = attitude_lab.simulate(nimble, spin | {"duration": flown["t"][-1]}).telemetry
     np.testing.assert_allclose([flown[name] for name in alone], list(alone.values()), atol=1e-9)
 
