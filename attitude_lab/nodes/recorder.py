@@ -56,7 +56,7 @@ class RecorderNode(Shell[RecorderSettings]):
                 f"out: {self.folder} holds an earlier run, which is kept: choose another"
             )
         topics = {topic: describe(topic, self.get_namespace()) for topic in TYPES}
-        self.progress, self.status = Outlet(self, "recorded"), Outlet(self, "run_status")
+        self.status = Outlet(self, "run_status")
         try:
             self.bag: BagWriter | None = BagWriter(self.folder, topics, self.settings.scenario)
         except OSError as error:
@@ -69,6 +69,7 @@ class RecorderNode(Shell[RecorderSettings]):
         self.flush_due, self.deadline = 0.0, float("inf")
         for topic in TYPES.keys() - {"/clock"}:
             self.listen(topic, partial(self.record, topic), raw=True)
+        self.progress = Outlet(self, "recorded")  # last, since it tells the plant to start
 
     def record(self, topic: str, data: bytes) -> None:
         now = self.stamps.get(self.pace)

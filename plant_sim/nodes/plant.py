@@ -153,12 +153,20 @@ class PlantNode(Shell[PlantSettings]):
         if waiting and not self.console.paused_at:
             self.watch_for_silence(now)
 
+    def missing(self) -> list[str]:
+        """In real time no sample is repeated, so the nodes must also have made their topics."""
+        settings = self.settings
+        topics = [*settings.chain, *["recorded"] * settings.recorded] * settings.realtime
+        silent = [t for t in topics if t != "torque_command" and not self.count_publishers(t)]
+        nodes = [f"the node {name}" for name in self.absent(settings.peers)]
+        return nodes + [f"the topic {name}" for name in silent]
+
     def await_peers(self, now: float) -> None:
         settings = self.settings
-        if absent := self.absent(settings.peers):
+        if absent := self.missing():
             self.ready_since = self.waiting_since = now
             if now - self.sent_at > START_SECONDS:
-                self.finish("aborted", f"the node {absent[0]} never appeared")
+                self.finish("aborted", f"{absent[0]} never appeared")
         elif "torque_command" in settings.chain and not (
             settings.realtime or self.count_publishers("torque_command")
         ):

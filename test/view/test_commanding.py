@@ -179,7 +179,8 @@ def test_one_spacecraft_is_commanded_and_watched_while_another_flies_undisturbed
     flown = read_csv("b.csv")
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     alone = attitude_lab.simulate(nimble, spin | {"duration": flown["t"][-1]}).telemetry
-    np.testing.assert_allclose([flown[name] for name in alone], list(alone.values()), atol=1e-9)
+    for name, values in alone.items():  # in real time the bag may lack the first samples
+        np.testing.assert_allclose(flown[name], values[-len(flown["t"]) :], atol=1e-9, err_msg=name)
 
 
 @pytest.mark.parametrize(
