@@ -16,6 +16,12 @@ from attitude_control.signals import Joints, Observation, idle_command
 ROOT = Path(__file__).resolve().parents[1]
 ATTITUDE = [sys.executable, "-m", "attitude_lab"]
 INERTIA = [[10.0, 0.4, -0.3], [0.4, 8.0, 0.2], [-0.3, 0.2, 5.0]]
+# One jet for each sense of each axis, with a torque of 0.5 N m.
+JETS = {
+    "positions": [[0, 0.5, 0]] * 2 + [[0, 0, 0.5]] * 2 + [[0.5, 0, 0]] * 2,
+    "directions": [[0, 0, 1], [0, 0, -1], [1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]],
+    "thrust": 1,
+}
 
 
 def scenario(**changes):

@@ -12,15 +12,17 @@ from attitude_control.math.vector import dot
 from attitude_control.signals import Observation
 
 # The columns of `Health.memory`, which has a row for each wheel and then for each gimbal.
-TIME, STATE, EXPECTED, PEAK, RESIDUAL, SUSPECTED, MODEL_RATE = range(7)
+TIME, STATE, EXPECTED, PEAK, ASKED, GIVEN, SUSPECTED, MODEL_RATE = range(8)
+LOW, HIGH, EARLIER_LOW, EARLIER_HIGH, SPELL = range(8, 13)  # of ASKED, in two spells of time
 
 
 @kernel
 class Health(NamedTuple):
     """A unit's state is its momentum or its angle, which should change at the rate of its effort.
 
-    The difference is low-pass filtered, to let a delay or a noisy encoder by. A unit has failed
-    once that residual has been too large for `patience`, and it stays failed.
+    What was asked and what was given are low-pass filtered alike, against a noisy encoder. With a
+    delay, what is given is what was asked a little earlier, so any recent value will do. A unit
+    has failed once it has been too far from them all for `patience`, and it stays failed.
     """
 
     cluster: Cluster
@@ -47,13 +49,25 @@ class Health(NamedTuple):
         row = self.memory[index]
         elapsed = time - row[TIME]  # NaN at the first sample
         if elapsed > 0.0:
-            missing = row[EXPECTED] - (state - row[STATE]) / elapsed
-            row[RESIDUAL] += (missing - row[RESIDUAL]) * -math.expm1(-elapsed / self.patience)
+            share = -math.expm1(-elapsed / self.patience)
+            row[ASKED] += (row[EXPECTED] - row[ASKED]) * share
+            row[GIVEN] += ((state - row[STATE]) / elapsed - row[GIVEN]) * share
+            low, high = self.lately_asked(row, elapsed)
+            miss = max(low - row[GIVEN], row[GIVEN] - high)
             allowed = self.tolerance * (limit if limit < math.inf else row[PEAK])
-            row[SUSPECTED] = row[SUSPECTED] + elapsed if abs(row[RESIDUAL]) > allowed > 0.0 else 0.0
+            row[SUSPECTED] = row[SUSPECTED] + elapsed if miss > allowed > 0.0 else 0.0
             if row[SUSPECTED] >= self.patience:
                 self.signals[index] = 1.0
         row[TIME], row[STATE] = time, state
+
+    def lately_asked(self, row: Array, elapsed: float) -> tuple[float, float]:
+        """The least and the most, over the last half of `patience` at the least."""
+        row[SPELL] += elapsed
+        if row[SPELL] > 0.5 * self.patience:
+            row[EARLIER_LOW], row[EARLIER_HIGH], row[SPELL] = row[LOW], row[HIGH], 0.0
+            row[LOW] = row[HIGH] = row[ASKED]
+        row[LOW], row[HIGH] = min(row[LOW], row[ASKED]), max(row[HIGH], row[ASKED])
+        return min(row[LOW], row[EARLIER_LOW]), max(row[HIGH], row[EARLIER_HIGH])
 
     def expect(self, now: Observation, efforts: Array) -> None:
         """Note what sound units would make of these efforts, within their limits and lags."""
@@ -73,6 +87,6 @@ class Health(NamedTuple):
 
 def health_of(cluster: Cluster, period: float, tolerance: float, patience: float) -> Health:
     """With every unit sound."""
-    memory = np.zeros((len(cluster.wheels) + len(cluster.gimbals), MODEL_RATE + 1))
+    memory = np.zeros((len(cluster.wheels) + len(cluster.gimbals), SPELL + 1))
     memory[:, TIME] = math.nan
     return Health(cluster, period, tolerance, patience, memory, np.zeros(len(memory)))

@@ -18,7 +18,7 @@ actuators:
     friction: {viscous: 2e-9}
   torquers: {max_dipole: 0.2}
 sensors:    # the filter uses those that are named, so there is no star tracker
-  gyro: {noise: 0.005 deg/s, bias: [40 deg/h, -30 deg/h, 50 deg/h], bias_walk: 2e-7}
+  gyro: {noise: 0.002 deg/s, bias: [40 deg/h, -30 deg/h, 50 deg/h], bias_walk: 2e-7}
   sun_sensor: {noise: 0.2 deg}
   magnetometer: {noise: 100 nT}
 environment:
