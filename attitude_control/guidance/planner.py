@@ -64,8 +64,9 @@ class Guard(NamedTuple):
         for time in np.linspace(start, end, LOOKS if end > start else 1).tolist():
             found = self.keep_out.cone(self.sun(time)).clearance(guide.step(time).attitude)
             if found < self.keep_out.angle - 1e-6:
+                when = f"at t = {time:.5g} s " if end > start else ""
                 raise ValueError(
-                    f"at t = {time:.5g} s the guarded axis would be {ANGLE.show(found)} from the "
+                    f"{when}the guarded axis would be {ANGLE.show(found)} from the "
                     f"Sun, within `keep_out`: {mend}"
                 )
 
@@ -102,6 +103,8 @@ class Guarded(Guidance):
     """Guidance whose slews can go round the Sun."""
 
     keep_out: KeepOut | None = setting(None, "A cone round the Sun, which slews go round.")
+    max_rate: float | None = None  # each kind declares these two in its own words
+    max_acceleration: float | None = None
 
     def guarded_axis(self) -> tuple[float, float, float] | None:
         """That of `keep_out`."""
@@ -116,3 +119,12 @@ class Guarded(Guidance):
         if frame == "orbit":
             axes = InOrbitFrame(motion, axes)
         return Guard(self.keep_out, lambda t: unrotate(axes.step(t).attitude, motion.sun(t).value))
+
+
+def guarded_planner(guidance: Guidance, orbit: Orbit | None, time: float) -> Planner | None:
+    """For a slew that is ordered at this time; None if the guidance has no `keep_out`."""
+    if not (isinstance(guidance, Guarded) and guidance.keep_out and guidance.max_rate):
+        return None
+    sun = ephemeris(orbit).sun(time).value
+    guard = Guard(guidance.keep_out, lambda _: sun)
+    return Planner(guidance.max_rate, guidance.max_acceleration, guard)

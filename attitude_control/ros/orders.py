@@ -12,6 +12,7 @@ from rclpy.task import Future
 
 from attitude_control.guidance.base import Guide
 from attitude_control.guidance.order import Order
+from attitude_control.guidance.planner import Planner, guarded_planner
 from attitude_control.guidance.timetable import holding
 from attitude_control.math.quaternion import Quat
 from attitude_control.ros.messages import Message, get_attitude
@@ -34,10 +35,11 @@ class Orders:
     def __init__(self, node: Shell[Any]) -> None:
         self._node = node
         self._guide: Guide | None = None
+        self._vetted: Order  # the last that was accepted
         self._goal: _Goal | None = None
         self._measured: Quat | None = None
         self._is_listening = self._is_estimated = False
-        self._busy_until = 0.0
+        self._busy_until = self._seconds = 0.0
         node.listen("target", self._on_target)
         self._server = ActionServer(
             node,
@@ -56,6 +58,7 @@ class Orders:
 
     def guide(self, seconds: float) -> Guide | None:
         """What has been ordered as of a sample, if anything."""
+        self._seconds = seconds
         if self._goal and self._measured and not self._goal.order.has_arrived:
             self._goal.order.follow(seconds, self._measured)
             self._guide = self._goal.order.guide
@@ -109,7 +112,10 @@ class Orders:
         ended.set_result(Slew.Result(error=order.error, elapsed=order.elapsed))
 
     def _on_target(self, message: Message) -> None:
-        if math.isfinite((attitude := get_attitude(message.quaternion)).w):
+        if self._guarded():
+            cause = "a jump could cross `keep_out`, so use the action `slew`"
+            self._node.get_logger().warning(f"target is ignored: {cause}")
+        elif math.isfinite((attitude := get_attitude(message.quaternion)).w):
             self._abort()
             self._guide = holding(attitude)
         else:
@@ -117,7 +123,7 @@ class Orders:
 
     def _vet(self, request: Message) -> Any:
         try:
-            _order(request)
+            self._vetted = self._order(request)
         except ValueError as error:
             self._node.get_logger().warning(f"the slew is rejected: {error}")
             return GoalResponse.REJECT
@@ -125,7 +131,7 @@ class Orders:
 
     def _begin(self, handle: Any) -> None:
         self._abort()
-        self._goal = goal = _Goal(handle, _order(handle.request), Future())
+        self._goal = goal = _Goal(handle, self._vetted, Future())
 
         async def result(_: Any) -> Message:
             return await goal.ended
@@ -145,6 +151,9 @@ class Orders:
         if math.isfinite((attitude := get_attitude(message.attitude)).w):
             self._measured, self._is_estimated = attitude, True
 
+    def _guarded(self) -> Planner | None:
+        return guarded_planner(self._node.settings.guide, self._node.settings.orbit, self._seconds)
 
-def _order(goal: Message) -> Order:
-    return Order(get_attitude(goal.attitude), goal.max_rate, goal.max_acceleration, goal.tolerance)
+    def _order(self, goal: Message) -> Order:
+        limits = goal.max_rate, goal.max_acceleration, goal.tolerance
+        return Order(get_attitude(goal.attitude), *limits, self._guarded())

@@ -9,7 +9,10 @@ from support import from_scipy, scenario, to_scipy
 
 from attitude_control.errors import InputError
 from attitude_control.guidance.keep_out import Cone
-from attitude_control.math.vector import X, Z
+from attitude_control.guidance.order import Order
+from attitude_control.guidance.planner import guarded_planner
+from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
+from attitude_control.math.vector import X, Y, Z
 from attitude_control.orbit import EARTH_RADIUS, EARTH_RATE
 from attitude_lab.scenario.model import load
 
@@ -99,6 +102,18 @@ def test_from_within_the_cone_the_way_is_straight_out():
     out = np.argmax(angles > 30)
     assert (np.diff(angles[: out + 1]) > 0).all()
     assert angles[out:].min() > 30
+
+
+def test_an_ordered_slew_goes_round_too_or_is_rejected():
+    flight = load(scenario(orbit=ORBIT, guidance=ACROSS_THE_SUN))
+    guarded = guarded_planner(flight.guide, flight.orbit, 5.0)
+    order = Order(from_rotation_vector(Y * 2.5), 0, 0, 0, guarded)
+    order.follow(5.0, IDENTITY)
+    path = Rotation.concatenate([to_scipy(order.guide.step(t).attitude) for t in range(5, 150)])
+    assert np.degrees(from_the_sun(path).min()) > 33
+    assert path[-1].as_rotvec() == pytest.approx([0, 2.5, 0])
+    with pytest.raises(ValueError, match="from the Sun, within `keep_out`"):
+        Order(from_rotation_vector(Y * 1.5), 0, 0, 0, guarded)
 
 
 def test_a_tour_is_smooth_within_its_limits_and_on_each_target():
