@@ -7,6 +7,7 @@ import numpy as np
 
 from attitude_control.actuators.cluster import Cluster
 from attitude_control.flight import Flight
+from attitude_control.guidance.timetable import Hold
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import rotate, unrotate
 from attitude_control.math.vector import ZERO, Vec3, cross, norm, vec
@@ -37,7 +38,7 @@ class Shortfall(NamedTuple):
 
 def spin_doubts(world: World, flight: Flight) -> list[str]:
     """A warning each for too little torque and too little momentum, at their worst."""
-    if flight.law is None:
+    if flight.law is None or (isinstance(flight.guide, Hold) and flight.guide.frame == "inertial"):
         return []
     worst: dict[str, tuple[float, float, Shortfall]] = {}
     needs = list(_needs(world, flight))

@@ -1,9 +1,12 @@
 """Whether the period is short enough for a law's gains, on the true body."""
 
 import math
+from copy import deepcopy
+from typing import Any
 
 import numpy as np
 
+from attitude_control.controllers.base import TorqueLaw
 from attitude_control.flight import Flight
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
@@ -43,13 +46,13 @@ def longest_period(inertia: Array, spring: Array, damper: Array) -> float:
 def linear_gains(flight: Flight) -> tuple[Array, Array]:
     """The spring and the damper of any torque law at rest on its target, by nudging it."""
     joints = Joints(*map(np.zeros_like, flight.actuators.joints()))
+    assert flight.law
+    fresh: Any = flight.law.build(flight.vehicle)
+    idle = idle_command(joints)
 
     def torque(angle: Vec3, rate: Vec3) -> Vec3:
-        assert flight.law
-        law = flight.law.build(flight.vehicle)  # afresh, since a step moves the estimates
-        assert hasattr(law, "step")
-        attitude = from_rotation_vector(angle)
-        now = Observation(0.0, attitude, rate, ZERO, joints, idle_command(joints), 0.0)
+        law: TorqueLaw = deepcopy(fresh)  # since a step moves the estimates
+        now = Observation(0.0, from_rotation_vector(angle), rate, ZERO, joints, idle, 0.0)
         return law.step(now, Reference(IDENTITY, ZERO, ZERO))
 
     nudges = [axis * NUDGE for axis in (X, Y, Z)]
