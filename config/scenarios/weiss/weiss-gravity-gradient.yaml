@@ -12,3 +12,10 @@ variants:
   so3-3: {extends: weiss-rest/so3-3, expect.late_error.claim: rejects the gravity gradient}
   so3-6: {extends: weiss-rest/so3-6}
   so3-9: {extends: weiss-rest/so3-9, expect.late_error.claim: rejects the gravity gradient}
+  no-slew:
+    guidance.attitude:
+    expect.late_error.claim: holds an inertial attitude
+    expect.late_torque.near: 3.13e-6   # 3 n² (J₁₁ - J₂₂) / 2
+    variants:
+      so3-3: {extends: weiss-rest/so3-3}
+      so3-9: {extends: weiss-rest/so3-9}

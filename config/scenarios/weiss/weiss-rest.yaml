@@ -33,3 +33,8 @@ variants:
     expect.settling_weiss: {min: 43 s, max: 56 s, claim: converges}
     expect.error_integral.near: 14.82
     expect.peak_torque.near: 15.0
+  large-ki:
+    controller: {type: fgac, integrators: 3, anti_windup: none, ki: 0.1}
+    expect:
+      settling_weiss: {never: true, claim: SO(3)/3 is stable for all gains, reproduced: false,
+                       remark: K_i is 0.1 here in place of 0.015.}

@@ -4,7 +4,7 @@ extends: weiss-wheels-rest
 environment: {constant_torque: [0.7, -0.3, 0]}
 controller: {type: ebac, anti_windup: none}
 expect:
-  stay: {of: error, take: settle, level: 0.05, min: 45 s, max: 75 s, claim: about 50 s,
+  stay: {of: error, take: settle, level: 0.05, min: 45 s, max: 75 s, claim: about 50 s, reproduced: false,
          remark: A quarter slower. The paper does not give the whole inertia.}
   estimate_error: {of: disturbance_estimate, minus: [0.7, -0.3, 0], take: final, max: 0.005}
   wheel_speed_error:

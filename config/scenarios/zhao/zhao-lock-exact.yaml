@@ -10,6 +10,7 @@ expect:
                remark: The two penalties lie on either side of it.}
   settling_time: {level: 3 deg, claim: 357.8 s, reproduced: false,
                   remark: Symmetry holds the lock until rounding breaks it.}
+  final_error: {take: mean, after: 399 s, claim: 3.88e-5 deg}
 variants:
   filtered: {controller.penalty: filtered, expect.early_gain.near: 0.182}
   applied: {controller.penalty: applied, expect.early_gain.near: 0.324}
