@@ -29,12 +29,12 @@ def write_perspective(scenario: Scenario, namespace: str, out: Path) -> Path:
     shipped = config_dir() / "rqt" / "attitude.perspective"
     perspective = json.loads(shipped.read_text(encoding="utf-8"))
     wheels = len(scenario.actuators.joints().wheel_speed)
-    for plugin in perspective["groups"]["pluginmanager"]["groups"].values():
-        if topics := plugin["keys"].get("topics"):
-            fields = json.loads(topics["repr"])
-            if "wheel_speed" in fields[0]:
-                fields = [fields[0].replace("[0]", f"[{i}]") for i in range(wheels)]
-            topics["repr"] = json.dumps([absolute(field[1:], namespace) for field in fields])
+    for plot in perspective["groups"]["pluginmanager"]["groups"].values():
+        topics = plot["groups"]["plugin"]["keys"]["topics"]
+        fields = json.loads(topics["repr"])
+        if "wheel_speed" in fields[0]:
+            fields = [fields[0].replace("[0]", f"[{i}]") for i in range(wheels)]
+        topics["repr"] = json.dumps([absolute(field[1:], namespace) for field in fields])
     path = out.absolute() / shipped.name
     path.write_text(json.dumps(perspective, indent=2) + "\n", encoding="utf-8")
     return path
