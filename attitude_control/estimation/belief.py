@@ -32,7 +32,6 @@ from attitude_control.math.quaternion import (
 from attitude_control.math.vector import Vec3, dot, load, store
 
 SIZE = 64  # numbers in a stored belief
-UNKNOWN = 3.0  # rad², the variance about an axis that nothing has fixed
 
 
 class Innovation(NamedTuple):
@@ -74,9 +73,14 @@ class Belief(NamedTuple):
         q = normalized(self.attitude @ turn)
         return Belief(q, self.bias, self.field_bias, aa, ab, am, self.bb + walk, self.bm, self.mm)
 
-    def restarted(self, attitude: Quat, bb: Mat3, mm: Mat3) -> Belief:
-        """With no trust in the attitude, and these covariances of the biases."""
-        return Belief(attitude, self.bias, self.field_bias, EYE * UNKNOWN, NULL, NULL, bb, NULL, mm)
+    def restarted(self, attitude: Quat, bias: Vec3, aa: Mat3, bb: Mat3, mm: Mat3) -> Belief:
+        """With this attitude and gyro bias, and these covariances alone."""
+        return Belief(attitude, bias, self.field_bias, aa, NULL, NULL, bb, NULL, mm)
+
+    def with_field_step(self, step: Vec3) -> Belief:
+        """After a step of about this much in the magnetometer's bias."""
+        q, bias, field_bias, aa, ab, am, bb, bm, mm = self
+        return Belief(q, bias, field_bias + step, aa, ab, am, bb, bm, mm + EYE * dot(step, step))
 
     def spread(self, news: Innovation) -> tuple[Mat3, Mat3, Mat3]:
         """The covariance of an innovation with a, with m, and with itself."""

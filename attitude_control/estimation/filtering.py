@@ -6,18 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.estimation.base import is_sample
-from attitude_control.estimation.belief import SIZE, UNKNOWN, Belief, Innovation, load_belief
+from attitude_control.estimation.belief import SIZE, Belief, Innovation, load_belief
 from attitude_control.estimation.hold import held
 from attitude_control.estimation.recent import (
     AGE,
     BLUR,
     FIELD,
+    OUTVOTED,
     REFUSED_FOR,
     SUN,
     TRACKER,
     WIDTH,
     Recent,
 )
+from attitude_control.estimation.repeats import Repeats
 from attitude_control.estimation.sightings import (
     direction_innovation,
     field_innovation,
@@ -27,10 +29,12 @@ from attitude_control.estimation.sightings import (
 )
 from attitude_control.geomagnetic import FieldTable
 from attitude_control.kernel import Array, kernel
-from attitude_control.math.matrix import EYE, NULL, Mat3, transpose
+from attitude_control.math.matrix import EYE, NULL, Mat3, product, transpose
 from attitude_control.math.quaternion import (
     IDENTITY,
     Quat,
+    angle,
+    conjugate,
     from_rotation_vector,
     overlap,
     store_quat,
@@ -44,6 +48,8 @@ from attitude_control.signals import Readings
 RATE = SIZE
 GYRO_AGE, LAST_TIME, FIXED, RECORDS = range(SIZE + 3, SIZE + 7)
 REJECTED, FIELD_BIAS = 10, 11  # in `signals`
+UNKNOWN = 3.0  # rad², the variance about an axis that nothing has fixed
+LINEAR = 0.5  # rad, the largest error that the Kalman step, which is linear, is left to mend
 COHERENCE = 1.0  # s, over which an error in step with the rate counts as one and the same error
 
 
@@ -51,10 +57,20 @@ def first_memory(gyro_bias: Mat3, field_bias: Mat3) -> Array:
     """Nothing is known of the attitude, and no sensor has been heard."""
     memory = np.zeros(RECORDS + 3 * WIDTH)
     blank = Belief(IDENTITY, ZERO, ZERO, *[NULL] * 6)
-    blank.restarted(IDENTITY, gyro_bias, field_bias).keep(memory)
+    blank.restarted(IDENTITY, ZERO, EYE * UNKNOWN, gyro_bias, field_bias).keep(memory)
     memory[LAST_TIME] = math.nan
     memory[RECORDS:].reshape(3, WIDTH)[:, [AGE, REFUSED_FOR]] = math.inf, -1.0
     return memory
+
+
+@kernel
+def _trace(matrix: Mat3) -> float:
+    return matrix.x.x + matrix.y.y + matrix.z.z
+
+
+@kernel
+def _wider(first: Mat3, second: Mat3) -> Mat3:
+    return first if _trace(first) > _trace(second) else second
 
 
 @kernel
@@ -75,6 +91,7 @@ class MekfLaw(NamedTuple):
     gyro_delay: float
     delays: tuple[float, float, float]  # star tracker, Sun sensor, magnetometer
     uses: tuple[bool, bool, bool]
+    repeats: Repeats
     orbit: Ephemeris
     field: FieldTable
     memory: Array
@@ -83,15 +100,19 @@ class MekfLaw(NamedTuple):
     def step(self, time: float, samples: Readings) -> Readings:
         """The estimate at this time. The belief itself is as old as the gyro's sample."""
         memory = self.memory
+        samples, repeated = self.repeats.left_out(samples)
+        self.signals[REJECTED] += repeated
         belief = self.propagated(load_belief(memory), time, samples)
         known = self.known(time)
         seen = self.recent(SUN).sample().v, self.recent(FIELD).sample().v - belief.field_bias
-        afresh = memory[FIXED] == 0.0 and self.heard(SUN) and self.heard(FIELD)
-        afresh = afresh and fix_attitude(seen[0], seen[1])
-        if afresh:  # the Kalman step is linear, so it needs a start that is nearly right
-            memory[FIXED] = 1.0
-            spread = self.gyro_bias if self.gyro_bias.x.x > belief.bb.x.x else belief.bb
-            belief = belief.restarted(triad(seen, known), spread, self.field_bias)
+        afresh, paired = False, self.heard(SUN) and self.heard(FIELD)
+        if memory[FIXED] == 0.0 and paired and fix_attitude(seen[0], seen[1]):
+            memory[FIXED], fix = 1.0, triad(seen, known)
+            doubt = angle(conjugate(fix) @ belief.attitude) ** 2 + _trace(belief.aa)
+            afresh = doubt > LINEAR**2
+            if afresh:
+                bb, mm = _wider(self.gyro_bias, belief.bb), _wider(self.field_bias, belief.mm)
+                belief = belief.restarted(fix, belief.bias, EYE * UNKNOWN, bb, mm)
         for source in range(len(self.uses)):
             if self.heard(source) and (afresh or self.recent(source).row[AGE] == 0.0):
                 belief = self.corrected(belief, source, known)
@@ -155,28 +176,48 @@ class MekfLaw(NamedTuple):
 
     def corrected(self, belief: Belief, source: int, known: tuple[Vec3, Vec3]) -> Belief:
         """Take a sample or refuse it. A sensor that insists is believed, unless another objects."""
-        news, row, prior = self.news(belief, source, known), self.recent(source).row, belief
+        news, row = self.news(belief, source, known), self.recent(source).row
         outlier = not belief.surprise(news) <= self.gate
         insists = outlier and row[REFUSED_FOR] >= self.patience
-        if insists:  # a change in the gyro's bias may be what made the error
-            drift = norm(transpose(news.H) @ news.residual) / row[REFUSED_FOR]
-            prior = belief.restarted(belief.attitude, belief.bb + EYE * drift**2, self.field_bias)
+        if insists and source == FIELD and self.strength_is_wrong(belief, known[1]):
+            row[REFUSED_FOR] = -1.0
+            seen = self.recent(FIELD).sample().v - belief.field_bias
+            return belief.with_field_step(seen - unrotate(belief.attitude, known[1]))
+        prior = self.doubted(belief, news, row[REFUSED_FOR]) if insists else belief
         updated = prior.updated(news)
         if outlier and not (insists and self.agreed(updated, source, known)):
             self.signals[REJECTED] += 1.0
-            row[REFUSED_FOR] = max(row[REFUSED_FOR], 0.0)
+            row[REFUSED_FOR], row[OUTVOTED] = max(row[REFUSED_FOR], 0.0), 1.0 if insists else 0.0
             return belief
-        row[REFUSED_FOR] = -1.0
+        row[REFUSED_FOR], row[OUTVOTED] = -1.0, 0.0
         if source == TRACKER or outlier:
             self.memory[FIXED] = 1.0 if source == TRACKER else 0.0
         return updated
 
+    def doubted(self, belief: Belief, news: Innovation, span: float) -> Belief:
+        """Unsure enough to take a sample. The gyro may have drifted, about the axes it measures."""
+        error = norm(transpose(news.H) @ news.residual)
+        bb = belief.bb + product(transpose(news.H), news.H) * (error / span) ** 2
+        bias, mm = belief.bias, _wider(self.field_bias, belief.mm)
+        if error > LINEAR:  # or a bias of whole turns between two samples could come to fit them
+            bias, bb = ZERO, bb + self.gyro_bias
+        return belief.restarted(belief.attitude, bias, belief.aa + EYE * error**2, bb, mm)
+
+    def strength_is_wrong(self, belief: Belief, field: Vec3) -> bool:
+        """No attitude explains that, so it is the magnetometer's bias that has changed."""
+        seen = self.recent(FIELD).sample().v - belief.field_bias
+        return (norm(seen) - norm(field)) ** 2 > self.gate * (self.field_noise + _trace(belief.mm))
+
     def agreed(self, belief: Belief, claimant: int, known: tuple[Vec3, Vec3]) -> bool:
         """Whether a belief fits one sensor's sample, and those of all in good standing."""
+        # A single direction agrees with a wrong tracker now and then, by chance.
+        discredited = claimant == TRACKER and self.recent(TRACKER).row[OUTVOTED] > 0.0
         for source in range(len(self.uses)):
             asked = source == claimant or self.recent(source).row[REFUSED_FOR] < 0.0
             if not (asked and self.heard(source)):
                 continue
+            if discredited and source != claimant:
+                return False
             if not belief.surprise(self.news(belief, source, known)) <= self.gate:
                 return False
         return True

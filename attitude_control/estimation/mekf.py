@@ -9,6 +9,7 @@ from attitude_control import units
 from attitude_control.errors import SettingError
 from attitude_control.estimation.base import Estimator
 from attitude_control.estimation.filtering import FIELD_BIAS, MekfLaw, first_memory
+from attitude_control.estimation.repeats import Repeats
 from attitude_control.geomagnetic import NO_FIELD, field_table
 from attitude_control.math.matrix import Mat3, mat
 from attitude_control.math.vector import vec
@@ -65,7 +66,7 @@ class Mekf(Estimator):
     )
 
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
-        """The estimate, its uncertainty and the count of outliers."""
+        """The estimate, its uncertainty and the count of outliers and repeats."""
         parts = tuple(f"est_q{part}" for part in "wxyz")
         field_bias = per_axis("field_bias_estimate", units.FIELD, "Estimated magnetometer bias")
         return (
@@ -99,10 +100,19 @@ class Mekf(Estimator):
             self.gyro_delay or 0.0,
             (self.tracker_delay or 0.0, self.sun_delay or 0.0, self.field_delay or 0.0),
             ("star_tracker" in uses, "sun_sensor" in uses, "magnetometer" in uses),
+            Repeats(self._noisy(uses), np.zeros((4, 3))),
             orbit,
             field_table(vehicle.orbit) if vehicle.orbit and "magnetometer" in uses else NO_FIELD,
             first_memory(gyro_bias, field_bias),
             np.zeros(FIELD_BIAS + 3 * ("magnetometer" in uses)),
+        )
+
+    def _noisy(self, uses: tuple[str, ...]) -> tuple[bool, bool, bool, bool]:
+        return (
+            "star_tracker" in uses and bool(np.any(self.tracker_noise)),
+            bool(np.any(self.gyro_noise)),
+            "magnetometer" in uses and bool(self.field_noise),
+            "sun_sensor" in uses and bool(self.sun_noise),
         )
 
 

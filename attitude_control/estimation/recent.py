@@ -7,7 +7,7 @@ from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, conjugate, load_quat, store_quat
 
 TRACKER, SUN, FIELD = range(3)
-AGE, REFUSED_FOR, BLUR, WIDTH = 4, 5, 6, 7  # in a row, after the sample
+AGE, REFUSED_FOR, BLUR, OUTVOTED, WIDTH = range(4, 9)  # in a row, after the sample
 
 
 @kernel
@@ -16,6 +16,7 @@ class Recent(NamedTuple):
 
     AGE is the time since the sample arrived, and BLUR the variance that its delay adds.
     REFUSED_FOR is the time since the first of an unbroken row of outliers, or negative.
+    OUTVOTED is 1 if during that row another sensor has objected to this one.
     """
 
     source: int

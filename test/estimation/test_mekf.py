@@ -19,8 +19,8 @@ from scipy.linalg import solve_discrete_are
 from support import columns, to_scipy
 
 from attitude_control.estimation.belief import load_belief
-from attitude_control.math.quaternion import IDENTITY
-from attitude_control.math.vector import ZERO, Vec3
+from attitude_control.math.quaternion import Quat
+from attitude_control.math.vector import ZERO, Vec3, X
 from attitude_control.signals import Readings
 from attitude_lab import InputError, simulate
 from attitude_lab.scenario.model import load
@@ -46,7 +46,8 @@ def test_at_rest_the_covariance_settles_where_the_riccati_equation_says():
     world = load(flight(errors, period=period))
     mekf = world.observer.build(world.vehicle)
     for step in range(400):
-        mekf.step(step * period, Readings(IDENTITY, ZERO, ZERO, ZERO))
+        flicker = X * (1e-15 * (-1) ** step)  # or the sensors would be taken for frozen
+        mekf.step(step * period, Readings(Quat(1.0, flicker), flicker, ZERO, ZERO))
     moved, added = np.array([[1, -period], [0, 1]]), np.diag([noise**2 * period, walk**2]) * period
     before = solve_discrete_are(moved.T, [[1], [0]], added, tracker**2)
     after = before - np.outer(before[0], before[0]) / (before[0, 0] + tracker**2)
@@ -76,12 +77,41 @@ def test_outliers_are_rejected_and_counted(sensors, fault, count):
     assert np.abs(errors_in_sigmas(telemetry)).max() < 4.5
 
 
-@pytest.mark.parametrize("sensor", ["star_tracker", "sun_sensor", "magnetometer"])
-def test_a_frozen_sensor_is_outvoted_for_good(sensor):
-    fault = {"fault": {"type": "sensor_frozen", "sensor": sensor, "at": 30}}
-    telemetry = flown(TRACKER | VECTORS, faults=fault, duration=120)
-    assert telemetry["rejected"][-1] > 80
+@pytest.mark.parametrize("sensor", ["gyro", "star_tracker", "sun_sensor", "magnetometer"])
+def test_a_frozen_sensor_is_as_good_as_a_lost_one(sensor):
+    frozen, lost = (
+        flown(TRACKER | VECTORS, faults={"a": {"type": kind, "sensor": sensor, "at": 30}})
+        for kind in ("sensor_frozen", "sensor_lost")
+    )
+    assert frozen["rejected"][-1] > lost["rejected"][-1] + 30
+    np.testing.assert_array_equal(frozen["estimate_error"], lost["estimate_error"])
+
+
+def test_a_sensor_without_noise_may_repeat_itself():
+    still = TUMBLING | {"rate": [0, 0, 0]}
+    telemetry = flown({"gyro": {"bias": 1e-3}}, spacecraft=still)
+    assert telemetry["rejected"][-1] == 0
+    assert telemetry["estimate_error"][-1] < 1e-6
+
+
+@pytest.mark.parametrize("sensor", ["star_tracker", "sun_sensor"])
+def test_a_sensor_that_is_knocked_askew_is_outvoted(sensor):
+    fault = bias_step(sensor, "[5, 5, 0] deg", at=30)
+    telemetry = flown(TRACKER | VECTORS, faults=fault, duration=300)
+    assert telemetry["rejected"][-1] > 250
     assert telemetry["estimate_error"][300:].max() < np.radians(0.5)
+
+
+def test_a_step_in_the_magnetometers_bias_is_learned():
+    """One that looks like a turn about the Sun's direction misleads the filter for a while."""
+    worst = []
+    for step in [[5e-6, -8e-6, 2e-6], *np.random.default_rng(0).normal(0, 5e-6, (9, 3))]:
+        telemetry = flown(VECTORS, faults=bias_step("magnetometer", step, at=100), duration=1500)
+        learned = columns(telemetry, *(f"field_bias_estimate_{axis}" for axis in "xyz"))
+        np.testing.assert_allclose(learned[-1], step, atol=2e-7)
+        assert telemetry["estimate_error"][-1] < np.radians(0.5)
+        worst.append(telemetry["estimate_error"][1000:].max())
+    assert np.median(worst) < np.radians(0.5)
 
 
 @pytest.mark.parametrize("sensors", [TRACKER, VECTORS, TRACKER | VECTORS], ids="+".join)
