@@ -5,8 +5,8 @@ import sys
 import time
 
 import rclpy
+from builtin_interfaces.msg import Time
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.time import Time
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Header
 
@@ -24,10 +24,10 @@ def main(namespace: str, period: str, source: str, sink: str) -> None:
         return
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     first, message = time.time_ns(), Imu()
-    start = Time(nanoseconds=first + SETTLING_SECONDS * 10**9).to_msg()
+    start = Time(sec=first // 10**9 + SETTLING_SECONDS, nanosec=first % 10**9)
     node.create_publisher(Header, "start", latched).publish(Header(stamp=start))
     for stamp in itertools.count(first, round(float(period) * 1e9)):
-        message.header.stamp = Time(nanoseconds=stamp).to_msg()
+        message.header.stamp.sec, message.header.stamp.nanosec = divmod(stamp, 10**9)
         time.sleep(max(0.0, (stamp - time.time_ns()) / 1e9))
         publisher.publish(message)
 

@@ -5,7 +5,7 @@ import math
 import struct
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -22,6 +22,7 @@ from attitude_control.drivers.base import (
     flags,
 )
 from attitude_control.drivers.cansimple import CLOSED_LOOP, IDLE, Frame
+from attitude_control.drivers.slcan import open_adapter
 from attitude_control.errors import SettingError, suggestion
 from attitude_control.settings import POSITIVE, REQUIRED, Range, Whole, setting
 from attitude_control.units import Kind
@@ -110,13 +111,11 @@ class OdriveBus:
         self.latest: dict[tuple[int, Frame], tuple[Any, ...]] = {}
         self.heard_at: dict[tuple[int, Frame], float] = {}
         self.enabled_at = math.inf
-        slcan: Any = (
-            {"sleep_after_open": 0.1, "timeout": 0} if settings.interface == "slcan" else {}
-        )
         with self._faults(f"{settings.channel} cannot be opened"):
-            self.bus = can.Bus(
-                settings.channel, settings.interface, bitrate=settings.bitrate, **slcan
-            )
+            if settings.interface == "slcan":
+                self.bus = open_adapter(settings.channel, settings.bitrate)
+            else:
+                self.bus = can.Bus(settings.channel, settings.interface, bitrate=settings.bitrate)
 
     @contextmanager
     def _faults(self, what: str = UNPLUGGED) -> Iterator[None]:
@@ -135,12 +134,8 @@ class OdriveBus:
             self.bus.send(message, timeout=self.settings.patience)
 
     def _receive(self) -> None:
-        port = getattr(self.bus, "serialPortOrig", None)
         with self._faults():
-            # slcan gives nothing for an adapter's acknowledgement, though frames wait behind it.
-            while (message := self.bus.recv(0)) is not None or (port and port.in_waiting):
-                if message is None:
-                    continue
+            while (message := self.bus.recv(0)) is not None:
                 other = message.is_extended_id or message.is_remote_frame or message.is_error_frame
                 if other or message.arbitration_id >> 5 not in self.motors:
                     continue
@@ -165,8 +160,6 @@ class OdriveBus:
         settings, expired = self.settings, cansimple.WATCHDOG[self.settings.firmware]
         assert settings.timeout is not None
         self.disable()
-        with suppress(DeviceError):  # a serial adapter that was left open starts within a frame
-            self._receive()
         silent = "sends no heartbeat: check power, wiring, bitrate and id"
         self._await(Frame.HEARTBEAT, lambda *_: True, ANSWER_SECONDS, silent)
         if settings.file:

@@ -26,6 +26,8 @@ class Announcer:
         self.diagnostics, self.status = Outlet(node, "/diagnostics"), Outlet(node, "run_status")
         self.start = Outlet(node, "start")
         self.phase, self.said, self.due, self.seconds = Phase.DISARMED, "", 0.0, 0.0
+        # The first line that a process logs takes several periods, so it is best got over with.
+        node.get_logger().info("waiting for the nodes, the devices and the sensors")
 
     def announce(self, now: float, obstacle: str = "") -> None:
         """Publish at once if the phase is new, and otherwise from time to time."""

@@ -39,6 +39,7 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
         self.states, self.status = Outlet(self, "motor_states"), Outlet(self, "run_status")
         self.group: MotorGroup | None = None
         self.active_since: int | None = None
+        self.command: Message = None
         self.fault, self.is_new, self.is_over = "", True, False
         self.listen("run_status", self.on_status)
         self.listen("actuator_command", self.on_command)
@@ -112,18 +113,24 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
                 self.trigger_deactivate()
 
     def on_command(self, message: Message) -> None:
-        if self.group is None or self.active_since is None:
-            return
-        oldest = max(self.active_since, time.time_ns() - self.group.timeout * 1e9)
-        if nanoseconds(message.header.stamp) >= oldest:
-            self.attempt(lambda group: group.write(get_command(message, self.joints)))
-            self.alarm = 0.0  # reading now keeps the bus free for the next command
+        """After a delay several have come, and only the last is passed on."""
+        if self.active_since is not None:
+            self.command, self.alarm = message, 0.0
 
     def ring(self) -> None:
+        """Reading right after writing keeps the bus free for the next command."""
+        if self.group and self.command and self.active_since is not None:
+            self.attempt(self.pass_on)
+        self.command = None
         if self.group:
             slack = 1.0 if self.active_since is None else 1.5
             self.alarm = time.monotonic() + slack * self.settings.period
             self.attempt(self.publish_states)
+
+    def pass_on(self, group: MotorGroup) -> None:
+        oldest = max(self.active_since or 0, time.time_ns() - group.timeout * 1e9)
+        if nanoseconds(self.command.header.stamp) >= oldest:
+            group.write(get_command(self.command, self.joints))
 
     def publish_states(self, group: MotorGroup) -> None:
         if readings := group.read():

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import ValidationError, model_validator
 
-from attitude_control.drivers.base import DRIVERS, Driver, Joint
+from attitude_control.drivers.base import DRIVERS, Driver, Joint, usual_timeout
 from attitude_control.drivers.group import index_of, motors_of
 from attitude_control.drivers.sensors import Sources
 from attitude_control.errors import InputError, SettingError, suggestion, under
@@ -25,6 +25,7 @@ from attitude_lab.scenario.model import FORMAT
 from plant_sim.emulators.wiring import EMULATORS, Emulation
 
 SPEED_MARGIN, ANGLE_MARGIN = 1.25, 5 * DEG  # of the limits that stop a run over the scenario's
+BENCH_TIMEOUT = 0.75  # s; long, since the bench competes with the nodes for the processor
 
 
 class Hardware(Settings):
@@ -78,7 +79,11 @@ class Hardware(Settings):
         """With every joint of the vehicle on one driver, and every limit and timeout chosen."""
         names, drivers = joint_names(vehicle.actuators.joints()), {}
         free = list(names)
-        _require_periods("safety.timeout", self.safety.timeout, 2.5, vehicle.period)
+        safety = self.safety
+        _require_periods("safety.timeout", safety.timeout, 2.5, vehicle.period)
+        if self.emulated and not safety.timeout:
+            lenient = max(BENCH_TIMEOUT, usual_timeout(vehicle.period))
+            safety = safety.model_copy(update={"timeout": lenient})
         for name, driver in self.drivers.items():
             with under(f"drivers.{name}"):
                 _require_periods("timeout", driver.timeout, 5, vehicle.period)
@@ -90,7 +95,7 @@ class Hardware(Settings):
                     free.remove(joint)
                 limited = {key: _limited(key, joint, vehicle) for key, joint in joints.items()}
                 if limited:
-                    chosen = driver.resolved(vehicle.period, self.safety.timeout)
+                    chosen = driver.resolved(vehicle.period, safety.timeout)
                     drivers[name] = chosen.model_copy(update={"joints": limited})
                     drivers[name].check(motors_of(drivers[name], vehicle), vehicle.period)
         if free:
@@ -100,7 +105,9 @@ class Hardware(Settings):
         for name, fault in self.emulated.faults.items() if self.emulated else ():
             if fault.joint not in names:
                 raise SettingError(f"emulated.faults.{name}.joint", suggestion(fault.joint, names))
-        fitted = self.model_copy(update={"drivers": drivers, "namespace": namespace})
+        fitted = self.model_copy(
+            update={"drivers": drivers, "safety": safety, "namespace": namespace}
+        )
         fitted._check_topics()
         return fitted
 

@@ -10,5 +10,3 @@ sensors:
     topic: bench_imu
     mounting: {axis: [0, 0, 1], angle: 90 deg}
   pose: {topic: bench_pose}
-safety:
-  timeout: 0.5 s    # long, since the bench competes with the nodes for the processor

@@ -229,24 +229,26 @@ NOISE = st.lists(LINES | st.binary(max_size=8), max_size=6).map(b"".join)
 @given(noise=NOISE)
 @example(noise=b"\xff\r")
 @example(noise=b"t0\r")
-def test_the_odrive_driver_reads_past_noise_or_names_it(axes, monkeypatch, noise):
+@example(noise=b"B2000000C0")  # the end of a frame, from an adapter that was left open
+def test_the_odrive_driver_names_a_bad_frame_and_reads_past_it(axes, monkeypatch, noise):
     class Port:
         waiting = bytearray(noise + b"\rt02980000803F000000C0\r")
         in_waiting = property(lambda self: len(self.waiting))
 
         def read(self, size):
-            return bytes([self.waiting.pop(0)]) if self.waiting else b""
+            taken = bytes(self.waiting[: min(size, 7)])
+            del self.waiting[: len(taken)]
+            return taken
 
-    axes.bus.flush()
     axes.latest.clear()
     with monkeypatch.context() as patch:
         patch.setattr(axes.bus, "serialPortOrig", Port())
-        try:
-            axes._receive()
-            outcome = axes.latest[1, Frame.ESTIMATES]
-        except DeviceError as error:
-            outcome = str(error).partition(":")[0]
-    assert outcome in [(1.0, -2.0), "a corrupt CAN frame came"]
+        for _ in range(len(noise) + 1):
+            try:
+                axes._receive()
+            except DeviceError as error:
+                assert b"t" in noise and "a corrupt CAN frame came" in str(error)  # noqa: PT017
+    assert axes.latest[1, Frame.ESTIMATES] == (1.0, -2.0)
 
 
 @fuzz
