@@ -120,6 +120,7 @@ class Table:
 
 def _become(module, arguments, log, domain, path):
     os.environ |= {"ROS_DOMAIN_ID": domain, PARENT_VARIABLE: str(os.getppid())}
+    os.setsid()  # as `attitude run` does: Linux shares a busy processor out by session
     file = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_APPEND)
     for stream in (1, 2):
         os.dup2(file, stream)

@@ -83,8 +83,11 @@ class BenchNode(Shell[BenchSettings]):
         self.alarm = self.due_at - (0.0 if self.is_integrated else min(LEAD_SECONDS, period / 3))
 
     def integrate(self) -> None:
-        rig = self.rig
-        self.stamp += round(self.settings.period * 1e9)
+        rig, period = self.rig, self.settings.period
+        # While the table is held nothing is lost by skipping samples that are overdue.
+        skipped = int((time.monotonic() - self.due_at) / period) if self.start == math.inf else 0
+        self.due_at += skipped * period
+        self.stamp += (1 + skipped) * round(period * 1e9)
         with np.errstate(all="ignore"):
             rig.step()
         if rig.steps is None and self.stamp >= self.start:

@@ -10,6 +10,6 @@ actuators:
     max_speed: 2500 rpm
     max_gimbal_rate: 60 deg/s
     gimbal_lag: 30 ms
-controller: {type: fgac, kp: 0.1, kv: 0.8}    # stiff enough for the weight of the table
+controller: {type: fgac, inertia_scale: 0.2, kp: 0.1, kv: 0.8}    # stiff, against the table's weight
 expect:
   final_error: {max: 1 deg}
