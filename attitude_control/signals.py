@@ -62,8 +62,8 @@ def idle_command(joints: Joints) -> Command:
     return Command(
         np.zeros(3),
         np.zeros(3),
-        np.zeros_like(joints.wheel_speed),
-        np.zeros_like(joints.gimbal_rate),
+        np.zeros(len(joints.wheel_speed)),
+        np.zeros(len(joints.gimbal_rate)),
     )
 
 

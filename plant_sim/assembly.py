@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from attitude_control.actuators.cluster import FIXED
 from attitude_control.geomagnetic import NO_FIELD, field_table
 from attitude_control.math.matrix import inverse, mat
 from attitude_control.math.quaternion import rotate
-from attitude_control.math.vector import Vec3, dot, load, norm, store, vec
+from attitude_control.math.vector import Vec3, load, norm, store, vec
 from attitude_control.orbit import EARTH_RADIUS
-from attitude_control.signals import idle_command
-from plant_sim.actuators.external import coils, thruster_bank
-from plant_sim.actuators.flaws import Flaws, flaws_of
+from attitude_control.signals import Joints, idle_command
+from plant_sim.actuators.flaws import Flaws
+from plant_sim.actuators.mounted import mounted
 from plant_sim.delay import delay_line
 from plant_sim.dynamics import MOMENTUM, Plant
 from plant_sim.environment.surroundings import SOLAR_PRESSURE, AirBearing, Surroundings
@@ -30,7 +29,7 @@ if TYPE_CHECKING:
 def assemble(world: World) -> Plant | ImperfectPlant:
     """The plant in its initial state: the ideal one where that will do."""
     ideal, body, around = _ideal(world), world.spacecraft, world.environment
-    flaws = flaws_of(world.actuators)
+    flaws = mounted(world.actuators).flaws
     faults = timetable(world.faults.values())
     if not any(
         [
@@ -65,30 +64,24 @@ def assemble(world: World) -> Plant | ImperfectPlant:
 
 
 def _ideal(world: World) -> Plant:
-    cluster, joints = world.actuators.cluster(), world.actuators.joints()
-    wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
+    parts, body = mounted(world.actuators), world.spacecraft.body_inertia()
     attitude, rate = world.spacecraft.attitude.quat(), vec(world.spacecraft.rate)
-    body = world.spacecraft.body_inertia()
-    rigid = sum(
-        (w.inertia(w.axes_at(joints), w.speed_driven) for w in wheels if w.gimbal == FIXED),
-        start=body,
-    )
-    momentum = (body + cluster.inertia(joints)) @ rate + cluster.momentum(joints)
-    carried = [0.0 if wheel.speed_driven else dot(wheel.spin_axis, rate) for wheel in wheels]
+    rigid, joints = body + parts.fixed_inertia, Joints(*(each.copy() for each in parts.joints))
+    momentum = (body + parts.inertia) @ rate + parts.momentum
     return Plant(
         period=world.period,
         substeps=world.substeps,
         rigid_inertia=rigid,
         inverse_rigid_inertia=inverse(rigid),
-        free_inertia=cluster.inertia(joints) - cluster.carried_inertia(joints),
-        cluster=cluster,
-        thrusters=thruster_bank(world.actuators),
-        coils=coils(world.actuators),
+        free_inertia=parts.free_inertia,
+        cluster=parts.cluster,
+        thrusters=parts.thrusters,
+        coils=parts.coils,
         disturbances=world.environment.build(world.orbit),
         field=field_table(world.orbit) if world.orbit and world.needs_field else NO_FIELD,
         sunlit=world.sensors.sun_sensor is not None,
         motion=np.array([attitude.w, *attitude.v, *rotate(attitude, momentum), *rate]),
-        wheel_momentum=np.array([w.spin_inertia for w in wheels]) * (joints.wheel_speed + carried),
+        wheel_momentum=parts.spin_inertias * (joints.wheel_speed + parts.free_axes.dot(rate)),
         joints=joints,
         applied=idle_command(joints),
     )

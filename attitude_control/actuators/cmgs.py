@@ -11,6 +11,7 @@ from attitude_control.actuators.cluster import Gimbal, Wheel
 from attitude_control.actuators.motors import Motor
 from attitude_control.errors import SettingError
 from attitude_control.math.vector import Vec3, Z, dot, unit, vec
+from attitude_control.memo import remembered
 from attitude_control.settings import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -123,6 +124,7 @@ class Cmgs(GimballedDevice):
         gimbal = outward * math.sin(self.skew) + Z * math.cos(self.skew)
         return gimbal, Vec3(-outward.y, outward.x, 0.0)
 
+    @remembered
     def authority(self) -> Authority:
         """One wheel's momentum, which a pyramid reaches before any singularity traps it."""
         count = len(self.mounts())

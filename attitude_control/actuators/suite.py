@@ -11,6 +11,7 @@ from attitude_control.actuators.thrusters import Thrusters
 from attitude_control.actuators.torquers import Torquers
 from attitude_control.actuators.wheels import Wheels
 from attitude_control.math.quaternion import rotate
+from attitude_control.memo import remembered
 from attitude_control.settings import Settings, setting
 from attitude_control.signals import Joints
 
@@ -27,8 +28,9 @@ class Actuators(Settings):
 
     def present(self) -> dict[str, Actuator]:
         """The kinds that the spacecraft has, by key."""
-        return {kind: actuator for kind, actuator in self if actuator is not None}
+        return {kind: actuator for kind, actuator in vars(self).items() if actuator is not None}
 
+    @remembered
     def as_drawn(self) -> "Actuators":
         """The actuators as flight software believes them to be."""
         return self.model_copy(
@@ -41,6 +43,7 @@ class Actuators(Settings):
     def _devices(self) -> list[MomentumDevice]:
         return [each for each in self.present().values() if isinstance(each, MomentumDevice)]
 
+    @remembered
     def cluster(self) -> Cluster:
         """Every wheel and gimbal, turned by its misalignment."""
         wheels: list[Wheel] = []

@@ -6,6 +6,7 @@ from attitude_control.actuators.base import Authority, MomentumDevice, weakest
 from attitude_control.actuators.cluster import FIXED, Wheel
 from attitude_control.errors import SettingError
 from attitude_control.math.vector import ZERO, unit, vec
+from attitude_control.memo import remembered
 from attitude_control.settings import ANY_CASE, Directions, each, setting
 from attitude_control.units import NUMBER
 
@@ -40,6 +41,7 @@ class Wheels(MomentumDevice):
             for i, axis in enumerate(self.true_axes or self.axes)
         ]
 
+    @remembered
     def authority(self) -> Authority:
         """From the limits of torque and speed."""
         axes, count = [wheel.spin_axis for wheel in self.wheels()], len(self.axes)

@@ -44,7 +44,7 @@ Z = Vec3(0.0, 0.0, 1.0)
 
 def vec(values: float | Iterable[float]) -> Vec3:
     """A vector from a setting: three numbers, or one for all axes."""
-    if isinstance(values, Iterable):
+    if isinstance(values, (tuple, Iterable)):  # the first is the usual, and far quicker to test
         return Vec3(*map(float, values))
     return Vec3(float(values), float(values), float(values))
 

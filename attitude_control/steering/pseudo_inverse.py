@@ -7,6 +7,7 @@ import numpy as np
 from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.vector import Vec3, dot, load
+from attitude_control.memo import remembered
 from attitude_control.signals import Command, Observation
 from attitude_control.steering.gimbals import GimbalInverse, GimbalSteering
 from attitude_control.vehicle import Vehicle
@@ -45,9 +46,14 @@ class PseudoInverse(GimbalSteering):
             return self._inverse(vehicle)
         if self.null_motion:
             raise SettingError("null_motion", "wheels have no singularities: leave it out")
-        return WheelAllocation(np.ascontiguousarray(np.linalg.pinv(_spin_axes(vehicle), 1e-3)))
+        return WheelAllocation(_inverse_of_axes(vehicle))
 
 
 def _spin_axes(vehicle: Vehicle) -> Array:
     cluster = vehicle.driven_cluster()
     return np.transpose([cluster.wheel(i).spin_axis for i in range(len(cluster.wheels))])
+
+
+@remembered
+def _inverse_of_axes(vehicle: Vehicle) -> Array:
+    return np.ascontiguousarray(np.linalg.pinv(_spin_axes(vehicle), 1e-3))

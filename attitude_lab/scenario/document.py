@@ -96,6 +96,8 @@ def adopt(value: Any, place: str, depth: int = 0) -> Any:
     """Python data as a document, with one place for all of it."""
     if depth > MOST_DEPTH:
         raise InputError(f"{place}: {TOO_DEEP}")
+    if type(value) is float:
+        return value
     if isinstance(value, list | tuple):
         return [adopt(item, place, depth + 1) for item in value]
     if not isinstance(value, Mapping):

@@ -45,11 +45,13 @@ def revised(earlier: Scenario, draft: Draft, sections: Collection[str]) -> Scena
     if law and (not law.built_in or (earlier.modes and "controller" in sections)):
         return None
     with suppress(ValueError):
-        scenario = earlier.model_copy(update={"seed": seed, **_checked(earlier, draft, sections)})
+        found = _checked(earlier, draft, sections)
+        scenario = earlier.model_copy()
         known = vars(scenario)
         for name in known.keys() - KEYS:
             if name not in DERIVED or any(each in sections for each in DERIVED[name]):
                 del known[name]
+        known.update(found, seed=seed)
         if all(_outline(earlier, each) == _outline(scenario, each) for each in sections):
             return scenario
     return None
@@ -62,6 +64,7 @@ def _checked(earlier: Scenario, draft: Draft, sections: Collection[str]) -> dict
             given = {key: getattr(earlier, key) for key in keys}
             checked = model.model_validate(given | {key: draft.document[key] for key in changed})
             found |= {key: getattr(checked, key) for key in changed}
+            found |= {"law": checked.law} if isinstance(checked, Controlled) else {}
     return found
 
 

@@ -2,6 +2,8 @@
 
 import math
 import re
+import threading
+import zlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +23,26 @@ FORMS = {
     "inertia": "inertia(SHARE) or inertia(SHARE, LARGEST ANGLE)",
 }
 CALL = re.compile(r"\s*(\w+)\s*\((.*)\)\s*", re.DOTALL)
+
+
+class _Streams(threading.local):
+    def __init__(self) -> None:
+        self.generator = np.random.Generator(np.random.Philox(0))
+        self.start: Any = self.generator.bit_generator.state
+
+
+_STREAMS = _Streams()
+
+
+def stream(seed: int, key: str) -> np.random.Generator:
+    """The random numbers of one key in one run, good until the next call.
+
+    Philox has an independent stream for each key of its own, and setting that takes a tenth of the
+    time of making a generator.
+    """
+    _STREAMS.start["state"]["key"][:] = seed % 2**64, zlib.crc32(key.encode())
+    _STREAMS.generator.bit_generator.state = _STREAMS.start
+    return _STREAMS.generator
 
 
 class Distribution:

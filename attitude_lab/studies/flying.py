@@ -17,8 +17,10 @@ from attitude_lab.scenario.revision import CHECKED_BY, revised
 from attitude_lab.simulation import Simulation
 from attitude_lab.studies.plan import Plan, cell
 
+RATE, ERROR = slice(5, 8), 12  # the columns, which every run has
 BINS = 120  # of time, in a trace
 TRACE = np.dtype((np.float32, (2, BINS)))  # the peak error and the peak rate in each bin
+FORMULA = re.compile(r"[=@]|[-+](?![\d.][\w. /°%-]*$)")
 
 
 class Batch(NamedTuple):
@@ -54,20 +56,20 @@ class Flyer:
     def fly(self, values: Mapping[str, Any], trace: "Trace | None" = None) -> Summary:
         """The outcome of the run that has these values. Values that are refused have one too."""
         try:
-            scenario = self._prepare(values)
+            self._prepare(values)
         except InputError as error:
             refusal = {"status": "refused", "reason": str(error), "passed": False}
             return {"name": "", "steps": 0, "expect": {}, "warnings": [], **refusal}
         for rows in self._simulation.blocks():
             self._summarizer.add(rows)
             if trace is not None:
-                trace.add(scenario, rows)
+                trace.add(rows)
         ending = self._simulation.ending
         if ending.status == "diverged":
             return self._summarizer.summary(ending)  # whose warnings may say why
         return self._summarizer.outcome(ending)
 
-    def _prepare(self, values: Mapping[str, Any]) -> Scenario:
+    def _prepare(self, values: Mapping[str, Any]) -> None:
         draft = self.plan.draft.overridden(self.plan.changes(values))
         light = [key for key, value in values.items() if self._is_light(key, value)]
         sections = {key.partition(".")[0] for key in light} - {"seed"}
@@ -75,11 +77,10 @@ class Flyer:
         if frame == self._frame and (scenario := revised(self._first, draft, sections)):
             self._simulation.restart(scenario)
             self._summarizer.restart(scenario)
-            return scenario
+            return
         self._first: Scenario = validate(draft)
         self._simulation, self._summarizer = Simulation(self._first), Summarizer(self._first)
         self._frame = frame
-        return self._first
 
     def _is_light(self, key: str, value: Any) -> bool:
         """Whether a value is only numbers, in a section that can be revised."""
@@ -96,40 +97,48 @@ class Trace:
     """The greatest error and rate in each of `BINS` equal stretches of time."""
 
     def __init__(self, duration: float) -> None:
-        self.peaks = np.full(TRACE.shape, np.nan, dtype=TRACE.base)
-        self._starts = np.arange(BINS) * (duration / BINS)
+        self.peaks = np.empty(TRACE.shape, dtype=TRACE.base)
+        self._edges = np.append(np.arange(BINS) * (duration / BINS), np.inf)
+        self.restart()
 
-    def add(self, scenario: Scenario, rows: Array) -> None:
+    def restart(self) -> None:
+        """Forget the rows so far."""
+        self.peaks.fill(np.nan)
+
+    def add(self, rows: Array) -> None:
         """Take the next rows."""
         if not len(rows):
             return
-        edges = np.searchsorted(rows[:, 0], self._starts)
-        filled = np.flatnonzero(np.diff(edges, append=len(rows)))
-        for peaks, name in zip(self.peaks, ("error", "rate"), strict=True):
-            size = COMBINERS["norm"](rows[:, scenario.layout.select(name)[0]])
-            peaks[filled] = np.fmax(peaks[filled], np.maximum.reduceat(size, edges[filled]))
+        edges = rows[:, 0].searchsorted(self._edges)
+        filled = edges[1:] > edges[:-1]
+        starts, rate = edges[:-1][filled], COMBINERS["norm"](rows[:, RATE])
+        for peaks, size in zip(self.peaks, (rows[:, ERROR], rate), strict=True):
+            peaks[filled] = np.fmax(peaks[filled], np.maximum.reduceat(size, starts))
 
 
 def fly_batch(plan: Plan, figures: Sequence[str], duration: float, indices: range) -> Batch:
     """Fly some runs of a sweep."""
-    text, traces, flyer = io.StringIO(), [], Flyer(plan)
-    writer = csv.writer(text, lineterminator="\n")
-    for index in indices:
-        values, trace = plan.values(index), Trace(duration)
-        summary = flyer.fly(values, trace)
+    flyer, trace, summaries, traces = Flyer(plan), Trace(duration), [], []
+    # Stage by stage, since the processor is quicker at a short piece of code that it repeats.
+    runs = [plan.values(index) for index in indices]
+    for values in runs:
+        trace.restart()
+        summaries.append(flyer.fly(values, trace))
         traces.append(trace.peaks.tobytes())
-        writer.writerow(
-            [
-                *(_inert(cell(values[key])) for key in plan.keys),
-                _inert(summary["name"]),
-                summary["status"],
-                cell(summary["passed"]),
-                *(figure_of(summary, name) for name in figures),
-                summary["steps"],
-                _inert(summary["reason"]),
-                _inert("; ".join(summary["warnings"])),
-            ]
-        )
+    text, keys = io.StringIO(), plan.keys
+    csv.writer(text, lineterminator="\n").writerows(
+        [
+            *(_inert(cell(values[key])) for key in keys),
+            _inert(summary["name"]),
+            summary["status"],
+            cell(summary["passed"]),
+            *(figure_of(summary, name) for name in figures),
+            summary["steps"],
+            _inert(summary["reason"]),
+            _inert("; ".join(summary["warnings"])),
+        ]
+        for values, summary in zip(runs, summaries, strict=True)
+    )
     return Batch(text.getvalue(), b"".join(traces))
 
 
@@ -143,4 +152,4 @@ def csv_header(names: Sequence[str]) -> str:
 def _inert(text: str) -> str:
     """One line that a spreadsheet will not take for a formula."""
     text = " ".join(text.split())
-    return "'" + text if re.match(r"[=@]|[-+](?![\d.][\w. /°%-]*$)", text) else text
+    return "'" + text if FORMULA.match(text) else text

@@ -4,12 +4,9 @@ import hashlib
 import json
 import math
 import shlex
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, get_args
-
-import numpy as np
 
 from attitude_control.errors import InputError, suggestion
 from attitude_control.math.attitude import Attitude
@@ -18,9 +15,10 @@ from attitude_control.units import Kind
 from attitude_lab.scenario.catalog import Draft, find, overrides
 from attitude_lab.scenario.document import Section, adopt, parse
 from attitude_lab.scenario.model import Scenario, validate
-from attitude_lab.studies.distributions import CALL, Distribution, distribution
+from attitude_lab.studies.distributions import CALL, Distribution, distribution, stream
 
 MOST_RUNS = 10**7
+_JSON = json.JSONEncoder(ensure_ascii=False)
 
 
 @dataclass(frozen=True)
@@ -54,10 +52,8 @@ class Plan:
 
     def draws(self, seed: int) -> dict[str, Any]:
         """The seed and what is drawn from it. Each key has a stream of its own."""
-        return {"seed": seed} | {
-            key: source.draw(np.random.default_rng([seed, zlib.crc32(key.encode())]))
-            for key, source in self.drawn.items()
-        }
+        drawn = {key: source.draw(stream(seed, key)) for key, source in self.drawn.items()}
+        return {"seed": seed} | drawn
 
     def changes(self, values: Mapping[str, Any]) -> Section:
         """Values as overrides, with a section before the keys inside it."""
@@ -84,7 +80,7 @@ class Plan:
 
 def cell(value: Any) -> str:
     """A value as `--set` would take it."""
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return value if isinstance(value, str) else _JSON.encode(value)
 
 
 def make_plan(source: str, sets: Sequence[str], varies: Sequence[str], runs: int | None) -> Plan:

@@ -10,7 +10,7 @@ actuators:
   vscmgs:
     spin_inertia: 0.2
     transverse_inertia: 0.1
-    gimbal_inertia: 0.05
+    gimbal_inertia: 0.4
     gimbal_lag: 0.2 s
-    speed: [500, 480, 520, 460]
+    speed: [100, 96, 104, 92]
 controller: {type: mrp_feedback, k: 3.5, p: 30}

@@ -9,6 +9,7 @@ import numpy as np
 from attitude_control.errors import SettingError, under
 from attitude_control.kernel import Array
 from attitude_control.math.attitude import Attitude
+from attitude_control.memo import remembered
 from attitude_control.settings import NOT_NEGATIVE, POSITIVE, Part, Range, Whole, section, setting
 from attitude_control.units import TIME
 from plant_sim.delay import delay_line
@@ -83,5 +84,8 @@ class Sensor(Part):
 
     def noise_source(self, seed: int) -> Noise:
         """The draws for a run."""
-        silent = not any(np.any(getattr(self, key)) for key in self.random)
-        return Noise(seed, self.key, self.draws, silent)
+        return Noise(seed, self.key, self.draws, self._is_silent())
+
+    @remembered
+    def _is_silent(self) -> bool:
+        return not any(np.any(getattr(self, key)) for key in self.random)
