@@ -191,6 +191,9 @@ def _inertia(value: Any) -> Any:
         map(abs, (xx, yy, zz, xy, xz, yz))
     ):
         raise ValueError("an inertia must be symmetric: make row i, column j equal row j, column i")
+    margins = xx - abs(xy) - abs(xz), yy - abs(xy) - abs(yz), zz - abs(xz) - abs(yz)
+    if max(1e-9 * (xx + yy + zz), 1e-20) < min(margins) < 1e20:  # then Gershgorin's discs suffice
+        return value
     moments = np.linalg.eigvalsh(value).tolist()
     if moments[0] <= max(1e-12 * moments[2], 1e-30) or moments[2] > 1e30:
         found = ", ".join(f"{moment:g}" for moment in moments)

@@ -1,5 +1,7 @@
 """The `attitude` command. Only the chosen subcommand's module is imported."""
 
+import atexit
+import gc
 import importlib
 import logging
 import os
@@ -14,6 +16,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status."""
     arguments = parser().parse_args(argv)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny
+    # The libraries make many objects and little garbage: collecting took a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     log = logging.getLogger("attitude_stack")
     log.handlers, log.level = [logging.StreamHandler()], logging.INFO
     if hasattr(sys.stdout, "reconfigure"):

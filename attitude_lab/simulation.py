@@ -21,6 +21,7 @@ from attitude_lab.wiring import Bookmark, build_loop, noise_sources, piloting, s
 from plant_sim.spacecraft import divergence
 
 BLOCK = 8192  # steps between two looks at progress, interrupts and figures
+NO_ROWS = np.zeros((0, 0))
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,7 @@ class Simulation:
         self._loop = build_loop(scenario, self._draws, self._link)
         self._first = scenario, self._loop, self._draws
         self._start = Bookmark(self._loop._replace(plant=None))  # type: ignore[arg-type]
-        self._fly = self._compiled(fly, self._loop)
-        self._fly(self._loop, 0, np.zeros((0, 0)))  # compiles or loads, off the clock
+        self._fly = self._compiled(fly, self._loop, 0, NO_ROWS)
 
     def _room_for_draws(self) -> list[Array]:
         longest = min(BLOCK, self.scenario.steps + 1)
@@ -84,7 +84,7 @@ class Simulation:
             parts |= piloting(scenario, self._link)
         earlier, self._loop = self._loop, loop._replace(**parts)
         if type(self._loop.plant) is not type(earlier.plant):
-            self._fly = self._compiled(fly, self._loop)
+            self._fly = self._compiled(fly, self._loop, 0, NO_ROWS)
 
     def stop(self, reason: str) -> None:
         """End the run after the block in hand."""
@@ -125,7 +125,7 @@ def _compiler(
 ) -> tuple[Callable[..., Any], Callable[..., Any]]:
     """`link` and `compiled`; under NUMBA_DISABLE_JIT=1 both leave the source as it is."""
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
-        return unlinked, unlinked
+        return unlinked, lambda function, *_: function
     from attitude_control.compiler.links import compiled, link
 
     return partial(link, fail=fail), compiled

@@ -6,6 +6,7 @@ which its compiled entry point puts it together again.
 """
 
 import inspect
+import itertools
 import re
 import struct
 import sys
@@ -19,6 +20,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.errors import NumbaError
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, lower_builtin
@@ -30,17 +32,19 @@ from attitude_control.errors import InputError
 from attitude_control.kernel import Array, Link
 
 WORD = ir.IntType(64)
+_functions: dict[tuple[Any, ...], tuple[Callable[..., Any], Any]] = {}
 _entries: dict[tuple[Any, ...], tuple[int, Any]] = {}
 
 
 def compiled(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
-    """The compiled form of a kernel function, for arguments like these."""
+    """The compiled form of a kernel function, for arguments of exactly these types."""
     shape: list[Any] = []
     _flatten(arguments, shape, [])
-    return _compiled(function, tuple(shape))
-
-
-_compiled = cache(dispatcher)
+    if (key := (function, *shape)) not in _functions:
+        made = dispatcher(function, shape)
+        # Numba's entry point, without the dispatcher that looks at every type at every call.
+        _functions[key] = made.compile(tuple(map(numba.typeof, arguments))), made
+    return _functions[key][0]
 
 
 def link(kernel: Any, role: type[Link], fail: Callable[[BaseException], None] = print) -> Any:
@@ -74,7 +78,8 @@ def link(kernel: Any, role: type[Link], fail: Callable[[BaseException], None] = 
 def _compile_entry(kernel: Any, role: type[Link], shape: tuple[Any, ...]) -> tuple[int, Any]:
     name, signature = _protocol_method(role.protocol)
     entry = dispatcher(_entry, shape, no_cpython_wrapper=True)
-    kinds = (types.TypeRef(numba.typeof(kernel)), types.literal(name), *_entry_types(signature))
+    witness = types.Tuple([numba.typeof(kernel), types.BaseTuple.from_types(signature.args)])
+    kinds = (types.TypeRef(witness), types.literal(name), types.int64, types.int64)
     entry.compile(signature.return_type(*kinds))
     result = entry.overloads[kinds]
     return result.library.get_pointer_to_function(result.fndesc.llvm_func_name), entry
@@ -100,7 +105,7 @@ def _flatten(value: Any, shape: list[Any], words: list[tuple[str, Any]]) -> None
             _flatten(item, shape, words)
     elif isinstance(value, np.ndarray) and value.flags.c_contiguous:
         shape.append((value.dtype.char, value.ndim))
-        words += [("q", word) for word in (value.ctypes.data, *value.shape, *value.strides)]
+        words += [("q", word) for word in (value.ctypes.data, *value.shape)]
     elif isinstance(value, int | np.integer | np.bool_):
         shape.append(type(value).__name__)
         words.append(("q", int(value)))
@@ -117,39 +122,57 @@ def _rebuild(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, builder)
         data = builder.inttoptr(next(words), array.data.type)
-        shape, strides = ([next(words) for _ in range(kind.ndim)] for _ in range(2))
-        size = context.get_abi_sizeof(context.get_data_type(kind.dtype))
+        shape = [next(words) for _ in range(kind.ndim)]
+        strides = [WORD(size := context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
+        for length in reversed(shape[1:]):
+            strides.insert(0, builder.mul(strides[0], length))
+        strides = strides[: kind.ndim]
         return populate_array(array, data, shape, strides, size, meminfo=None)._getvalue()
     if isinstance(kind, types.Float):
         return builder.bitcast(next(words), ir.DoubleType())
     return context.cast(builder, next(words), types.int64, kind)
 
 
+def _words(context: Any, builder: Any, kind: Any, value: Any) -> Iterator[Any]:
+    """`_flatten`, as machine code. An array takes two words, where Numba would pass seven."""
+    if isinstance(kind, types.BaseTuple):
+        for i, part in enumerate(kind):
+            yield from _words(context, builder, part, builder.extract_value(value, i))
+    elif isinstance(kind, types.Array):
+        array = context.make_array(kind)(context, builder, value)
+        yield builder.ptrtoint(array.data, WORD)
+        yield from cgutils.unpack_tuple(builder, array.shape)
+    elif isinstance(kind, types.Float):
+        yield builder.bitcast(value, WORD)
+    else:
+        yield context.cast(builder, value, kind, types.int64)
+
+
+def _read(context: Any, builder: Any, kind: Any, address: Any) -> Any:
+    start = builder.inttoptr(address, WORD.as_pointer())
+    words = (builder.load(builder.gep(start, [WORD(i)])) for i in itertools.count())
+    return _rebuild(context, builder, kind, words)
+
+
 @intrinsic(prefer_literal=True)
-def _call_flattened(typing_context: Any, witness: Any, name: Any, data: Any, arguments: Any) -> Any:
-    owner = witness.instance_type
+def _call_flattened(typing_context: Any, witness: Any, name: Any, data: Any, given: Any) -> Any:
+    owner, arguments = witness.instance_type
     method = member(owner, name.literal_value)
     call = typing_context.resolve_value_type(method).get_call_type(
         typing_context, (owner, *arguments), {}
     )
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        start = builder.inttoptr(values[2], WORD.as_pointer())
-        words = (builder.load(builder.gep(start, [WORD(i)])) for i in range(2**31))
-        given = [builder.extract_value(values[3], i) for i in range(len(arguments))]
-        kernel = _rebuild(context, builder, owner, words)
-        return emit_call(context, builder, method, (owner, *arguments), (kernel, *given))[0]
+        kernel = _read(context, builder, owner, values[2])
+        rest = cgutils.unpack_tuple(builder, _read(context, builder, arguments, values[3]))
+        return emit_call(context, builder, method, (owner, *arguments), (kernel, *rest))[0]
 
-    return call.return_type(witness, name, data, arguments), generate
+    return call.return_type(witness, name, data, given), generate
 
 
-def _entry(witness: Any, name: Any, data: int, arguments: Any) -> Any:
-    """The first two arguments carry only types: the kernel's, and the method's name."""
-    return _call_flattened(witness, name, data, arguments)
-
-
-def _entry_types(signature: Any) -> tuple[Any, Any]:
-    return types.int64, types.BaseTuple.from_types(signature.args)
+def _entry(witness: Any, name: Any, data: int, given: int) -> Any:
+    """`witness` carries only the types of the kernel and the arguments, whose addresses follow."""
+    return _call_flattened(witness, name, data, given)
 
 
 @cache
@@ -189,17 +212,21 @@ class _LinkedMethods(AttributeTemplate):
 @lower_builtin("linked call", types.VarArg(types.Any))
 def _lower_linked_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     _, declared = _protocol_method(signature.args[0].instance_class.protocol)
-    kinds = (types.voidptr, types.voidptr, *_entry_types(declared))
+    kinds = (types.voidptr, types.voidptr, types.int64, types.int64)
     function_type = context.call_conv.get_function_type(declared.return_type, kinds)
     function = builder.inttoptr(builder.extract_value(values[0], 0), function_type.as_pointer())
     nothing = context.get_constant_null(types.voidptr)
-    arguments = context.make_tuple(builder, kinds[3], values[1:])
+    given = zip(declared.args, values[1:], strict=True)
+    words = [word for kind, value in given for word in _words(context, builder, kind, value)]
+    room = cgutils.alloca_once(builder, WORD, size=len(words))
+    for i, word in enumerate(words):
+        builder.store(word, builder.gep(room, [WORD(i)]))
     status, result = context.call_conv.call_function(
         builder,
         function,
         declared.return_type,
         kinds,
-        (nothing, nothing, builder.extract_value(values[0], 1), arguments),
+        (nothing, nothing, builder.extract_value(values[0], 1), builder.ptrtoint(room, WORD)),
     )
     with builder.if_then(status.is_error, likely=False):
         context.call_conv.return_status_propagate(builder, status)

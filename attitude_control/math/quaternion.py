@@ -78,8 +78,8 @@ def derivative(q: Quat, rate: Vec3) -> Quat:
 
 @kernel
 def angle(q: Quat) -> float:
-    """The eigenangle, 0 to π. Unlike acos, atan2 resolves the smallest angles."""
-    return 2.0 * math.atan2(norm(q.v), abs(q.w))
+    """The eigenangle, 0 to π. Unlike acos, atan resolves the smallest angles."""
+    return 2.0 * math.atan(norm(q.v) / abs(q.w)) if q.w else math.pi
 
 
 @kernel
