@@ -12,6 +12,7 @@ from attitude_control.units import TIME, Kind
 _HEADING = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
 _STARTS_NUMBER = re.compile(r"[-+−–]?[.,]?\d")
 _GROUPED = re.compile(r"[-+−–]?[1-9]\d{0,2}[.,]\d{3}(?!\d)")
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #N/A or #DIV/0!
 TIME_NAMES = ("t", "time", "at", "seconds")
 
 
@@ -39,7 +40,7 @@ class Table:
         above = [cells for _, cells in rows[:first] if sum(map(bool, cells)) > 1]
         matches = [_HEADING.fullmatch(cell.lstrip("# ")) for cell in (above[-1] if above else ())]
         self.headings = [(match[1].lower(), match[2] or "") for match in matches if match]
-        self.rows = [(line, cells) for line, cells in self.rows if not cells[0].startswith("#")]
+        self.rows = [(line, cells) for line, cells in self.rows if not _COMMENT.match(cells[0])]
         for line, cells in self.rows:
             if len(cells) > (len(self.headings) or width):
                 cause = "more cells than columns: part them by semicolons if commas are decimal"

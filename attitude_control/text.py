@@ -24,7 +24,7 @@ def read_text(path: Path) -> str:
     if len(data) > MOST_BYTES:
         raise InputError(f"{path}: larger than the limit of 1 MB: is it the right file?")
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(encoding_of(data))
     except UnicodeError:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
@@ -32,7 +32,8 @@ def read_text(path: Path) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """The Unicode encoding that a file's first four bytes point to."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -5,6 +5,7 @@ import re
 from collections import deque
 from pathlib import Path
 
+from attitude_control.text import encoding_of
 from attitude_control.units import NUMBER
 
 LONGEST_LINE = 1_000_000
@@ -13,9 +14,11 @@ LONGEST_LINE = 1_000_000
 def last_coefficients(path: Path) -> list[float]:
     """Those in the last row of a CSV of any length. Faults raise `ValueError`."""
     try:
-        with path.open(encoding="utf-8-sig", errors="replace") as file:
+        with path.open("rb") as raw:
+            encoding = encoding_of(raw.read(4))
+        with path.open(encoding=encoding, errors="replace") as file:
             lines = filter(str.strip, iter(lambda: file.readline(LONGEST_LINE), ""))
-            first = next(lines, "")
+            first = next(lines, "").lstrip("\ufeff").lower()
             if not re.search(r"\bcoefficient_1\b", first):
                 mend = "give the file that `--csv` wrote for a run of rcac"
                 raise ValueError(f"{path}: its first row has no `coefficient_1`: {mend}")

@@ -72,6 +72,7 @@ def test_rate_limited_set_points_wait_for_each_other():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("t,yaw,pitch,roll\n0,0,0,0\n#DIV/0!,1,0,0\n", "points.csv:3: t: expected a time"),
         ("t,yaw,pitch,roll\n0,40,0,0\n", "points.csv:2: yaw: a bare angle"),
         ("t,qw,qx,qy,qz\n0,1,0,0,0\n1,0,0,0,0\n", "points.csv:3: "),
         ("t,qw,qx,qy,qz\n5,1,0,0,0\n1,1,0,0,0\n", "points.csv:3: times must rise"),

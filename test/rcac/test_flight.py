@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from rcac.survey import KINDS, STEPS, arrival, random_spacecraft
 from support import numbered
 
+from attitude_control.rcac.earlier import last_coefficients
 from attitude_lab import InputError, simulate
 from attitude_lab.cli import main
 from attitude_lab.scenario.model import load
@@ -73,3 +74,9 @@ def test_bad_settings_are_refused(changes, text, message):
     Path("run.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         load("weiss-rcac-rest", {"controller": {"type": "rcac"} | changes})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_coefficients_are_read_after_a_spreadsheet_has_saved_them(encoding):
+    Path("run.csv").write_text("Coefficient_1;Coefficient_2\r\n0;0\r\n-0,25;3\r\n;\r\n", encoding)
+    assert last_coefficients(Path("run.csv")) == [-0.25, 3]
