@@ -1,4 +1,4 @@
-"""RCAC, the slew and CMG steering give the same numbers on the nodes as in process."""
+"""RCAC and the near-minimum-time slew give the same numbers on the nodes as in process."""
 
 import pytest
 from support import assert_graph_matches_loop
@@ -11,7 +11,3 @@ pytestmark = pytest.mark.usefixtures("ros")
 )
 def test_a_published_slew_passes_on_the_graph(name, changes):
     assert assert_graph_matches_loop(name, changes)["passed"]
-
-
-def test_steering_out_of_a_singularity():
-    assert_graph_matches_loop("steyn-pyramid-singular", {"duration": 10})

@@ -1,4 +1,7 @@
-"""Each inertia-free law and each of its actuators flies on the nodes as it does in process."""
+"""Each inertia-free law and each of its actuators flies on the nodes as it does in process.
+
+Reaction wheels fly in test_agreement.py.
+"""
 
 import pytest
 from support import assert_graph_matches_loop
@@ -18,11 +21,10 @@ FLIGHTS = {
         "cruz-extremum",
         {"duration": 1, "controller.extremum.wait": 0.3, "controller.saturation": "scaling"},
     ),
-    "SO(3)/9 and wheels": (
-        "weiss-wheels-rest-disturbed",
-        {"duration": 1, "controller.harmonics": [0.5]},
+    "SO(3)/9 and CMGs": (
+        "weiss-cmg-rest-disturbed",
+        {"duration": 0.2, "controller.harmonics": [0.5]},
     ),
-    "SO(3)/9 and CMGs": ("weiss-cmg-rest-disturbed", {"duration": 0.2}),
 }
 
 
