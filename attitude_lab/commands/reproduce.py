@@ -8,15 +8,13 @@ from attitude_control.errors import InputError
 from attitude_lab.published.cases import fly_cases
 from attitude_lab.published.page import TITLE, markdown_lines
 from attitude_lab.published.table import terminal_lines
-from attitude_lab.terminal import progress_bar
 
 
 def main(arguments: Namespace) -> int:
     """Fly the cases, and print the paper's figure, ours and the verdict. Exits 1 on a miss."""
     if arguments.markdown:
         _check_page(arguments.markdown)
-    with progress_bar("reproduce", 1.0) as advance:
-        outcomes = fly_cases(arguments.prefix, advance)
+    outcomes = fly_cases(arguments.prefix)
     if arguments.markdown:
         arguments.markdown.write_text("\n".join(markdown_lines(outcomes)) + "\n", encoding="utf-8")
     print(json.dumps(outcomes) if arguments.json else "\n".join(terminal_lines(outcomes)))

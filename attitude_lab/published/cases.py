@@ -1,9 +1,5 @@
 """Flies the shipped cases on all cores."""
 
-import multiprocessing
-import os
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from attitude_control.errors import InputError, suggestion
@@ -12,6 +8,8 @@ from attitude_lab.results.files import digest
 from attitude_lab.scenario.catalog import Draft, runs, shipped
 from attitude_lab.scenario.model import validate
 from attitude_lab.simulation import Simulation
+from attitude_lab.studies.workers import Workers, cores
+from attitude_lab.terminal import progress_bar
 
 Outcome = dict[str, Any]
 
@@ -46,21 +44,20 @@ def fly_case(draft: Draft) -> tuple[Outcome, list[Entry]]:
     return outcome, entries(scenario, summary)
 
 
-def fly_cases(prefix: str, progress: Callable[[float], None]) -> list[Outcome]:
-    """The outcomes in order, with `progress` told the share that is done.
+def fly_cases(prefix: str) -> list[Outcome]:
+    """The outcomes, in order.
 
     A figure across variants is judged with the last of them, and only if the whole case is flown.
     """
     drafts, outcomes = select(prefix), []
     pools: dict[tuple[str, str], list[tuple[Outcome, Entry]]] = {}
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = min(len(drafts), cores or 1)
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        for outcome, brought in pool.map(fly_case, drafts):
+    Simulation(validate(drafts[0]))  # compiles the loop once, for all the workers
+    with Workers(min(len(drafts), cores())) as workers, progress_bar("reproduce", 1.0) as advance:
+        for outcome, brought in workers.map(fly_case, drafts):
             outcomes.append(outcome)
             for entry in () if "/" in prefix else brought:
                 pools.setdefault((case_of(outcome), entry.name), []).append((outcome, entry))
-            progress(len(outcomes) / len(drafts))
+            advance(len(outcomes) / len(drafts))
     for (_, name), members in pools.items():
         last, verdict = members[-1][0], compare([entry for _, entry in members])
         last["across"][name] = verdict
