@@ -10,6 +10,7 @@ from pathlib import Path
 import attitude_lab
 from attitude_control.math.attitude import Attitude
 from attitude_control.ros.topics import TYPES
+from attitude_control.settings import Settings
 from attitude_lab.grammar import parser
 from attitude_lab.graph.hardware import Hardware
 from attitude_lab.reference.shapes import shape_of
@@ -21,7 +22,7 @@ LISTED = Path(__file__).with_name("public.txt")
 EXTENSIONS = {
     "attitude_control.kernel": "kernel",
     "attitude_control.math.tracking": "tracking_error TrackingError",
-    "attitude_control.math.vector": "Vec3 cross dot norm",
+    "attitude_control.math.vector": "Vec3 cross dot load norm store",
     "attitude_control.math.matrix": "Mat3",
     "attitude_control.math.quaternion": "Quat rotate unrotate",
     "attitude_control.signals": "Observation Reference Joints Command",
@@ -36,7 +37,7 @@ def python_names():
         for name in names.split():
             yield f"python {module}", name
             member = getattr(importlib.import_module(module), name)
-            if not (isinstance(member, type) and issubclass(member, Exception)):
+            if not (isinstance(member, type) and issubclass(member, Exception | Settings)):
                 for place, argument in enumerate(inspect.signature(member).parameters):
                     yield f"arguments of {name}", f"{place}={argument}"
 
