@@ -1,16 +1,20 @@
 """Reads a CSV of numbers over time, as people and spreadsheets save it."""
 
 import csv
+import itertools
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
-from attitude_control.errors import InputError
+from attitude_control.errors import InputError, under
 from attitude_control.text import read_text
 from attitude_control.units import TIME, Kind
 
 _HEADING = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
 _STARTS_NUMBER = re.compile(r"[-+−–]?[.,]?\d")
+_LONE_NUMBER = re.compile(r"[-+−–\d.,e]*\d\s*[a-z]{0,3}")
 _GROUPED = re.compile(r"[-+−–]?[1-9]\d{0,2}[.,]\d{3}(?!\d)")
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #N/A or #DIV/0!
 TIME_NAMES = ("t", "time", "at", "seconds")
@@ -35,12 +39,11 @@ class Table:
         first = next((i for i, (_, cells) in enumerate(rows) if _is_data(cells)), None)
         if first is None:
             raise ValueError(f"{path}: holds no rows of numbers")
-        self.rows = rows[first:]
-        width = len(self.rows[0][1])
-        above = [cells for _, cells in rows[:first] if sum(map(bool, cells)) > 1]
-        matches = [_HEADING.fullmatch(cell.lstrip("# ")) for cell in (above[-1] if above else ())]
-        self.headings = [(match[1].lower(), match[2] or "") for match in matches if match]
-        self.rows = [(line, cells) for line, cells in self.rows if not _COMMENT.match(cells[0])]
+        width = len(rows[first][1])
+        while first and _LONE_NUMBER.fullmatch(rows[first - 1][1][0]):  # a row, and no title
+            first -= 1
+        self.headings = _headings([cells for _, cells in rows[:first] if sum(map(bool, cells)) > 1])
+        self.rows = [(line, cells) for line, cells in rows[first:] if not _COMMENT.match(cells[0])]
         for line, cells in self.rows:
             if len(cells) > (len(self.headings) or width):
                 cause = "more cells than columns: part them by semicolons if commas are decimal"
@@ -81,6 +84,8 @@ class Table:
 
     def _decimal(self, cell: str) -> str:
         """A cell with a decimal point. `1,000` and `1.000` are refused where ambiguous."""
+        if "," in cell and "." in cell:
+            raise ValueError(f"{cell!r:.40} has a thousands separator: leave it out")
         mark = next((m for m in ",." if m in cell), "")
         doubtful = mark == "," or self._delimiter == ";"
         if doubtful and _GROUPED.match(cell) and not self._is_decimal_mark(mark):
@@ -99,6 +104,35 @@ class Table:
             if time <= earlier:
                 raise ValueError(f"{self.path}:{line}: times must rise, from 0 on: sort the rows")
         return times
+
+
+def _headings(above: list[list[str]]) -> list[tuple[str, str]]:
+    """The name and the unit of each column. The units may have a row of their own."""
+
+    def parts(cells: list[str]) -> list[tuple[str, str]]:
+        plain = (unicodedata.normalize("NFKC", cell).lstrip("# ") for cell in cells)
+        return [(m[1].lower(), m[2] or "") for m in map(_HEADING.fullmatch, plain) if m]
+
+    def has_time(cells: list[str]) -> bool:
+        return any(name in TIME_NAMES for name, _ in parts(cells))
+
+    if len(above) > 1 and has_time(above[-2]) and not has_time(above[-1]):
+        pairs = zip(
+            parts(above[-2]), itertools.chain(above[-1], itertools.repeat("")), strict=False
+        )
+        return [(name, unit or below.strip("[]()-")) for (name, unit), below in pairs]
+    return parts(above[-1]) if above else []
+
+
+def in_place_of_file(given: Any, keys: Sequence[str], read: Callable[[Path], Sequence[Any]]) -> Any:
+    """Settings with these keys read from their `file`, so that a bag holds the values."""
+    if not isinstance(given, dict) or given.get("file") is None:
+        return given
+    with under("file"):
+        if any(given.get(key) is not None for key in keys):
+            raise ValueError(f"give either `file` or `{'` and `'.join(keys)}`")
+        values = read(Path(str(given["file"])))
+    return {**given, "file": None, **dict(zip(keys, values, strict=True))}
 
 
 def _is_data(cells: list[str]) -> bool:

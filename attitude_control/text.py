@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import Any
 
 from attitude_control.errors import InputError
 
@@ -14,8 +15,15 @@ _MARKS = (
 )
 
 
+def _as_windows(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("attitude_stack.windows", _as_windows)
+
+
 def read_text(path: Path) -> str:
-    """The file's text with Unix line ends. What is not Unicode is taken as Windows-1252."""
+    """The file's text with Unix line ends. A byte that is not Unicode is taken as Windows-1252."""
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
@@ -23,10 +31,7 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > MOST_BYTES:
         raise InputError(f"{path}: larger than the limit of 1 MB: is it the right file?")
-    try:
-        text = data.decode(encoding_of(data))
-    except UnicodeError:
-        text = data.decode("cp1252", errors="replace")
+    text = data.decode(encoding_of(data), errors="attitude_stack.windows")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file: save it as UTF-8")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,7 +1,6 @@
 """The settings of retrospective cost adaptive control."""
 
 import math
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -9,7 +8,7 @@ from pydantic import model_validator
 
 from attitude_control.actuators.jacobian import SINGULARITY, jacobian_of
 from attitude_control.controllers.base import Controller, ScaledController
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError
 from attitude_control.kernel import Array
 from attitude_control.math.vector import vec
 from attitude_control.rcac.cost import Cost, weiss_cost, zhao_cost, zhao_filtered_cost
@@ -29,6 +28,7 @@ from attitude_control.settings import (
     setting,
 )
 from attitude_control.signals import Channel, numbered
+from attitude_control.tables import in_place_of_file
 from attitude_control.units import ANGLE, DEG, NUMBER, TIME
 from attitude_control.vehicle import Vehicle
 
@@ -79,14 +79,7 @@ class Rcac(ScaledController):
     @model_validator(mode="before")
     @classmethod
     def _read_file(cls, given: Any) -> Any:
-        """The coefficients take the file's place, so that a bag holds them."""
-        if not isinstance(given, dict) or given.get("file") is None:
-            return given
-        with under("file"):
-            if given.get("coefficients") is not None:
-                raise ValueError("give either `file` or `coefficients`")
-            last = last_coefficients(Path(str(given["file"])))
-            return {**given, "file": None, "coefficients": last}
+        return in_place_of_file(given, ("coefficients",), lambda path: [last_coefficients(path)])
 
     def is_direct(self, vehicle: Vehicle) -> bool:
         """It needs no steering."""

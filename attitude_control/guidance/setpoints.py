@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, ValidationError, model_validator
 
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError
 from attitude_control.guidance.planner import Guarded, Planner, eigenaxis
 from attitude_control.guidance.timetable import FramedGuidance, Stretch, Timetable, stretches
 from attitude_control.math.attitude import Attitude
@@ -23,7 +23,7 @@ from attitude_control.settings import (
     problems,
     setting,
 )
-from attitude_control.tables import Table
+from attitude_control.tables import Table, in_place_of_file
 from attitude_control.units import ACCELERATION, ANGLE, NUMBER, RATE, TIME
 
 
@@ -54,6 +54,11 @@ def _attitudes(table: Table) -> list[Vec3]:
     return found
 
 
+def _mrps_and_times(path: Path) -> tuple[Any, list[float]]:
+    table = Table(path)
+    return _attitudes(table), table.times()
+
+
 class Setpoints(Guarded, FramedGuidance):
     """A table of attitudes over time. Before the first, the identity; after the last, that one."""
 
@@ -80,14 +85,7 @@ class Setpoints(Guarded, FramedGuidance):
     @model_validator(mode="before")
     @classmethod
     def _read_file(cls, given: Any) -> Any:
-        """The file's rows take its place, so that a bag holds them."""
-        if not isinstance(given, dict) or given.get("file") is None:
-            return given
-        with under("file"):
-            if "times" in given or "mrps" in given:
-                raise ValueError("give either `file`, or `times` and `mrps`")
-            table = Table(Path(str(given["file"])))
-            return {**given, "file": None, "mrps": _attitudes(table), "times": table.times()}
+        return in_place_of_file(given, ("mrps", "times"), _mrps_and_times)
 
     @model_validator(mode="after")
     def _fits_together(self) -> "Setpoints":

@@ -7,13 +7,13 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import model_validator
 
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.series import row_at
 from attitude_control.power.base import Charger, ChargingPower
 from attitude_control.settings import NOT_NEGATIVE, POSITIVE, REQUIRED, Numbers, setting
 from attitude_control.signals import Joints
-from attitude_control.tables import Table
+from attitude_control.tables import Table, in_place_of_file
 from attitude_control.units import POWER, TIME
 from attitude_control.vehicle import Vehicle
 
@@ -49,15 +49,7 @@ class PowerTimetable(ChargingPower):
     @model_validator(mode="before")
     @classmethod
     def _read_file(cls, given: Any) -> Any:
-        """The file's rows take its place, so that a bag holds them."""
-        if not isinstance(given, dict) or given.get("file") is None:
-            return given
-        with under("file"):
-            if "times" in given or "powers" in given:
-                raise ValueError("give either `file`, or `times` and `powers`")
-            table = Table(Path(str(given["file"])))
-            powers = table.column(("power", "power_demand", "demand", "p"), POWER, 1)
-            return {**given, "file": None, "times": table.times(), "powers": powers}
+        return in_place_of_file(given, ("powers", "times"), _powers_and_times)
 
     @model_validator(mode="after")
     def _is_in_order(self) -> "PowerTimetable":
@@ -73,3 +65,8 @@ class PowerTimetable(ChargingPower):
         """The kernel."""
         rows = np.array([(0.0, 0.0), *zip(self.times, self.powers, strict=True)])
         return TimedDemand(rows, self.start, self.repeat or math.inf, self._charger(vehicle))
+
+
+def _powers_and_times(path: Path) -> tuple[list[float], list[float]]:
+    table = Table(path)
+    return table.column(("power", "power_demand", "demand", "p"), POWER, 1), table.times()

@@ -21,6 +21,8 @@ def from_csv(data):
     [
         "time,power\n0,100\n90,-250.5\n",
         "0,100\n90,-250.5",
+        "2026 budget\ntime,power\n[min],kW\n0,0.1\n1.5,-0.2505\n",
+        "time（min）,power（W）\n0,100\n1.5,-250.5\n",
         "Power budget;\r\n\r\nTime (min);Power [kW]\r\n0;0,1\r\n;\r\n1,5;−0,2505\r\n",
         'power,note,t\n100 W,"on, at last",0\n# dusk\n"-250,5",,1.5 min\n',
         "t\tpower\n0\t1e2\n90\t-250.5\n".encode("utf-16"),
@@ -38,6 +40,8 @@ def test_a_csv_as_people_save_it(data):
     [
         ("t,power\n0,1\n5,oops\n", r"power.csv:3: power: expected a power"),
         ("t,power\n0,1\n5,\n", r"power.csv:3: power"),
+        ("t,power\n0,\n5,1\n", r"power.csv:2: power"),
+        ("t;power\n0;1.300,5\n", r"power.csv:2: .* thousands separator"),
         ("t,power\n0,oops\n5,1\n", r"power.csv:2: power"),
         ("t,power\n5,1\n2,1\n", r"power.csv:3: times must rise"),
         ("t,power\n0,1,5\n", r"power.csv:2: more cells than columns"),
