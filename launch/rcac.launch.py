@@ -1,4 +1,4 @@
-"""Learn in flight: ros2 launch attitude_stack rcac.launch.py penalty:=filtered"""
+"""Learn in flight: ros2 launch attitude_stack rcac.launch.py scenario:=zhao-noise"""
 
 from launch import LaunchDescription
 
