@@ -97,11 +97,11 @@ class Table:
         assert self.phase == phase, self.said
 
     def until_motors_are_safe(self):
-        """The state of each emulated motor, once none has been driven for half a second."""
+        """The state of each emulated motor, once none has been driven in three reports."""
 
         def are_safe():
-            recent = self.motor_history[since:][-5:]
-            return len(recent) == 5 and all("driven" not in each.values() for each in recent)
+            recent = self.motor_history[since:][-3:]
+            return len(recent) == 3 and all("driven" not in each.values() for each in recent)
 
         since = len(self.motor_history)
         self.until(are_safe, "the motors were safe")

@@ -46,6 +46,7 @@ class ForwardController:
 
     def __init__(self, settings: Ros2Control, motors: Sequence[Motor], topics: Topics) -> None:
         self.settings, self.motors, self.enabled = settings, motors, False
+        self.at_rest: list[SetPoint] = []
         self.latest: dict[str, tuple[float, Reading]] = {}
         self.publish = topics.advertise(settings.commands, "std_msgs/msg/Float64MultiArray")
         topics.subscribe(settings.states, "sensor_msgs/msg/JointState", self._on_states)
@@ -70,12 +71,13 @@ class ForwardController:
                 raise DeviceError(f"{self.settings.states} has fallen silent on {motor.name}")
             unknown = motor.is_wheel and math.isnan(reading.angle)
             readings.append(reading._replace(angle=0.0) if unknown else reading)
+        if readings and not self.enabled:
+            self._rest()  # again and again: the controller may hold the command of a killed run
         return readings or None
 
     def enable(self) -> None:
-        """Replace whatever command the controller was left with."""
-        self.enabled = True
-        self._rest()
+        """The controller is already at rest."""
+        self.enabled, self.at_rest = True, []
 
     def write(self, set_points: Sequence[SetPoint]) -> None:
         """One message for all joints."""
@@ -90,7 +92,10 @@ class ForwardController:
 
     def _rest(self) -> None:
         speeds = [self.latest[m.name][1].speed if m.is_wheel else 0.0 for m in self.motors]
-        self.write([SetPoint(speed if math.isfinite(speed) else 0.0, 0.0) for speed in speeds])
+        self.at_rest = self.at_rest or [
+            SetPoint(s if math.isfinite(s) else 0.0, 0.0) for s in speeds
+        ]
+        self.write(self.at_rest)
 
     def close(self) -> None:
         """The topics go with the node."""

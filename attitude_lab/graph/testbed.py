@@ -50,7 +50,7 @@ def _devices(scenario: Scenario, world: dict[str, Any], hardware: Hardware) -> l
     ports = Path(tempfile.gettempdir(), f"attitude_stack-bench-{secrets.token_hex(8)}")
     nodes = []
     for name, driver in hardware.drivers.items():
-        own = {"driver": driver.plain()}
+        own: dict[str, Any] = {"driver": driver.plain()}
         if hardware.emulated:
             own = {"driver": rewired(driver, ports / name).plain(), "awaited": str(ports / name)}
         settings = scenario.vehicle.plain() | own

@@ -7,6 +7,9 @@ from pathlib import Path
 import pytest
 from live import Run, launch, messages
 from scipy.spatial.transform import Rotation
+from support import attitude
+
+from attitude_control.ros.messages import nanoseconds
 
 pytestmark = pytest.mark.usefixtures("ros")
 
@@ -18,9 +21,9 @@ def assert_flown(summary, namespace=""):
     assert summary["passed"]
     assert "those of the estimate" in Path("out/report.html").read_text()
     # The report knows only the estimate. The bench knows where the table really was at the end.
-    start = messages("out/bag", f"{namespace}/start")[0].stamp.sec
+    start = nanoseconds(messages("out/bag", f"{namespace}/start")[0].stamp)
     truths = messages("out/bag", f"{namespace}/bench_truth")
-    q = [each for each in truths if each.header.stamp.sec < start + 12][-1].attitude
+    q = [each for each in truths if nanoseconds(each.header.stamp) <= start + 10e9][-1].attitude
     assert (TARGET.inv() * Rotation.from_quat([q.x, q.y, q.z, q.w])).magnitude() < math.radians(1)
     reports = [status for each in messages("out/bag", "/diagnostics") for status in each.status]
     motors = [each.values for each in reports if each.name.endswith("/bench")][-1]
@@ -30,7 +33,10 @@ def assert_flown(summary, namespace=""):
 @pytest.mark.parametrize("scenario", ["testbed-wheels", "testbed-cmgs"])
 def test_a_table_ends_within_a_degree(scenario):
     with Run(scenario, "--hardware", "emulated", "--arm") as run:
+        run.wait_until_flying(0.5)
+        intruder = attitude("run", "first-slew", "--out", "other")
         status, summary = run.finish()
+    assert intruder.returncode == 2 and "already in use" in intruder.stderr
     assert_flown(summary)
     assert status == 0
 

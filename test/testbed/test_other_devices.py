@@ -122,8 +122,11 @@ def test_under_a_velocity_controller_wheels_keep_their_speed_and_gimbals_stop():
     assert device.read() == [(0.0, 200.0), (0.3, 0.1)]
     device.enable()
     device.write([SetPoint(210.0, 0.01), SetPoint(-0.5, 0.0)])
+    topics.tell(name=["rotor"], position=[], velocity=[209.0])
     device.disable()
-    assert topics.sent == [[200.0, 0.0], [210.0, -0.5], [200.0, 0.0]]
+    topics.tell(name=["rotor"], position=[], velocity=[209.5])
+    device.read()
+    assert topics.sent == [[200.0, 0.0], [210.0, -0.5], [209.0, 0.0], [209.0, 0.0]]
 
 
 def block(language):
@@ -160,6 +163,8 @@ class Board:
 
 
 def test_the_manuals_driver_with_an_imu_on_its_own_clock(installed, outside, start_table):
+    from attitude_stack.msg import RunStatus
+
     board, hardware = Board(), yaml.safe_load(block("yaml")) | PATIENT
     line = Terminal(board, Path("port").absolute())
     hardware["drivers"]["wheels"]["port"] = str(line.link)
@@ -175,8 +180,11 @@ def test_the_manuals_driver_with_an_imu_on_its_own_clock(installed, outside, sta
     expected = pytest.approx(WHEEL_TORQUES * [1, 1, -1], abs=1e-6)
     table.until(lambda: torques() == expected, "the law's torques came")
     assert (board.state["W"], board.state["E"]) == (2000, 1)
-    table.call("estop")
-    table.until(lambda: board.state["E"] == 0, "the power was off")
+
+    # Ctrl-C and a full disk both end a run in this way.
+    status = outside[0].create_publisher(RunStatus, "run_status", 10)
+    outside[0].create_timer(0.1, lambda: status.publish(RunStatus(status="aborted", reason="full")))
+    table.until(lambda: (board.state["E"], table.said) == (0, "safe state: full"), "it stopped")
     line.unplug()
 
 

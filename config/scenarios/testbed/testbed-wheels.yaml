@@ -1,7 +1,7 @@
 format: 1
 name: testbed-wheels
 description: An air-bearing table on three wheels levels itself and turns through 30°.
-duration: 12 s
+duration: 10 s
 period: 20 ms
 seed: 1
 spacecraft:
