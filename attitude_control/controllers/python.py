@@ -33,7 +33,12 @@ class PlainLaw:
     def step(self, now: Observation, reference: Reference) -> Vec3:
         """The torque."""
         with plugins.blamed(f"at t = {now.time:g} s the controller failed"):
-            torque = self.law.step(now, reference)
+            try:
+                torque = self.law.step(now, reference)
+            except TypeError as error:
+                if "'Vec3'" in str(error) or "'Mat3'" in str(error):
+                    error.args = (f"{error}: to use NumPy on it, write np.array(...) round it",)
+                raise
             try:
                 return vec(torque[:])
             except (TypeError, ValueError, IndexError):
@@ -155,6 +160,8 @@ def _shaped(value: Any, annotation: Any) -> Any:
     wanted = getattr(annotation, "__name__", annotation)
     if wanted in ("float", "int", "Vec3", "Mat3") and isinstance(value, str):
         raise ValueError(f"expected numbers, not {value!r:.40}")
+    if wanted == "str" and isinstance(value, float):
+        return f"{value:.15g}"
     if wanted in ("float", "int"):
         if isinstance(value, tuple) or (wanted == "int" and value != int(value)):
             raise ValueError(f"expected one {'whole ' * (wanted == 'int')}number")

@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 from support import ROOT, assert_graph_matches_loop, attitude, torques, write
 
-from attitude_control.errors import InputError
+from attitude_control.errors import AttitudeError, InputError
 from attitude_control.kernel import is_kernel
 from attitude_lab import simulate
 from attitude_lab.scenario.catalog import find
 from attitude_lab.scenario.model import load, validate
+from attitude_lab.studies.flying import Flyer
+from attitude_lab.studies.plan import make_plan
 
 EXAMPLE = ROOT / "examples" / "sliding-mode.yaml"
 SOURCE = (ROOT / "examples" / "sliding_mode.py").read_text(encoding="utf-8")
@@ -21,6 +23,14 @@ FAILING = """
 class Law:
     def step(self, now, reference):
         return [0, 0, 1 / (2 - now.time)]
+"""
+COUNTING = """
+class Law:
+    calls = 0
+
+    def step(self, now, reference):
+        self.calls += 1
+        return [0, 0, 1e-5 * self.calls]
 """
 
 
@@ -75,11 +85,29 @@ def test_a_law_in_a_package_flies_on_the_nodes(monkeypatch):
     assert summary["peak_rate"] > 0.01
 
 
+def test_each_run_of_a_sweep_gets_a_fresh_plain_law():
+    plan = make_plan(with_law(COUNTING), [], ["spacecraft.rate=[[0, 0, 0], [0, 0, 1e-9]]"], None)
+    flyer = Flyer(plan)
+    first, second = (flyer.fly(plan.values(i))["peak_torque"] for i in range(2))
+    assert first == pytest.approx(51e-5) == second
+
+
 def test_an_exception_aborts_the_run_with_its_line_and_keeps_the_data():
     result = simulate(with_law(FAILING))
     assert result.summary["status"] == "aborted"
     assert "law.py:4: ZeroDivisionError" in result.summary["reason"]
     assert result.telemetry["t"][-1] == pytest.approx(1.9)
+
+
+@pytest.mark.usefixtures("plain")
+@pytest.mark.parametrize(
+    ("returned", "message"),
+    [("None", "must return three numbers"), ("np.eye(3) @ now.rate", "write np.array")],
+)
+def test_a_common_slip_is_explained(returned, message):
+    source = "import numpy as np" + FAILING.replace("[0, 0, 1 / (2 - now.time)]", returned)
+    with pytest.raises(AttitudeError, match=message):
+        simulate(with_law(source))
 
 
 def test_a_law_that_cannot_be_compiled_is_refused_with_the_mend():
