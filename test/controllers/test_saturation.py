@@ -2,8 +2,13 @@
 
 import numpy as np
 import pytest
-from support import INERTIA, columns, numbered, scenario, torques
+from scipy.spatial.transform import Rotation
+from support import INERTIA, columns, numbered, observation, scenario, to_scipy, torques
 
+from attitude_control.controllers.extremum import SIZE, Extremum
+from attitude_control.math.quaternion import from_rotation_vector
+from attitude_control.math.vector import ZERO, Z
+from attitude_control.signals import Reference
 from attitude_lab import simulate
 
 LIMITS = np.array([0.2, 1.0, 0.5])
@@ -78,3 +83,18 @@ def test_anti_windup_is_on_unless_it_is_turned_off():
 def test_extremum_tracking_leaves_a_feasible_spin_alone():
     changes = {"actuators.thrusters.max_torque": 0.02, "duration": 1000}
     np.testing.assert_allclose(simulate("cruz-extremum", changes).telemetry["spin_command"], 0.1)
+
+
+def test_extremum_tracking_bisects_as_equation_62_with_a_continuous_attitude():
+    search, state, signals = Extremum(wait=9.5).build(1.0), np.zeros(SIZE), np.zeros(2)
+    commands, angles = [0.1], []
+    for time in range(200):
+        holds = commands[-1] < 0.0636  # a body that loses its axis above this rate
+        now = observation(Rotation.identity(), [0, 0, 1] if holds else [0, 1, 1], time=time)
+        asked = Reference(from_rotation_vector(Z * (0.1 * time)), Z * 0.1, ZERO)
+        flown = search.slowed(state, signals, now, asked)
+        commands.append(flown.rate.z)
+        angles.append(to_scipy(flown.attitude).as_rotvec()[2])
+    np.testing.assert_allclose(commands[1:51:10], [0.1, 0.05, 0.075, 0.0625, 0.06875])
+    assert commands[-1] == pytest.approx(0.0636, abs=1e-6)
+    np.testing.assert_allclose(np.diff(np.unwrap(angles)), commands[1:-1])

@@ -139,6 +139,15 @@ def test_either_sign_of_a_quaternion_flies_the_same_short_way(law, gains):
         assert np.all(telemetry["qw"] * telemetry["qw"][0] > 0)  # never through half a turn
 
 
+def test_the_papers_settling_times_on_a_slew_that_swings_through_its_target():
+    result = simulate("weiss-rest", {"period": 0.1})
+    error, summary = result.telemetry["error"], result.summary
+    k0 = next(k for k in range(101, len(error)) if np.all(error[k - 100 : k] < 0.05))  # (48)
+    assert error[: k0 - 200].min() < 0.03
+    assert summary["settling_weiss"] == pytest.approx(0.1 * k0)
+    assert summary["settling_cruz"] == pytest.approx(0.1 * (np.flatnonzero(error >= 0.03)[-1] + 1))
+
+
 @pytest.mark.parametrize(
     ("law", "cause"),
     [
