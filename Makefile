@@ -17,7 +17,7 @@ run: setup
 	$(BIN)/attitude run first-slew
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check .

@@ -58,7 +58,7 @@ def revised(earlier: Scenario, draft: Draft, sections: Collection[str]) -> Scena
 
 
 def _checked(earlier: Scenario, draft: Draft, sections: Collection[str]) -> dict[str, Any]:
-    found = {}
+    found: dict[str, Any] = {}
     for model, keys in _KEYS_OF.items():
         if changed := [key for key in sections if CHECKED_BY[key] is model]:
             given = {key: getattr(earlier, key) for key in keys}

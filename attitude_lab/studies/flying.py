@@ -49,6 +49,10 @@ def figure_of(summary: Summary, name: str) -> float | None:
 class Flyer:
     """Flies runs of a plan one after another, and keeps what each shares with the one before."""
 
+    _first: Scenario  # the last one that was validated in full
+    _simulation: Simulation
+    _summarizer: Summarizer
+
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self._frame: Any = None  # the values that the simulation in hand cannot be revised in
@@ -78,7 +82,7 @@ class Flyer:
             self._simulation.restart(scenario)
             self._summarizer.restart(scenario)
             return
-        self._first: Scenario = validate(draft)
+        self._first = validate(draft)
         self._simulation, self._summarizer = Simulation(self._first), Summarizer(self._first)
         self._frame = frame
 
