@@ -66,7 +66,9 @@ class Steered(Mixed):
     @cached_property
     def steering_program(self) -> Program | None:
         """What the steering node runs; None if there is no such node."""
-        return self.steerer and self._mixed(program_of(self.steerer, self.vehicle), AnySteeringLaw)
+        if self.steerer is None:
+            return None
+        return self._mixed(program_of(self.steerer, self.vehicle), AnySteeringLaw)
 
     def steering_parts(self) -> dict[str, Any]:
         """The resolved settings of all that follows the controller, by their keys."""

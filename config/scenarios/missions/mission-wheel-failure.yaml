@@ -9,7 +9,7 @@ expect:
   final_error: {max: 0.1 deg}
   settling_time: {max: 70 s}
   rate_at_the_fault: {of: rate, combine: norm, take: first, after: 8 s, min: 3 deg/s}
-  noticed: {of: failed_wheel_1, take: first_above, level: 0.5, min: 8 s, max: 15 s}
+  noticed: {of: failed, take: first_above, level: 0.5, min: 8 s, max: 15 s}
   wheels_given_up: {of: failed, combine: sum, take: max, max: 1}
 study:
   runs: 20
