@@ -34,7 +34,7 @@ def packet(address: int, body: bytes) -> bytes:
 
 def unpack(stream: bytes) -> tuple[list[tuple[int, bytes]], bytes]:
     """The address and body of each sound packet, and the bytes that may begin another."""
-    found = []
+    found: list[tuple[int, bytes]] = []
     while (start := stream.find(HEADER)) >= 0:
         stream = stream[start:]
         length = int.from_bytes(stream[5:7], "little")
