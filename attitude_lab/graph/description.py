@@ -63,7 +63,7 @@ def _world(scenario: Scenario) -> dict[str, Any]:
 
 
 def _recorder(scenario: Scenario, options: Options, sampled: list[str]) -> list[NodeSpec]:
-    settings = {"out": str(options.out.absolute()), "scenario": scenario.text()}
+    settings: dict[str, Any] = {"out": str(options.out.absolute()), "scenario": scenario.text()}
     settings |= {"report": options.report, "sampled": sampled, "linger": options.linger}
     return [NodeSpec("attitude_lab.nodes.recorder", settings)] if options.record else []
 

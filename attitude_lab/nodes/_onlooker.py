@@ -30,7 +30,7 @@ class Onlooker(Shell[S]):
         super().__init__()
         os.nice(NICENESS)
         self.watch: Watch | None = None
-        self._text, self._origin = "", 0
+        self._text, self.origin = "", 0
         self.listen("scenario", self._on_scenario)
         self.listen("start", self._on_start)
         for topic in filter(TYPES.__contains__, (*MOTION, *TOPICS)):
@@ -53,7 +53,7 @@ class Onlooker(Shell[S]):
             self.begin(scenario)
 
     def _on_start(self, message: Message) -> None:
-        self._origin = nanoseconds(message.stamp)
+        self.origin = nanoseconds(message.stamp)
 
     def _take(self, topic: str, message: Message) -> None:
         if self.watch:
@@ -62,5 +62,5 @@ class Onlooker(Shell[S]):
     def pump(self, seconds: float) -> None:
         time.sleep(FRAME_SECONDS)
         super().pump(0.0)
-        if self.watch and (now := self.watch.glimpse(self._origin)):
+        if self.watch and (now := self.watch.glimpse(self.origin)):
             self.show(now)

@@ -11,7 +11,8 @@ from rclpy.executors import SingleThreadedExecutor
 from std_srvs.srv import SetBool, Trigger
 
 from attitude_control.math.quaternion import Quat
-from attitude_control.ros.messages import Message, put_quaternion
+from attitude_control.ros.messages import Message, nanoseconds, put_quaternion
+from attitude_control.ros.topics import WALL_CLOCK
 from attitude_control.settings import Range, Settings, Whole, setting
 from attitude_control.units import ANGLE, TIME
 from attitude_lab.graph.windows import require_viser
@@ -63,9 +64,12 @@ class ViewerNode(Onlooker[ViewerSettings]):
         self.page.show(now)
 
     def on_status(self, message: Message) -> None:
-        self.status = message.status
-        words = filter(None, [message.status, message.reason])
-        self.page.say(Run="paused" if message.reason == "paused" else ": ".join(words))
+        self.status, text = message.status, message.reason
+        if self.status != "running":
+            text = ": ".join(filter(None, [self.status, text]))
+        elif nanoseconds(message.header.stamp) > WALL_CLOCK and not self.origin:
+            text = "not armed, or starting up"
+        self.page.say(Run=text or "running")
 
     def pump(self, seconds: float) -> None:
         super().pump(seconds)

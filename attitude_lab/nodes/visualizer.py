@@ -37,7 +37,7 @@ class VisualizerNode(Onlooker[Settings]):
         types = {"markers": MarkerArray, "pose": PoseStamped, "reference_pose": PoseStamped}
         types |= {"readout": Readout, "/diagnostics": DiagnosticArray}
         types |= {"/tf": TFMessage} if TFMessage else {}
-        self.outlets: dict[str, Any] = {
+        self.feeds: dict[str, Any] = {
             topic: self.create_publisher(kind, topic, 1 + 9 * topic.startswith("/"))
             for topic, kind in types.items()
         }
@@ -48,24 +48,24 @@ class VisualizerNode(Onlooker[Settings]):
         self.scene, self.health = Scene(scenario), Health(scenario)
 
     def show(self, now: Glimpse) -> None:
-        outlets, namespace = self.outlets, self.get_namespace()
+        feeds, namespace = self.feeds, self.get_namespace()
         frames = {BODY_FRAME: now.pose.attitude, "reference": now.pose.target}
-        outlets["readout"].publish(markers.readout(now))
-        outlets["pose"].publish(markers.pose(now.pose.attitude, now.stamp))
-        outlets["reference_pose"].publish(markers.pose(now.pose.target, now.stamp))
-        if outlets["markers"].get_subscription_count():
-            outlets["markers"].publish(markers.markers(self.scene.shapes(now.pose), now.stamp))
+        feeds["readout"].publish(markers.readout(now))
+        feeds["pose"].publish(markers.pose(now.pose.attitude, now.stamp))
+        feeds["reference_pose"].publish(markers.pose(now.pose.target, now.stamp))
+        if feeds["markers"].get_subscription_count():
+            feeds["markers"].publish(markers.markers(self.scene.shapes(now.pose), now.stamp))
         if TFMessage and now.stamp != self.transformed:  # tf2 complains of a repeated stamp
             self.transformed = now.stamp
             transforms = [
                 markers.transform(absolute(frame, namespace)[1:], attitude, now.stamp)
                 for frame, attitude in frames.items()
             ]
-            outlets["/tf"].publish(TFMessage(transforms=transforms))
+            feeds["/tf"].publish(TFMessage(transforms=transforms))
         if time.monotonic() > self.diagnostics_due:
             self.diagnostics_due = time.monotonic() + DIAGNOSTICS_SECONDS
             checks = self.health.checks(now)
-            outlets["/diagnostics"].publish(markers.diagnostics(checks, namespace, now.stamp))
+            feeds["/diagnostics"].publish(markers.diagnostics(checks, namespace, now.stamp))
 
 
 main = VisualizerNode.main

@@ -54,7 +54,7 @@ class LivePage:
         self._title, self._status = server.gui.add_html(""), server.gui.add_html("")
         self._status.order = self._add_controls(controls)  # below them, which must not move
         server.gui.main_panel.dock_right()
-        server.initial_camera.position = tuple(viewpoint(IDENTITY) * 7.0)
+        server.initial_camera.position = (viewpoint(IDENTITY) * 7.0)[:3]
         server.initial_camera.look_at, server.initial_camera.fov = (0.0, 0.0, 0.0), 0.5
         server.scene.configure_default_lights(cast_shadow=False)
         # An environment map is costly where there is no graphics card, as in a virtual machine.

@@ -47,7 +47,7 @@ class Solids:
         if shape.kind == "box":
             corners = (np.indices((2, 2, 2)).reshape(3, 8).T - 0.5) * np.array(shape.size)
             edges = [(i, i | bit) for i in range(8) for bit in (1, 2, 4) if not i & bit]
-            box = self._scene.add_box(name, colour, tuple(shape.size), opacity=0.2)
+            box = self._scene.add_box(name, colour, np.array(shape.size), opacity=0.2)
             self._scene.add_line_segments(f"{name}/edges", corners[edges], (70, 80, 95))
             return box
         return self._scene.add_arrows(
