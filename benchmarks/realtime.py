@@ -5,6 +5,7 @@ The run is whole: emulated devices, their driver, the estimator, the supervisor 
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -80,7 +81,10 @@ def relays(node: Any, seconds: float) -> np.ndarray:
     """Pass an IMU's messages through processes that do nothing to them."""
     topics = ["", *(f"hop_{i}" for i in range(HOPS)), "imu/data"]
     processes = [
-        subprocess.Popen([sys.executable, "-m", "benchmarks.relay", NAMESPACE, str(PERIOD), *pair])
+        subprocess.Popen(
+            [sys.executable, "-m", "benchmarks.relay", NAMESPACE, str(PERIOD), str(seconds), *pair],
+            start_new_session=True,  # as the stack's nodes are, for the same share of the processor
+        )
         for pair in pairwise(topics)
     ]
     try:
@@ -101,6 +105,7 @@ def report(label: str, ages: np.ndarray, least: float = -np.inf) -> None:
 
 def main(seconds: float = 60.0) -> None:
     """Each chain in turn, timed by one more subscriber at its end."""
+    show("load average before the start", os.getloadavg()[0])
     rclpy.init(args=[])
     node = rclpy.create_node("probe", namespace=NAMESPACE)
     report("sharing a process", stack(node, seconds, share_process=True), least=99)

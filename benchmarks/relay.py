@@ -1,6 +1,7 @@
-"""One link of a chain in plain rclpy: relay NAMESPACE PERIOD FROM TO. With no FROM, the source."""
+"""A link in plain rclpy: relay NAMESPACE PERIOD SECONDS FROM TO. With no FROM, the source."""
 
 import itertools
+import signal
 import sys
 import time
 
@@ -13,8 +14,9 @@ from std_msgs.msg import Header
 SETTLING_SECONDS = 5  # for the links to find each other
 
 
-def main(namespace: str, period: str, source: str, sink: str) -> None:
-    """Run until killed."""
+def main(namespace: str, period: str, seconds: str, source: str, sink: str) -> None:
+    """Run until killed, or a minute longer than needed."""
+    signal.alarm(round(float(seconds)) + 60)
     rclpy.init(args=[])
     node = rclpy.create_node(f"to_{sink.replace('/', '_')}", namespace=namespace)
     publisher = node.create_publisher(Imu, sink, 1000)

@@ -44,6 +44,7 @@ def test_a_table_ends_within_a_degree(scenario):
 def test_a_table_flies_under_launch():
     pytest.importorskip("launch_ros", reason="launch_ros comes only with a ROS installation")
     arguments = "scenario:=testbed-wheels", "hardware:=emulated", "arm:=true", "namespace:=table"
-    done = launch("scenario.launch.py", *arguments, "out:=out")
+    # Linux shares a busy processor out by session, and launch would put all the nodes in one.
+    done = launch("scenario.launch.py", *arguments, "out:=out", "launch-prefix:=setsid")
     assert done.returncode == 0, done.stdout
     assert_flown(json.loads(Path("out/summary.json").read_text()), "/table")
