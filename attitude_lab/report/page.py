@@ -58,8 +58,7 @@ def _mood(summary: Summary) -> str:
 def _expectations(summary: Summary) -> list[list[str]]:
     rows = [["Figure", "Measured", "Expected", "", "The paper"]]
     for name, each in summary["expect"].items():
-        doubts = ["" if each.get("reproduced", True) else "not reproduced", each.get("remark")]
-        doubt = ": ".join(filter(None, doubts))
-        claim = each.get("claim", "") + (f" ({doubt})" if doubt else "")
+        doubt = "" if each.get("reproduced", True) else " (not reproduced)"
+        claim = ". ".join(filter(None, [each.get("claim", "") + doubt, each.get("remark")]))
         rows.append([name, each["shown"], each["band"], MARKS[each["passed"]], claim])
     return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]

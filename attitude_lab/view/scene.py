@@ -17,6 +17,7 @@ from attitude_lab.view.palette import AXES, BODY, COLOURS, GIMBAL, MOMENTUM, TAR
 
 LENGTH = 1.2  # of the body's longest edge
 WHEEL = 0.26  # diameter
+ALIKE = 0.95  # the cosine of the angle within which wheels share a direction
 THINNEST = 0.1  # edge, as a share of the longest: an inertia need not be that of a real body
 FLOOR = 0.25  # of an actuator's limit: the least that an arrow of full length stands for
 
@@ -57,11 +58,12 @@ class Scene:
         self.edges, self.principal = uniform_box(np.array(scenario.spacecraft.body_inertia()))
         cluster = scenario.actuators.cluster()
         self.wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
-        self.seats: list[Vec3] = []
-        for wheel in self.wheels:
-            outward = wheel.spin_axis if wheel.gimbal == FIXED else wheel.gimbal_axis
-            taken = sum(dot(outward, unit(seat)) > 0.95 for seat in self.seats)
-            self.seats.append(outward * (0.4 + 0.15 * taken))
+        self.seats = _seats(
+            [
+                wheel.spin_axis if wheel.gimbal == FIXED else wheel.gimbal_axis
+                for wheel in self.wheels
+            ]
+        )
         capacity = max((wheel.spin_inertia * wheel.max_speed for wheel in self.wheels), default=0.0)
         torque = scenario.driven.authority().torque if scenario.kind else 0.0
         self.full_momentum, self.full_torque = (
@@ -108,6 +110,16 @@ class Scene:
                 axle, centre = Vec3(0.02, 0.02, norm(seat) + 0.2), (seat + unit(seat) * 0.2) / 2
                 turn = along(wheel.gimbal_axis)
                 yield Shape(f"gimbals/{number}", "cylinder", centre, turn, axle, GIMBAL)
+
+
+def _seats(ways: Sequence[Vec3]) -> list[Vec3]:
+    """Each wheel sits along its direction: further out if those are close, in a row if alike."""
+    gaps = (norm(a - b) for a, b in itertools.combinations(ways, 2) if dot(a, b) <= ALIKE)
+    radius = min(max(1.5 * WHEEL / min(gaps, default=2.0), 0.4), 0.65)
+    return [
+        way * (radius + 0.15 * sum(dot(way, earlier) > ALIKE for earlier in ways[:i]))
+        for i, way in enumerate(ways)
+    ]
 
 
 def viewpoint(attitude: Quat, seats: Sequence[Vec3] = ()) -> Vec3:
