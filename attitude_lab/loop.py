@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from attitude_control.controllers.base import DirectLaw
 from attitude_control.estimation.base import EstimationLaw
 from attitude_control.guidance.base import Guide
@@ -59,15 +57,6 @@ class Loop(NamedTuple):
     estimator_signals: Array
 
 
-@kernel
-def is_finite(values: Array) -> bool:
-    """Whether no value is NaN or infinite."""
-    total = 0.0
-    for i in range(len(values)):
-        total += values[i]
-    return bool(np.isfinite(total))
-
-
 def fly(loop: Loop, first_step: int, rows: Array) -> tuple[int, bool]:
     """Fill one row a step. Gives the number filled, and whether the plant can go on."""
     plant = loop.plant
@@ -92,5 +81,5 @@ def fly(loop: Loop, first_step: int, rows: Array) -> tuple[int, bool]:
         loop.scribe.estimate(row, loop.estimator_signals)
         loop.scribe.action(row, plant.step(time, loop.command), plant.applied)
         if not plant.is_sound():
-            return (i + 1 if is_finite(row) else i), False
+            return i + 1, False
     return len(rows), True

@@ -109,15 +109,22 @@ class Simulation:
                 noise.fill(draws[: len(rows)])
             filled, sound = self._fly(self._loop, done, rows)
             self.ending.loop_seconds += time.perf_counter() - started
-            done += filled
             if self._interruption:
                 raise self._interruption
-            if not sound and done < total and self.ending.status == "ok":
+            rows, spoilt = self._finite(rows[:filled])
+            done += len(rows)
+            if (spoilt or not sound) and done < total and self.ending.status == "ok":
+                last, command = sample_time(max(done - 1, 0), scenario.period), self._loop.command
                 self.ending.status = "diverged"
-                self.ending.reason = divergence(
-                    sample_time(max(done - 1, 0), scenario.period), self._loop.command
-                )
-            yield rows[:filled]
+                self.ending.reason = divergence(last, command, spoilt if sound else "")
+            yield rows
+
+    def _finite(self, rows: Array) -> tuple[Array, str]:
+        """The rows before the first value that is not finite, and the name of its column."""
+        if (finite := np.isfinite(rows)).all():
+            return rows, ""
+        row, column = np.argwhere(~finite)[0]
+        return rows[:row], self.scenario.layout.columns[column]
 
 
 def _compiler(

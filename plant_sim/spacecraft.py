@@ -158,10 +158,12 @@ class World(Vehicle):
         return assemble(self)
 
 
-def divergence(time: float, command: Command) -> str:
-    """Why a run most likely diverged after its last good sample, at this time."""
+def divergence(time: float, command: Command, spoilt: str = "") -> str:
+    """Why a run most likely diverged after its last good sample. `spoilt` names a NaN signal."""
     if not all(np.isfinite(part).all() for part in command):
         return f"after t = {time:g} s the command is not finite: check the controller and its gains"
+    if spoilt:
+        return f"after t = {time:g} s {spoilt} is not finite: check the gains and the sensors"
     return (
         f"after t = {time:g} s the body turns more than half a turn in one step; most likely the "
         "period is too long for the gains: shorten it, lower the gains or raise substeps"

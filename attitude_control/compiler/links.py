@@ -156,6 +156,8 @@ def _read(context: Any, builder: Any, kind: Any, address: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def _call_flattened(typing_context: Any, witness: Any, name: Any, data: Any, given: Any) -> Any:
+    if not isinstance(name, types.Literal):  # Numba tries again this way after a typing error
+        return None
     owner, arguments = witness.instance_type
     method = member(owner, name.literal_value)
     call = typing_context.resolve_value_type(method).get_call_type(

@@ -29,6 +29,9 @@ class SupervisorSettings(Vehicle):
 
     duration: Annotated[float, TIME, POSITIVE] = setting(REQUIRED, "Of the run, from t = 0.")
     safety: Safety = section(Safety, "As in the hardware file.")
+    attitude_period: Annotated[float | None, TIME, POSITIVE] = setting(
+        None, "Between two samples of the attitude. Left out: the period."
+    )
     joints: dict[str, Joint] = setting(REQUIRED, "Every joint, with its limits.")
     drivers: dict[str, tuple[str, ...]] = setting(REQUIRED, "The joints of each driver node.")
     arm: bool = setting(False, "Arm as soon as all is ready, without the `arm` service.")
@@ -51,7 +54,9 @@ class SupervisorNode(Shell[SupervisorSettings]):
         super().__init__()
         settings = self.settings
         sources = [RATE_TOPIC, ATTITUDE_TOPIC, *settings.drivers, REQUEST_TOPIC]
-        self.watch = Watch(settings.safety, settings.period, settings.joints, sources)
+        self.watch = Watch(
+            settings.safety, settings.period, settings.joints, sources, settings.attitude_period
+        )
         self.governor = Governor(settings, settings.joints)
         self.supervisor = Supervisor(self.watch, self.governor, settings.duration)
         self.announcer = Announcer(self, self.supervisor)

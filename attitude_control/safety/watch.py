@@ -38,10 +38,16 @@ class Watch:
     """Is told of every input with the time, in seconds on any steady clock."""
 
     def __init__(
-        self, safety: Safety, period: float, joints: Mapping[str, Joint], sources: Sequence[str]
+        self,
+        safety: Safety,
+        period: float,
+        joints: Mapping[str, Joint],
+        sources: Sequence[str],
+        attitude_period: float | None = None,
     ) -> None:
         self.safety, self.period, self.joints = safety, period, joints
         self.timeout = safety.timeout or usual_timeout(period)
+        self.attitude_grace = (attitude_period or period) - period  # it ages only after this
         self.heard_at = dict.fromkeys(sources, -math.inf)
         self.flaws: dict[str, str] = {}
         self.interval = period  # between samples, smoothed over about fifty
@@ -75,7 +81,7 @@ class Watch:
                 flaw = (
                     f"the body tilts by {ANGLE.show(tilt)}, past the limit of {ANGLE.show(limit)}"
                 )
-        self.note(ATTITUDE_TOPIC, now, flaw)
+        self.note(ATTITUDE_TOPIC, now + self.attitude_grace, flaw)
 
     def joint_flaw(self, name: str, angle: float, speed: float) -> str:
         """What is wrong with the state of a joint."""

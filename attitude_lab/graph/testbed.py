@@ -29,6 +29,7 @@ def testbed_nodes(
     settings = scenario.vehicle.plain() | {
         "duration": scenario.duration,
         "safety": hardware.safety.plain(),
+        "attitude_period": scenario.sensors.star_tracker.period or scenario.period,
         "joints": {name: joint.plain() for own in drivers.values() for name, joint in own.items()},
         "drivers": {node: list(joints) for node, joints in drivers.items()},
         "arm": options.arm,

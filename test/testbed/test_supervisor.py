@@ -23,12 +23,12 @@ PERIOD = 0.02
 class Run:
     """The shipped CMG table, whose inputs are all well unless `step` is told otherwise."""
 
-    def __init__(self):
+    def __init__(self, attitude_period=None):
         vehicle = load("testbed-cmgs", {"actuators.cmgs.max_gimbal_angle": "90 deg"}).vehicle
         hardware = load_hardware("dynamixel-cmgs", vehicle)
         joints = {k: v for each in hardware.drivers.values() for k, v in each.joints.items()}
         sources = ["imu/data", "attitude", "motors", "actuator_request"]
-        self.watch = Watch(hardware.safety, PERIOD, joints, sources)
+        self.watch = Watch(hardware.safety, PERIOD, joints, sources, attitude_period)
         self.governor = Governor(vehicle, joints)
         self.supervisor = Supervisor(self.watch, self.governor, duration=2.0)
         self.steps, self.now = 0, 0.0
@@ -124,3 +124,12 @@ def test_a_jittery_imu_is_thinned_to_the_period(hertz, taken):
     jitter = np.random.default_rng(1).uniform(-0.2, 0.2, 10 * hertz)
     stamps = (1e9 * (1000 + (np.arange(10 * hertz) + jitter) / hertz)).astype(int)
     assert sum(map(Thinner(PERIOD).takes, stamps.tolist())) == pytest.approx(taken, abs=2)
+
+
+def test_a_slow_attitude_sensor_is_stale_only_once_its_next_sample_is_overdue():
+    run = Run(attitude_period=1.0).arm()
+    sampled = run.now
+    while run.step(attitude=None):
+        pass
+    assert run.supervisor.reason.startswith("attitude has fallen silent")
+    assert run.now - sampled == pytest.approx(1.0 + run.watch.timeout, abs=1.5 * PERIOD)
