@@ -12,10 +12,10 @@ import numpy as np
 import attitude_lab
 from attitude_lab.scenario.model import Scenario, load
 from benchmarks import peer
-from benchmarks.measure import FOUR_VSCMGS, THREE_WHEELS, seconds, show
+from benchmarks.measure import FOUR_VSCMGS, THREE_WHEELS, seconds, show, show_ratios
 
 LONG = {"duration": 10_000}
-ROUNDS = 5
+ROUNDS = 9
 
 
 def main() -> None:
@@ -38,5 +38,5 @@ def race(
     apart = np.abs(mrp - run.recorders["state"].sigma_BN).max()
     show(f"{label}: ours", median(ours), "steps/s")
     show(f"{label}: Basilisk", median(theirs), "steps/s")
-    show(f"{label}: ratio", median(np.divide(ours, theirs)), least=least)
+    show_ratios(f"{label}: ratio", np.divide(ours, theirs), least=least)
     show(f"{label}: largest difference in the MRPs", apart, most=most_apart)

@@ -12,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import psutil
 
 SCENARIOS = Path(__file__).with_name("scenarios")
@@ -42,8 +43,8 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def attitude(*arguments: object, **environment: str) -> Cost:
-    """Run a command of `attitude` in a scratch folder."""
+def attitude(*arguments: object, watched: bool = True, cache: str | None = None) -> Cost:
+    """Run a command of `attitude` in a scratch folder. Watching its memory takes some time."""
     megabytes: dict[float, float] = {}
     finished = threading.Event()
 
@@ -59,12 +60,13 @@ def attitude(*arguments: object, **environment: str) -> Cost:
         process = psutil.Popen(
             [*ATTITUDE, *map(str, arguments)],
             cwd=folder,
-            env=os.environ | environment,
+            env=os.environ | ({"XDG_CACHE_HOME": cache} if cache else {}),
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
         )
-        threading.Thread(target=watch, args=(process,), daemon=True).start()
+        if watched:
+            threading.Thread(target=watch, args=(process,), daemon=True).start()
         stdout, stderr = process.communicate()
         took = time.perf_counter() - started
         finished.set()
@@ -82,3 +84,9 @@ def show(
     number = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
     aimed = least > -math.inf or most < math.inf
     print(f"  {label:<56}{number:>10} {unit:<8}{verdict if aimed else ''}".rstrip(), flush=True)
+
+
+def show_ratios(label: str, ratios: np.ndarray, least: float) -> None:
+    """Print the median of some rounds, and their range."""
+    spread = f"{ratios.min():.3g} to {ratios.max():.3g}"
+    show(f"{label} ({spread})", float(np.median(ratios)), least=least)

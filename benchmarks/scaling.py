@@ -17,7 +17,7 @@ def main() -> None:
     )
     show("30 million steps over 3 million: time", long.seconds / short.seconds, most=11)
     show("the same: memory", long.peak / short.peak, most=1.05)
-    few, many = sweep(2_000, 2), sweep(20_000, 2)
+    few, many = sweep(2_000, 2, watched=True), sweep(20_000, 2, watched=True)
     show("20,000 runs over 2,000: time", many.seconds / few.seconds, most=11)
     show("the same: memory", many.peak / few.peak)
 

@@ -5,6 +5,7 @@ Basilisk flies a sample of the same runs on the same cores. Its imports and the 
 
 import json
 from concurrent.futures import ProcessPoolExecutor
+from statistics import median
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from attitude_lab.scenario.model import Scenario, validate
 from attitude_lab.studies.plan import make_plan
 from attitude_lab.studies.workers import cores
 from benchmarks import peer
-from benchmarks.measure import THREE_WHEELS, Cost, attitude, seconds, show
+from benchmarks.measure import THREE_WHEELS, Cost, attitude, seconds, show, show_ratios
 
-RUNS, SAMPLE = 10_000, 200
+RUNS, SAMPLE, ROUNDS = 10_000, 200, 5
 VARIED = (
     "spacecraft.attitude=attitude()",
     "spacecraft.rate=normal(0, 0.5 deg/s)",
@@ -24,24 +25,32 @@ GAINS = ("controller.k=uniform(2, 5)", "controller.p=uniform(20, 40)")
 
 
 def main() -> None:
-    """On all cores and on one; then with the gains drawn too."""
-    theirs = basilisk_rate()
-    many, one, gains = sweep(RUNS, cores()), sweep(RUNS, 1), sweep(RUNS, cores(), *GAINS)
-    theirs = (theirs + basilisk_rate()) / 2
-    show(f"{RUNS:,} runs on {cores()} cores", RUNS / many.seconds, "runs/s")
-    show("Basilisk", theirs, "runs/s")
-    show("ratio", RUNS / many.seconds / theirs, least=20)
-    show("ratio with the gains drawn too", RUNS / gains.seconds / theirs, least=20)
-    show("memory of all processes", many.peak, "MB", most=500)
-    show(f"{cores()} cores over one", one.seconds / many.seconds, least=1.7)
-
-
-def sweep(runs: int, workers: int, *more: str) -> Cost:
-    """The cost of the study, once compiled."""
+    """On all cores, on one, and with the gains drawn too. They take turns with Basilisk."""
     attitude("simulate", THREE_WHEELS)
+    memory = sweep(RUNS, cores(), watched=True).peak
+    rounds = [
+        (
+            RUNS / sweep(RUNS, 1).seconds,
+            RUNS / sweep(RUNS, cores()).seconds,
+            basilisk_rate(),
+            RUNS / sweep(RUNS, cores(), *GAINS).seconds,
+        )
+        for _ in range(ROUNDS)
+    ]
+    one, many, theirs, gains = np.transpose(rounds)
+    show(f"{RUNS:,} runs on {cores()} cores", median(many), "runs/s")
+    show("Basilisk", median(theirs), "runs/s")
+    show_ratios("ratio", many / theirs, least=20)
+    show_ratios("ratio with the gains drawn too", gains / theirs, least=20)
+    show_ratios(f"{cores()} cores over one", many / one, least=1.7)
+    show("memory of all processes", memory, "MB", most=500)
+
+
+def sweep(runs: int, workers: int, *more: str, watched: bool = False) -> Cost:
+    """The cost of the study."""
     varied = [f"--vary={each}" for each in (*VARIED, *more)]
     options = "--runs", runs, "--workers", workers, "--csv", "runs.csv", "--json"
-    cost = attitude("sweep", THREE_WHEELS, *varied, *options)
+    cost = attitude("sweep", THREE_WHEELS, *varied, *options, watched=watched)
     if json.loads(cost.stdout)["statuses"] != {"ok": runs}:
         raise SystemExit(f"not every run was flown to its end: {cost.stdout}")
     return cost

@@ -47,5 +47,5 @@ def servo(lag: float, angle: float, rate: float, wanted: float, time: float) -> 
     """Angle and rate after a time: Yoon and Tsiotras (2002), equation (35), solved exactly."""
     if lag == 0.0:
         return angle + wanted * time, wanted
-    closed = (wanted - rate) * -math.expm1(-time / lag)
+    closed = (wanted - rate) * (1.0 - math.exp(-time / lag))
     return angle + wanted * time - closed * lag, rate + closed

@@ -47,9 +47,11 @@ class Solver(NamedTuple):
     free: Array  # W^½, but zero for an unknown that has met its bound
     basis: Array  # orthonormal rows of Q W^½
     step: Array  # a change of W^-½ u
+    kept: Array  # one number: the rows of `basis` that hold while every unknown is free
 
     def start(self) -> None:
         """Begin from the least u within the bounds."""
+        self.kept[0] = 0.0
         for j in range(len(self.solution)):
             self.solution[j] = min(max(0.0, self.lower[j]), self.upper[j])
 
@@ -65,11 +67,13 @@ class Solver(NamedTuple):
         self.release()
         for attempt in range(len(self.solution)):
             self.clear_step()
-            exact = self.aim(first, end)
+            exact = self.aim(int(self.kept[0]), first, end)
+            self.kept[0] = 0.0
             if attempt > 0 and not exact:
                 return
             blocked = self.advance()[1]
             if blocked == NONE:
+                self.kept[0] = end if exact and attempt == 0 else 0.0
                 return
             self.free[blocked] = 0.0
 
@@ -78,7 +82,7 @@ class Solver(NamedTuple):
         self.release()
         for j in range(len(self.step)):
             self.step[j] = -self.free[j] * gradient[j]
-        self.aim(rows, rows)
+        self.aim(0, rows, rows)
         return self.advance()[0]
 
     def release(self) -> None:
@@ -91,10 +95,10 @@ class Solver(NamedTuple):
         for j in range(len(self.step)):
             self.step[j] = 0.0
 
-    def aim(self, first: int, end: int) -> bool:
-        """Correct the step row by row, by Gram-Schmidt. Says whether every row could be met."""
+    def aim(self, kept: int, first: int, end: int) -> bool:
+        """Correct the step by Gram-Schmidt, from row `kept`. Says whether each row could be met."""
         exact, longest = True, 0.0
-        for i in range(end):
+        for i in range(kept, end):
             axis = self.basis[i]
             for j in range(len(axis)):
                 axis[j] = self.rows[i, j] * self.free[j]
@@ -106,8 +110,9 @@ class Solver(NamedTuple):
                 add_to(axis, -inner(axis, self.basis[earlier]), self.basis[earlier])
             own = math.sqrt(inner(axis, axis))
             independent = own > DEPENDENT * longest
+            scale = 1.0 / own if independent else 0.0
             for j in range(len(axis)):
-                axis[j] = axis[j] / own if independent else 0.0
+                axis[j] *= scale
             least = NEARLY_DEPENDENT * length if i >= first > 0 else 0.0
             if independent:
                 add_to(self.step, lacking * own / max(own, least) ** 2, axis)
@@ -130,5 +135,5 @@ class Solver(NamedTuple):
 def solver(rows: int, unknowns: int) -> Solver:
     """A solver with room for a problem of this size."""
     matrix, vector = (rows, unknowns), (unknowns,)
-    shapes = (matrix, (rows,), vector, vector, vector, vector, vector, matrix, vector)
+    shapes = (matrix, (rows,), vector, vector, vector, vector, vector, matrix, vector, (1,))
     return Solver(*map(np.zeros, shapes))
