@@ -75,9 +75,15 @@ class LivePage:
         with gui.add_folder("New attitude, 3-2-1 from inertial"):
             self._angles = [gui.add_number(f"{name} (deg)", 0.0, step=0.1) for name in EULER]
             self._rate = gui.add_number("Rate (deg/s)", 0.0, min=0.0, step=0.01, hint="0: no limit")
+            for field in self._angles:
+                field.on_update(lambda _: self._clicks.put(self._echo))
             button("Slew", partial(self._slew, controls), (0, 114, 178))
             button("Cancel", controls.cancel, grey)
         return gui.add_html(f'<p style="margin: 8px 12px; font-size: 12px">{LEGEND}</p>').order + 1
+
+    def _echo(self) -> None:
+        """A busy browser can drop an edit, so show the angles that a slew would be given."""
+        self.say(Next=", ".join(f"{field.value:g}°" for field in self._angles))
 
     def _slew(self, controls: Controls) -> None:
         *degrees, rate = numbers = [float(field.value) for field in (*self._angles, self._rate)]

@@ -27,8 +27,9 @@ def test_the_page_slews_pauses_and_stops_the_spacecraft(ros, nimble):
             assert page.text_content("#name") == HOSTILE_NAME
             assert page.locator("img[src=x]").count() == 0
             assert page.get_by_role("button", name=re.compile("arm", re.I)).count() == 0
-            page.get_by_label("Yaw (deg)").fill("40")
-            page.get_by_label("Roll (deg)").fill("-25")
+            for label, value, echo in (("Yaw", "40", "40°, 0°, 0°"), ("Roll", "-25", "0°, -25°")):
+                page.get_by_label(f"{label} (deg)").fill(value)
+                page.wait_for_selector(f"#next:has-text('{echo}')", state="attached")
             press("Slew", "slew", "arrived")
             press("Pause", "run", "paused")
             press("Resume", "run", "running")
