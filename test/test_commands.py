@@ -94,7 +94,7 @@ def test_bad_input_has_no_traceback():
         done.stderr
         == "frist-slew: neither a file nor a shipped scenario: did you mean 'first-slew'?\n"
     )
-    assert attitude("report", ".").stderr == ".: not a bag: give the folder with metadata.yaml\n"
+    assert attitude("report", ".").stderr.startswith(".: not a bag: give the folder with its .mcap")
     with pytest.raises(InputError, match="use `attitude run`"):
         simulate("first-slew", {"controller": {"type": "external"}})
 

@@ -1,6 +1,8 @@
 """Turns recorded messages into rows of telemetry, from the best topics that a bag has."""
 
+from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import takewhile
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from attitude_lab.scenario.model import Scenario
 from plant_sim.dynamics import Truth
 
 BLOCK = 1024
+RAGGED = 3  # periods by which topics may end apart
 # Where the motion comes from, the best first. The first topic of each sets the pace.
 MOTION = {
     ("truth",): "",
@@ -47,26 +50,32 @@ class Telemetry:
 
     def blocks(self, samples: Iterable[tuple[float, Mapping[str, Message]]]) -> Iterator[Array]:
         """The rows from t = 0 on."""
-        period, due, answered = self.scenario.period, 0.0, True
+        period, due = self.scenario.period, 0.0
         latest: dict[str, Message] = {}
         rows: list[Array] = []
+        heard: deque[set[str]] = deque(maxlen=RAGGED + 1)  # in the periods of the last rows
         for time, arrived in samples if self.motion else ():
             if time > self.scenario.duration + period / 2:
                 continue  # a testbed is recorded a little longer, while its motors stop
             latest.update(arrived)
             # A sensor that is faster than the controller is thinned, and jitter is put up with.
             if self.motion[0] in arrived and time > due - period / 2 and self.needed <= set(latest):
-                due, answered = max(due + period, time + period / 2), "actuation" not in self.action
-                if len(rows) == BLOCK:
-                    yield np.array(rows)
-                    rows = []
+                due = max(due + period, time + period / 2)
+                if len(rows) == BLOCK + RAGGED:
+                    yield np.array(rows[:BLOCK])
+                    del rows[:BLOCK]
                 if np.isfinite(row := self._row(time, latest)).all():
                     rows.append(row)
-                else:
-                    answered = True
-            answered |= "actuation" in arrived
-        if rows := rows if answered else rows[:-1]:  # a bag may be cut within a sample
+                    heard.append(set())
+            if heard:
+                heard[-1].update(arrived)
+        if rows := rows[: len(rows) - self._unfinished(heard)]:
             yield np.array(rows)
+
+    def _unfinished(self, heard: deque[set[str]]) -> int:
+        """How many of the last rows lack a topic, as when a bag is cut within their samples."""
+        usual = set().union(*heard, self.topics & {"actuation"}) - {"attitude"}
+        return len(list(takewhile(lambda topics: not usual <= topics, reversed(heard))))
 
     def _row(self, time: float, latest: Mapping[str, Message]) -> Array:
         row, scribe = np.zeros(len(self.layout.columns)), self.layout.scribe
