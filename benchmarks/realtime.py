@@ -19,7 +19,9 @@ import rclpy
 import yaml
 from rclpy.executors import SingleThreadedExecutor
 
+from attitude_control.errors import InputError
 from attitude_control.ros.messages import nanoseconds
+from attitude_control.ros.priority import PRIORITY_VARIABLE, require_priority, set_priority
 from attitude_control.ros.shell import message_class, quality
 from attitude_lab.resources import config_dir
 from benchmarks.measure import ATTITUDE, show
@@ -27,6 +29,7 @@ from benchmarks.measure import ATTITUDE, show
 PERIOD = 0.005
 HOPS = 5  # sensors, estimator, controller, steering and supervisor
 NAMESPACE = "realtime_benchmark"
+PRIORITY = 40  # of the laws and the relays; the probe has more, so as to add no wait of its own
 
 
 def latencies(node: Any, processes: list[Any], topic: str, seconds: float) -> np.ndarray:
@@ -57,13 +60,11 @@ def latencies(node: Any, processes: list[Any], topic: str, seconds: float) -> np
     return np.array([ages.get(first + i * step, np.inf) for i in range(round(seconds / PERIOD))])
 
 
-def stack(node: Any, seconds: float, share_process: bool) -> np.ndarray:
-    """Fly testbed-wheels on the emulated bench."""
+def stack(node: Any, seconds: float, **keys: Any) -> np.ndarray:
+    """Fly testbed-wheels on the emulated bench, with these keys in its hardware file."""
     hardware = yaml.safe_load((config_dir() / "hardware" / "emulated.yaml").read_text())
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "bench.json").write_text(
-            json.dumps(hardware | {"share_process": share_process})
-        )
+        Path(folder, "bench.json").write_text(json.dumps(hardware | keys))
         command = [*ATTITUDE, "run", "testbed-wheels", "--hardware", "bench.json", "--arm"]
         command += [f"--set=period={PERIOD}", f"--set=duration={seconds}", "--json"]
         pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -77,12 +78,13 @@ def stack(node: Any, seconds: float, share_process: bool) -> np.ndarray:
     return found
 
 
-def relays(node: Any, seconds: float) -> np.ndarray:
+def relays(node: Any, seconds: float, priority: int) -> np.ndarray:
     """Pass an IMU's messages through processes that do nothing to them."""
     topics = ["", *(f"hop_{i}" for i in range(HOPS)), "imu/data"]
     processes = [
         subprocess.Popen(
             [sys.executable, "-m", "benchmarks.relay", NAMESPACE, str(PERIOD), str(seconds), *pair],
+            env=os.environ | {PRIORITY_VARIABLE: str(priority)},
             start_new_session=True,  # as the stack's nodes are, for the same share of the processor
         )
         for pair in pairwise(topics)
@@ -103,16 +105,32 @@ def report(label: str, ages: np.ndarray, least: float = -np.inf) -> None:
     show(f"{label}: within one period", 100 * np.mean(ages <= PERIOD), "%", least=least)
 
 
-def main(seconds: float = 60.0) -> None:
+def chains(seconds: float, priority: int) -> None:
     """Each chain in turn, timed by one more subscriber at its end."""
-    show("load average before the start", os.getloadavg()[0])
     rclpy.init(args=[])
     node = rclpy.create_node("probe", namespace=NAMESPACE)
-    report("sharing a process", stack(node, seconds, share_process=True), least=99)
-    report("separate processes", stack(node, seconds, share_process=False))
-    report(f"{HOPS} bare relays", relays(node, seconds))
+    if priority:
+        set_priority(priority + 1)
+    shared = stack(node, seconds, share_process=True, priority=priority)
+    report("sharing a process", shared, least=99 if priority else -np.inf)
+    report("separate processes", stack(node, seconds, priority=priority))
+    report(f"{HOPS} bare relays", relays(node, seconds, priority))
     node.destroy_node()
     rclpy.shutdown()
+
+
+def main(seconds: float = 60.0) -> None:
+    """Under ordinary scheduling, then under real-time scheduling if that is permitted."""
+    show("load average before the start", os.getloadavg()[0])
+    print("  ordinary scheduling")
+    chains(seconds, 0)
+    try:
+        require_priority(PRIORITY + 1)
+    except InputError as error:
+        print(f"  the target is NOT MEASURED: {error}")
+        return
+    print(f"  priority: {PRIORITY}")
+    chains(seconds, PRIORITY)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """A link in plain rclpy: relay NAMESPACE PERIOD SECONDS FROM TO. With no FROM, the source."""
 
 import itertools
+import os
 import signal
 import sys
 import time
@@ -11,6 +12,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Header
 
+from attitude_control.ros.priority import PRIORITY_VARIABLE, set_priority
+
 SETTLING_SECONDS = 5  # for the links to find each other
 
 
@@ -20,6 +23,8 @@ def main(namespace: str, period: str, seconds: str, source: str, sink: str) -> N
     rclpy.init(args=[])
     node = rclpy.create_node(f"to_{sink.replace('/', '_')}", namespace=namespace)
     publisher = node.create_publisher(Imu, sink, 1000)
+    if priority := int(os.environ[PRIORITY_VARIABLE]):
+        set_priority(priority)
     if source:
         node.create_subscription(Imu, source, publisher.publish, 1000)
         rclpy.spin(node)

@@ -33,7 +33,9 @@ class Mat3(NamedTuple):
         return self * factor
 
     def __matmul__(self, vector: Vec3) -> Vec3:
-        return Vec3(dot(self.x, vector), dot(self.y, vector), dot(self.z, vector))
+        (a, b, c), (d, e, f), (g, h, i) = self  # unpacked, for the nodes' plain Python
+        x, y, z = vector
+        return Vec3(a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z)
 
 
 EYE = Mat3(X, Y, Z)

@@ -24,9 +24,14 @@ class Quat(NamedTuple):
         return Quat(self.w * factor, self.v * factor)
 
     def __matmul__(self, other: Quat) -> Quat:
+        (s, (a, b, c)), (w, (x, y, z)) = self, other
         return Quat(
-            self.w * other.w - dot(self.v, other.v),
-            other.v * self.w + self.v * other.w + cross(self.v, other.v),
+            s * w - (a * x + b * y + c * z),
+            Vec3(
+                s * x + w * a + (b * z - c * y),
+                s * y + w * b + (c * x - a * z),
+                s * z + w * c + (a * y - b * x),
+            ),
         )
 
 

@@ -18,6 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 from attitude_control.errors import AttitudeError, InputError
 from attitude_control.ros import parameters
 from attitude_control.ros.messages import Message, put_stamp
+from attitude_control.ros.priority import PRIORITY_VARIABLE, set_priority
 from attitude_control.ros.topics import BODY_FRAME, LATCHED, PARENT_VARIABLE, TYPES
 from attitude_control.ros.waiting import DEPTH, Waiter, answer_requests
 from attitude_control.settings import Settings
@@ -182,6 +183,8 @@ def run_process(name: str, make: Callable[[], Any]) -> None:
     try:
         node = make()
         gc.freeze()  # a full collection over all that was imported takes several periods
+        if priority := int(os.environ.get(PRIORITY_VARIABLE, "0")):
+            set_priority(priority)  # only now, since starting keeps a core busy for seconds
         try:
             node.serve(stopped)
         except Exception as error:  # whatever it is, the motors must stop and the run must end

@@ -13,9 +13,10 @@ from attitude_control.drivers.group import index_of, motors_of
 from attitude_control.drivers.sensors import Sources
 from attitude_control.errors import InputError, SettingError, suggestion, under
 from attitude_control.ros.messages import joint_names
+from attitude_control.ros.priority import require_priority
 from attitude_control.ros.topics import TYPES, absolute
 from attitude_control.safety.watch import Safety
-from attitude_control.settings import REQUIRED, Settings, Whole, problems, section, setting
+from attitude_control.settings import REQUIRED, Range, Settings, Whole, problems, section, setting
 from attitude_control.units import DEG
 from attitude_control.vehicle import Vehicle
 from attitude_lab.graph.preflight import clean_namespace
@@ -40,6 +41,9 @@ class Hardware(Settings):
     namespace: str = setting("", "Of the nodes, unless the command line gives one.")
     share_process: bool = setting(
         False, "Run the supervisor and the laws in one process, for a shorter latency."
+    )
+    priority: Annotated[Whole, Range(0, 99)] = setting(
+        0, "Of the laws and the drivers, under real-time scheduling. 0: ordinary scheduling."
     )
     emulated: Emulation | None = setting(None, "Drive emulated devices in place of these.")
 
@@ -193,4 +197,7 @@ def choose_hardware(
         raise InputError("arm: there is nothing to arm in a simulation: name the hardware too")
     if source is not None and speed not in (None, 1):
         raise InputError("realtime: hardware runs on the wall clock: leave the factor out")
-    return None if source is None else load_hardware(source, vehicle, namespace)
+    hardware = None if source is None else load_hardware(source, vehicle, namespace)
+    if hardware and hardware.priority:
+        require_priority(hardware.priority)
+    return hardware

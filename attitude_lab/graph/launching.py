@@ -1,6 +1,5 @@
 """The graph as launch actions, for the files in launch/."""
 
-import os
 import tempfile
 from argparse import ArgumentTypeError
 from collections.abc import Mapping
@@ -12,7 +11,6 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutd
 from launch_ros.actions import Node
 
 from attitude_control.errors import InputError
-from attitude_control.ros.topics import PARENT_VARIABLE
 from attitude_lab.graph.description import describe
 from attitude_lab.graph.desktop import PROGRAMS, require_programs, window_actions
 from attitude_lab.graph.hardware import choose_hardware
@@ -120,7 +118,7 @@ def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
                 namespace=namespace,
                 parameters=[str(parameters)],
                 ros_arguments=["--log-level", level],
-                additional_env={PARENT_VARIABLE: str(os.getpid()), "OPENBLAS_NUM_THREADS": "1"},
+                additional_env=node.environment(),
                 output="screen",
                 on_exit=None if node.is_onlooker else on_exit(node.name),
                 sigterm_timeout=REPORT_SECONDS if node.name == "recorder" else "5",

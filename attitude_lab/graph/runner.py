@@ -14,7 +14,6 @@ from rclpy.signals import SignalHandlerOptions
 
 from attitude_control.ros.messages import Message, nanoseconds
 from attitude_control.ros.shell import Outlet, message_class, quality, watch_for_stop
-from attitude_control.ros.topics import PARENT_VARIABLE
 from attitude_lab.graph.specification import NodeSpec, Options, write_parameters
 from attitude_lab.results.summary import Ending
 
@@ -97,7 +96,7 @@ def _start(node: NodeSpec, parameters: Path, namespace: str) -> "subprocess.Pope
     arguments += ["-r", f"__node:={node.alias}"] if node.alias else []
     return subprocess.Popen(
         [sys.executable, "-c", code, *(member.name for member in node.members), *arguments],
-        env={"OPENBLAS_NUM_THREADS": "1", **os.environ, PARENT_VARIABLE: str(os.getpid())},
+        env=os.environ | node.environment(),
         stdin=subprocess.DEVNULL,
         stdout=sys.stderr.fileno(),
         start_new_session=True,  # so that Ctrl-C comes here alone, and the nodes stop in order

@@ -1,5 +1,6 @@
 """A node of the graph as a specification, and the parameters file that a list of them makes."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 import yaml
 
 from attitude_control.ros.flat import flatten
-from attitude_control.ros.topics import absolute
+from attitude_control.ros.priority import PRIORITY_VARIABLE
+from attitude_control.ros.topics import PARENT_VARIABLE, absolute
 from attitude_lab.graph.hardware import Hardware
 
 
@@ -21,6 +23,7 @@ class NodeSpec:
     alias: str = ""  # the node's name, where that is not its executable's
     members: tuple["NodeSpec", ...] = ()  # the nodes that share this process
     is_onlooker: bool = False  # no node waits for it, and the run goes on without it
+    priority: int = 0  # under real-time scheduling, if not zero
 
     @property
     def executable(self) -> str:
@@ -31,6 +34,14 @@ class NodeSpec:
     def name(self) -> str:
         """The name of the node."""
         return self.alias or self.executable
+
+    def environment(self) -> dict[str, str]:
+        """The variables that the process is given by the one that starts it."""
+        return {
+            "OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1"),
+            PARENT_VARIABLE: str(os.getpid()),
+            PRIORITY_VARIABLE: str(self.priority),
+        }
 
 
 @dataclass(frozen=True)

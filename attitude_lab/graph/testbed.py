@@ -2,6 +2,7 @@
 
 import secrets
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ def testbed_nodes(
     assert hardware is not None
     sensors = {"period": scenario.period, "sensors": hardware.sensors.plain()}
     flight = [NodeSpec("attitude_control.nodes.sensors", sensors), *flight]
-    others = [*_devices(scenario, world, hardware), *recorder]
+    devices = _devices(scenario, world, hardware)
     drivers = {f"{name}_driver": driver.joints for name, driver in hardware.drivers.items()}
     settings = scenario.vehicle.plain() | {
         "duration": scenario.duration,
@@ -34,7 +35,7 @@ def testbed_nodes(
         "drivers": {node: list(joints) for node, joints in drivers.items()},
         "arm": options.arm,
         "commanded": scenario.is_commanded,
-        "peers": [*(node.name for node in [*flight, *others]), *options.watchers],
+        "peers": [*(node.name for node in [*flight, *devices, *recorder]), *options.watchers],
         "linger": options.linger,
         "scenario": scenario.text(),
     }
@@ -43,7 +44,7 @@ def testbed_nodes(
     flight.insert(0, NodeSpec("attitude_control.nodes.supervisor", settings))
     if hardware.share_process:
         flight = [NodeSpec("attitude_control.nodes.shared", {}, members=tuple(flight))]
-    return [*flight, *others]
+    return [replace(node, priority=hardware.priority) for node in flight + devices] + recorder
 
 
 def _devices(scenario: Scenario, world: dict[str, Any], hardware: Hardware) -> list[NodeSpec]:
