@@ -17,12 +17,12 @@ from typing import Any
 import numpy as np
 import rclpy
 import yaml
-from rclpy.executors import SingleThreadedExecutor
 
 from attitude_control.errors import InputError
 from attitude_control.ros.messages import nanoseconds
 from attitude_control.ros.priority import PRIORITY_VARIABLE, require_priority, set_priority
 from attitude_control.ros.shell import message_class, quality
+from attitude_control.ros.waiting import Waiter
 from attitude_lab.resources import config_dir
 from benchmarks.measure import ATTITUDE, show
 
@@ -41,8 +41,7 @@ def latencies(node: Any, processes: list[Any], topic: str, seconds: float) -> np
         stamp = nanoseconds(message.header.stamp)
         ages.setdefault(stamp, (time.time_ns() - stamp) / 1e9)
 
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
+    waiter = Waiter(node)  # as a driver waits for its commands
     inlets = [
         node.create_subscription(message_class("start"), "start", starts.append, quality("start"))
     ]
@@ -51,11 +50,11 @@ def latencies(node: Any, processes: list[Any], topic: str, seconds: float) -> np
         # Not sooner, since a run refuses to start where something already takes commands.
         if len(inlets) == 1 and node.count_publishers(f"/{NAMESPACE}/{topic}"):
             inlets.append(node.create_subscription(message_class(topic), topic, on_answer, 1000))
-        executor.spin_once(timeout_sec=0.1)
+        for inlet, message in waiter.take(inlets, [], 0.1):
+            inlet.callback(message)
         end = nanoseconds(starts[0].stamp) / 1e9 + seconds + 0.5 if starts else end
     for inlet in inlets:
         node.destroy_subscription(inlet)
-    executor.remove_node(node)
     first, step = nanoseconds(starts[0].stamp) if starts else 0, round(PERIOD * 1e9)
     return np.array([ages.get(first + i * step, np.inf) for i in range(round(seconds / PERIOD))])
 
