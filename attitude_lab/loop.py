@@ -18,10 +18,6 @@ class AnySenses(Link):
     protocol = Sensing
 
 
-class AnyEstimator(Link):
-    protocol = EstimationLaw
-
-
 class AnyGuide(Link):
     protocol = Guide
 

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from attitude_control.controllers.base import AnyDirectLaw, AnyTorqueLaw
+from attitude_control.estimation.base import AnyEstimator
 from attitude_control.kernel import Array
 from attitude_control.program import Chain, Idle, Linker, unlinked
 from attitude_control.registry import signals_of
 from attitude_control.signals import idle_command
 from attitude_control.steering.base import AnySteeringLaw
-from attitude_lab.loop import AnyDemand, AnyEstimator, AnyGuide, AnySenses, Estimated, Loop
+from attitude_lab.loop import AnyDemand, AnyGuide, AnySenses, Estimated, Loop
 from attitude_lab.scenario.model import Scenario
 from plant_sim.sensors.base import Noise
 from plant_sim.sensors.senses import PerfectSenses, Sampler, Senses

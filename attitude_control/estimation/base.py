@@ -3,7 +3,7 @@
 import math
 from typing import Protocol
 
-from attitude_control.kernel import kernel
+from attitude_control.kernel import Link, kernel
 from attitude_control.math.vector import Vec3
 from attitude_control.registry import Component, Registry
 from attitude_control.signals import Readings
@@ -15,6 +15,10 @@ class EstimationLaw(Protocol):
 
     def step(self, time: float, samples: Readings) -> Readings:
         """The best values now, all finite. A sensor that has no new sample gives NaN."""
+
+
+class AnyEstimator(Link):
+    protocol = EstimationLaw
 
 
 class Estimator(Component):

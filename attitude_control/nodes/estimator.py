@@ -2,6 +2,7 @@
 
 from attitude_control.errors import InputError
 from attitude_control.estimation.base import EstimationLaw, Estimator
+from attitude_control.estimation.stepping import stepper
 from attitude_control.flight import Estimating
 from attitude_control.ros.messages import get_readings, put_state
 from attitude_control.ros.stage import Stage
@@ -32,12 +33,18 @@ class EstimatorNode(Stage[EstimatorSettings]):
         self.publish_signals("estimator/signals", settings.flown().channels(settings.vehicle))
         self.inputs(dict.fromkeys([settings.pace, "imu/data", "attitude", *settings.sensed]))
         self.first_stamp: int | None = None
+        self.adopt_kernel()
 
     def is_tunable(self, name: str) -> bool:
         return name.startswith("estimator.") and name != "estimator.type"
 
     def build(self, settings: EstimatorSettings) -> EstimationLaw:
         return settings.flown().build(settings.vehicle)
+
+    def adopt_kernel(self) -> None:
+        """Step the present kernel from now on."""
+        self.adopted = self.kernel
+        self.step = stepper(self.kernel, self.settings.period, self.settings.testbed)
 
     def can_do_without(self, topic: str) -> bool:
         return True
@@ -51,7 +58,9 @@ class EstimatorNode(Stage[EstimatorSettings]):
         return (stamp - self.first_stamp) / 1e9
 
     def answer(self, time: float) -> None:
-        put_state(self.estimate, self.kernel.step(time, get_readings(self.latest)))
+        if self.kernel is not self.adopted:
+            self.adopt_kernel()
+        put_state(self.estimate, self.step(time, get_readings(self.latest)))
         self.latest.clear()
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from attitude_control.errors import InputError
+from attitude_control.estimation.stepping import stepper
 from attitude_control.program import Chain
 from attitude_control.ros.messages import (
     Message,
@@ -48,7 +49,7 @@ class Difference:
 class Replay:
     """The loop is open: the sensors tell of the recorded commands, whatever the new ones are.
 
-    It runs the plain source, as the nodes do, so that an unchanged law agrees to the last bit.
+    It runs each part as its node does, so that an unchanged law agrees to the last bit.
     """
 
     def __init__(self, recording: Recording, scenario: Scenario) -> None:
@@ -70,7 +71,8 @@ class Replay:
         self._pilot: Any = scenario.control_program.build()
         if scenario.steering_program:
             self._pilot = Chain(self._pilot, scenario.steering_program.build())
-        self._estimator = scenario.observer.build(vehicle) if scenario.observer else None
+        observer = scenario.observer
+        self._estimate = observer and stepper(observer.build(vehicle), scenario.period, requested)
         self._guide, self._demand = scenario.guide.build(scenario.orbit), scenario.demand()
         # What was recorded holds the targets and demands that came from outside.
         self._topics = {*needed, *SOURCES.values()}
@@ -102,8 +104,9 @@ class Replay:
             actuation = arrived.pop("actuation", None)  # comes after the sample that it follows
             latest |= arrived
             woke = min(woke, time)  # on hardware the estimator starts before t = 0
-            if self._estimator and arrived.keys() & {"imu/data", self._answer}:
-                estimate = self._estimator.step(time - woke, get_readings(arrived))._asdict()
+            if self._estimate and arrived.keys() & {"imu/data", self._answer}:
+                awake = round((time - woke) * 1e9) / 1e9  # as the node has it, from two stamps
+                estimate = self._estimate(awake, get_readings(arrived))._asdict()
             if time >= 0 and self._answer in arrived:
                 now = get_observation(time, latest, self._joints)._replace(**estimate)
                 if "power/demand" not in latest:

@@ -19,6 +19,7 @@ from scipy.linalg import solve_discrete_are
 from support import columns, to_scipy
 
 from attitude_control.estimation.belief import load_belief
+from attitude_control.estimation.stepping import stepper
 from attitude_control.math.quaternion import Quat
 from attitude_control.math.vector import ZERO, Vec3, X
 from attitude_control.signals import Readings
@@ -205,3 +206,17 @@ def test_the_filter_is_told_the_size_of_the_bias_and_not_the_bias():
 def test_sensors_that_cannot_give_an_attitude_are_refused(uses, cause):
     with pytest.raises(InputError, match=rf"estimator\.uses: {cause}"):
         load(flight(TRACKER, estimator={"type": "mekf", "uses": uses}))
+
+
+def test_compiled_for_a_fast_testbed_it_gives_the_same_estimates_and_signals():
+    world, random = load("testbed-wheels", {"period": 0.005}), np.random.default_rng(0)
+    plain, other = (world.observer.build(world.vehicle) for _ in range(2))
+    compiled = stepper(other, world.period, on_testbed=True)
+    assert compiled != other.step
+    for step in range(100):
+        turn, rate = (Vec3(*row) for row in random.normal(0, 5e-4, (2, 3)).tolist())
+        samples = step * world.period, Readings(Quat(1.0, turn), rate, ZERO, ZERO)
+        ours, theirs = compiled(*samples), plain.step(*samples)
+        assert [*ours.attitude.v, *ours.rate] == pytest.approx([*theirs.attitude.v, *theirs.rate])
+    assert other.signals.any()
+    np.testing.assert_allclose(other.signals, plain.signals)
