@@ -1,8 +1,8 @@
 """The mark on code that runs in the control loop.
 
 A kernel is a function, or a NamedTuple with methods, written in the part of Python that Numba
-compiles. Nodes and debuggers run the plain source, and only `compiler`
-imports Numba. A kernel allocates no arrays, and passes floats, never ints, where floats are meant.
+compiles. Debuggers and most nodes run the plain source, and only `compiler` imports Numba.
+A kernel allocates no arrays, and passes floats, never ints, where floats are meant.
 """
 
 from typing import Any, ClassVar, NamedTuple, TypeVar
