@@ -3,12 +3,12 @@
 import copy
 import json
 import math
-import os
 from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from fuzzing import FUZZ, SEEDED
+from hypothesis import given
 from hypothesis import strategies as st
 
 from attitude_control import units
@@ -18,15 +18,6 @@ from attitude_lab.scenario.catalog import shipped
 from attitude_lab.scenario.document import parse
 from attitude_lab.scenario.model import load
 
-# FUZZ=100 tries a hundred times as many cases, and new ones at each run.
-FUZZ = int(os.environ.get("FUZZ", "0"))
-SEEDED = settings(
-    max_examples=300 * (FUZZ or 1),
-    derandomize=not FUZZ,
-    database=None,
-    deadline=None,
-    suppress_health_check=list(HealthCheck),
-)
 KINDS = [kind for kind in vars(units).values() if isinstance(kind, units.Kind)]
 NUMBERS = (0, -1, 1, 2, 0.5, 1e-12, 1e-3, 1e3, 1e12, 1e300, -1e300, 5e-324)
 OTHERS = (None, True, "", "x", "1 deg", math.nan, [], [1, 2], [0, 0, 0], [[1, 0, 0]], {}, {"a": 1})

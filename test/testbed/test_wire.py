@@ -5,7 +5,8 @@ import struct
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, example, given, settings
+from fuzzing import SEEDED
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from attitude_control.drivers import cansimple
@@ -17,8 +18,6 @@ from plant_sim.emulators.dynamixel import DynamixelEmulator
 from plant_sim.emulators.odrive import OdriveEmulator
 from plant_sim.emulators.packets import packet, unpack
 from plant_sim.emulators.terminal import Terminal
-
-fuzz = settings(deadline=None, database=None, suppress_health_check=list(HealthCheck))
 
 
 def dxl(text):
@@ -146,7 +145,7 @@ PACKETS = st.builds(
 STREAMS = st.lists(PACKETS | BODIES | st.just(dxl("01")), max_size=5).map(b"".join)
 
 
-@fuzz
+@SEEDED
 @given(stream=STREAMS)
 @example(stream=status(1, bytes(6)) + status(2, bytes(6)))
 def test_a_reading_comes_only_from_a_sound_packet(servos, stream):
@@ -159,7 +158,7 @@ def test_a_reading_comes_only_from_a_sound_packet(servos, stream):
         assert status(address, struct.pack("<ii", *each)) in stream
 
 
-@fuzz
+@SEEDED
 @given(stream=STREAMS)
 def test_the_emulated_servos_recover_from_any_bytes(stream):
     bus = DynamixelEmulator(Dynamixel(**SERVOS))
@@ -167,7 +166,7 @@ def test_the_emulated_servos_recover_from_any_bytes(stream):
     assert bus.receive(PING, 0.0)[:8] == PONG[:8]
 
 
-@fuzz
+@SEEDED
 @given(body=BODIES.filter(len))
 def test_stuffing_is_undone(body):
     assert unpack(packet(1, body))[0] == [(1, body)]
@@ -225,7 +224,7 @@ LINES = st.builds(
 NOISE = st.lists(LINES | st.binary(max_size=8), max_size=6).map(b"".join)
 
 
-@fuzz
+@SEEDED
 @given(noise=NOISE)
 @example(noise=b"\xff\r")
 @example(noise=b"t0\r")
@@ -251,7 +250,7 @@ def test_the_odrive_driver_names_a_bad_frame_and_reads_past_it(axes, monkeypatch
     assert axes.latest[1, Frame.ESTIMATES] == (1.0, -2.0)
 
 
-@fuzz
+@SEEDED
 @given(noise=NOISE)
 def test_the_emulated_axes_recover_from_any_bytes(noise):
     bus = OdriveEmulator(Odrive(**AXES))
