@@ -196,6 +196,8 @@ def run_process(name: str, make: Callable[[], Any]) -> None:
         print(f"{name}: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     finally:
+        # Launch repeats a Ctrl-C, and Python drops its handlers as it exits.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
         rclpy.shutdown()
     sys.exit(node.exit_status)
 

@@ -1,7 +1,9 @@
 """The graph as other people's nodes meet it: standard messages, parameters and services."""
 
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -105,6 +107,21 @@ def test_a_node_refuses_a_misspelt_parameter():
     _, errors = process.communicate(timeout=90)
     assert process.returncode == 2
     assert "actuators.thrusters.max_torqe: unknown key: did you mean 'max_torque'?" in errors
+
+
+def test_a_node_ends_cleanly_however_often_it_is_interrupted():
+    process = start_alone(PARAMETERS)
+    try:
+        with outside_node() as (node, spin_until):
+            spin_until(lambda: "controller" in node.get_node_names(), "the node appeared")
+        deadline = time.monotonic() + 30
+        while process.poll() is None and time.monotonic() < deadline:
+            process.send_signal(signal.SIGINT)
+            time.sleep(0.002)
+    finally:
+        process.kill()
+        _, errors = process.communicate()
+    assert process.returncode == 0, errors
 
 
 def test_a_node_alone_hears_best_effort_sensors_and_takes_new_gains():
