@@ -10,7 +10,7 @@ from rclpy.serialization import deserialize_message
 
 from attitude_control.errors import AttitudeError, InputError
 from attitude_control.ros.shell import Outlet, Shell, message_class
-from attitude_control.ros.topics import TYPES
+from attitude_control.ros.topics import LATCHED, TYPES
 from attitude_control.settings import NOT_NEGATIVE, REQUIRED, Settings, setting
 from attitude_control.units import TIME
 from attitude_lab.bags.definitions import describe
@@ -22,6 +22,8 @@ UNSAMPLED = (
     *("run_status", "recorded", "scenario", "/diagnostics", "/parameter_events"),
     *("start", "motor_states", "target", "bench_truth"),
 )
+# Said once, so kept even if they come before the first sample has told the time.
+UNREPEATED = (*LATCHED, "run_status", "target")
 STAMP_BYTES = 12  # of a serialized message that holds a time and no more
 BATCH_SECONDS = 0.02  # between two looks at the queues: waking for each message costs more
 FLUSH_SECONDS = 0.5
@@ -82,11 +84,18 @@ class RecorderNode(Shell[RecorderSettings]):
             self.began = self.began if self.stamps else now
             self.stamps[topic] = now
         if now is None:
-            self.early += [(topic, data)] * (topic in ("scenario", "run_status"))
+            self.early += [(topic, data)] * (topic in UNREPEATED)
         elif self.bag:
+            self.write_early(self.bag)
             if topic == "truth":  # the live `/clock` may be another spacecraft's
                 self.bag.write("/clock", now, data[:STAMP_BYTES])
             self.bag.write(topic, now, data)
+
+    def write_early(self, bag: BagWriter) -> None:
+        """Log what came before the clock had started, at the first stamp."""
+        for topic, data in self.early:
+            bag.write(topic, self.began, data)
+        self.early.clear()
 
     def on_status(self, data: bytes) -> None:
         if deserialize_message(data, message_class("run_status")).status != "running":
@@ -121,9 +130,7 @@ class RecorderNode(Shell[RecorderSettings]):
         if self.bag is None:
             return
         try:
-            while self.early:
-                topic, data = self.early.pop(0)
-                self.bag.write(topic, self.began, data)
+            self.write_early(self.bag)
             self.bag.close() if final else self.bag.flush()
         except OSError as error:
             self.bag, message = None, self.status.message
