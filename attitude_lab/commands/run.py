@@ -5,10 +5,12 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from attitude_control.controllers.external import External
+from attitude_control.errors import InputError
 from attitude_control.kernel import Array
 from attitude_lab.graph.description import describe
 from attitude_lab.graph.hardware import choose_hardware
-from attitude_lab.graph.preflight import claim_namespace, clean_namespace, require_ros
+from attitude_lab.graph.preflight import Claim, clean_namespace, require_ros
+from attitude_lab.graph.processes import Processes
 from attitude_lab.graph.specification import Options
 from attitude_lab.graph.windows import require_viser
 from attitude_lab.results.files import check_csv, check_folder, claim_folder, digest
@@ -28,13 +30,12 @@ def main(arguments: Namespace) -> int:
     require_ros()
     if arguments.view:
         require_viser()
-    claim_namespace(namespace)
+    claim = Claim(namespace)
     check_csv(arguments.csv)
+    is_new = not (arguments.out and arguments.out.exists())
     out = claim_folder(arguments.out, scenario.name)
     from attitude_lab.graph.runner import WATCHER, run_graph
 
-    if isinstance(scenario.controller, External):
-        print("Start your controller: it answers on torque_command.", file=sys.stderr)
     options = Options(
         out,
         realtime=arguments.realtime,
@@ -44,11 +45,20 @@ def main(arguments: Namespace) -> int:
         arm=arguments.arm,
         onlookers=("viewer", "visualizer") if arguments.view else (),
     )
-    for line in options.advice():
-        print(line, file=sys.stderr)
+    with Processes(describe(scenario, options), options) as processes:
+        try:
+            claim.confirm()
+        except InputError:
+            if is_new:
+                out.rmdir()
+            raise
+        if isinstance(scenario.controller, External):
+            print("Start your controller: it answers on torque_command.", file=sys.stderr)
+        for line in options.advice():
+            print(line, file=sys.stderr)
+        with progress_bar(scenario.name, scenario.duration) as advance:
+            ending = run_graph(processes, advance)
     notes = hardware.warnings() if hardware else []
-    with progress_bar(scenario.name, scenario.duration) as advance:
-        ending = run_graph(describe(scenario, options), options, advance)
 
     def blocks() -> Iterator[Array]:
         from attitude_lab.bags.reader import Recording

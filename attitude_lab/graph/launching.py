@@ -14,7 +14,7 @@ from attitude_control.errors import InputError
 from attitude_lab.graph.description import describe
 from attitude_lab.graph.desktop import PROGRAMS, require_programs, window_actions
 from attitude_lab.graph.hardware import choose_hardware
-from attitude_lab.graph.preflight import claim_namespace, clean_namespace
+from attitude_lab.graph.preflight import Claim, clean_namespace
 from attitude_lab.graph.specification import Options, write_parameters
 from attitude_lab.results.files import claim_folder
 from attitude_lab.scenario.catalog import overrides
@@ -74,7 +74,7 @@ def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
     level = given["log_level"].lower()
     if level not in ("debug", "info", "warn", "error", "fatal"):
         raise InputError(f"log_level: unknown level {level!r}: {ARGUMENTS['log_level'][1]}")
-    claim_namespace(namespace)
+    Claim(namespace).confirm()
     if record or given["out"]:
         out = claim_folder(Path(given["out"]).expanduser() if given["out"] else None, scenario.name)
     else:

@@ -1,4 +1,4 @@
-"""What is checked before any node starts."""
+"""What is checked before any node joins the graph."""
 
 import fcntl
 import hashlib
@@ -12,7 +12,10 @@ from pathlib import Path
 from attitude_control.errors import InputError
 from attitude_control.ros.topics import absolute
 
-LISTEN_SECONDS = 1.0  # for discovery to bring word of other nodes
+# A live node greets a newcomer only once, and that greeting is often lost. Fast DDS then says
+# nothing until its next announcement, which comes every 3 s.
+LISTEN_SECONDS = 4.0
+LISTENER = "_attitude_preflight"
 EXCLUSIVE = ("actuator_command", "joint_states", "truth", "imu/data", "attitude")
 # Any other subscriber to the commands might be a motor.
 WATCHERS = ("_ros2cli", "rosbag2_recorder", "rqt", "rviz", "foxglove", "plotjuggler")
@@ -39,17 +42,52 @@ def clean_namespace(given: str) -> str:
     return namespace
 
 
-def claim_namespace(namespace: str) -> None:
-    """Refuse to join a run or a testbed that is live in this domain and namespace."""
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
-    if not domain.isdigit() or int(domain) > 232:
-        raise InputError(f"ROS_DOMAIN_ID: {domain!r} is not a number from 0 to 232")
-    if clash := _lock(f"{int(domain)} {namespace}") or _survey(namespace):
-        raise InputError(
-            f"ROS domain {domain}, namespace {namespace} is already in use: {clash}. "
-            "Stop it, or choose another namespace or ROS_DOMAIN_ID."
+class Claim:
+    """Refuses to join a run or a testbed that is live in this domain and namespace.
+
+    It listens from the moment it is made, so other work can fill the wait for `confirm`.
+    """
+
+    def __init__(self, namespace: str) -> None:
+        import rclpy
+
+        os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        self.namespace, self.domain = namespace, os.environ.get("ROS_DOMAIN_ID") or "0"
+        if not self.domain.isdigit() or int(self.domain) > 232:
+            raise InputError(f"ROS_DOMAIN_ID: {self.domain!r} is not a number from 0 to 232")
+        self._refuse(_lock(f"{int(self.domain)} {namespace}"))
+        context = rclpy.Context()
+        context.init(args=[], initialize_logging=False)
+        self._node = rclpy.create_node(
+            LISTENER, context=context, enable_rosout=False, start_parameter_services=False
         )
+        self._deadline = time.monotonic() + LISTEN_SECONDS
+
+    def confirm(self) -> None:
+        """Return once every live node has had time to be heard, and none is in the way."""
+        try:
+            time.sleep(max(0.0, self._deadline - time.monotonic()))
+            self._refuse(self._clash())
+        finally:
+            self._node.destroy_node()
+            self._node.context.shutdown()
+
+    def _clash(self) -> str:
+        for topic in (absolute(name, self.namespace) for name in EXCLUSIVE):
+            for found in self._node.get_publishers_info_by_topic(topic):
+                return f"the node {found.node_name} publishes {topic}"
+        topic = absolute("actuator_command", self.namespace)
+        for found in self._node.get_subscriptions_info_by_topic(topic):
+            if not found.node_name.startswith(WATCHERS):
+                return f"the node {found.node_name} takes commands on {topic}"
+        return ""
+
+    def _refuse(self, clash: str) -> None:
+        if clash:
+            raise InputError(
+                f"ROS domain {self.domain}, namespace {self.namespace} is already in use: {clash}. "
+                "Stop it, or choose another namespace or ROS_DOMAIN_ID."
+            )
 
 
 def _lock(key: str) -> str:
@@ -65,26 +103,3 @@ def _lock(key: str) -> str:
         return f"another run, process {holder}, is there"
     os.write(file, f"{os.getpid():<20}".encode())
     return ""
-
-
-def _survey(namespace: str) -> str:
-    import rclpy
-
-    context = rclpy.Context()
-    context.init(args=[], initialize_logging=False)
-    node = rclpy.create_node(
-        "_attitude_preflight", context=context, enable_rosout=False, start_parameter_services=False
-    )
-    try:
-        time.sleep(LISTEN_SECONDS)
-        for topic in (absolute(name, namespace) for name in EXCLUSIVE):
-            for found in node.get_publishers_info_by_topic(topic):
-                return f"the node {found.node_name} publishes {topic}"
-        topic = absolute("actuator_command", namespace)
-        for found in node.get_subscriptions_info_by_topic(topic):
-            if not found.node_name.startswith(WATCHERS):
-                return f"the node {found.node_name} takes commands on {topic}"
-        return ""
-    finally:
-        node.destroy_node()
-        context.shutdown()

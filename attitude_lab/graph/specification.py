@@ -63,6 +63,11 @@ class Options:
         """How long the nodes go on after the end of the run."""
         return self.hardware.stopping_time if self.hardware else 0.0
 
+    @property
+    def parameters_file(self) -> Path:
+        """Where the nodes find their parameters."""
+        return self.out.absolute() / "parameters.yaml"
+
     def advice(self) -> list[str]:
         """What the operator of a testbed is told at the start."""
         if not self.hardware:
@@ -102,7 +107,7 @@ def write_parameters(nodes: list[NodeSpec], options: Options) -> Path:
         for node in process.members or [process]
         if node.settings
     }
-    path = options.out.absolute() / "parameters.yaml"
+    path = options.parameters_file
     with path.open("x", encoding="utf-8") as file:
         yaml.dump(document, file, Dumper, sort_keys=False, default_flow_style=None, width=100)
     return path

@@ -3,15 +3,17 @@
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from live import Run, messages, outside_node
-from support import attitude, read_csv, rotations, scenario, write
+from live import PATIENCE, Run, messages, outside_node
+from support import read_csv, rotations, scenario, write
 
 import attitude_lab
+from attitude_lab.graph.preflight import Claim
 
 pytestmark = pytest.mark.usefixtures("ros")
 TURNED = {"inertia": [10, 8, 5], "attitude": {"axis": [1, 1, 0], "angle": "40 deg"}}
@@ -64,11 +66,57 @@ def test_a_controller_that_never_comes_is_named():
 def test_a_simulation_never_joins_a_live_testbed():
     from sensor_msgs.msg import JointState
 
-    with outside_node() as (node, _):
+    with outside_node() as (node, spin_until):
         node.create_publisher(JointState, "joint_states", 10)
-        refused = attitude("run", "first-slew")
-    assert refused.returncode == 2
-    assert "the node outside publishes /joint_states" in refused.stderr
+        seen = set()
+        with Run("first-slew") as run:
+            spin_until(
+                lambda: seen.update(node.get_node_names()) or run.process.poll() is not None,
+                "the run ended",
+            )
+            assert run.nodes() == {}
+    assert run.process.returncode == 2
+    assert "the node outside publishes /joint_states" in run.errors.read_text()
+    assert seen <= {"outside", "_attitude_preflight"}
+    assert not run.out.exists()
+
+
+def test_a_testbed_that_is_slow_to_be_discovered_is_still_found():
+    from sensor_msgs.msg import JointState
+
+    with outside_node("/slow") as (node, _):
+        claim = Claim("/slow")
+        late = threading.Timer(2, node.create_publisher, (JointState, "joint_states", 10))
+        late.start()
+        try:
+            with pytest.raises(attitude_lab.InputError, match="publishes /slow/joint_states"):
+                claim.confirm()
+        finally:
+            late.join()
+
+
+def test_the_recorder_keeps_a_mode_that_comes_before_the_first_sample():
+    from rclpy.duration import Duration
+    from std_msgs.msg import Header
+
+    from attitude_control.ros.shell import Outlet
+
+    code = "from attitude_lab.nodes.recorder import main; main()"
+    process = subprocess.Popen([sys.executable, "-c", code, "--ros-args", "-p", "out:=out"])
+    try:
+        with outside_node() as (node, spin_until):
+            mode, truth, confirmed = Outlet(node, "mode"), Outlet(node, "truth"), []
+            node.create_subscription(Header, "recorded", confirmed.append, 10)
+            spin_until(mode.publisher.get_subscription_count, "the recorder listened")
+            mode.message.data = "detumble"
+            mode.send()
+            assert mode.publisher.wait_for_all_acked(Duration(seconds=PATIENCE))
+            node.create_timer(1.0, lambda: truth.send(0))
+            spin_until(lambda: confirmed, "the sample was recorded")
+    finally:
+        process.terminate()
+        process.wait(PATIENCE)
+    assert [message.data for message in messages("out/bag", "/mode")] == ["detumble"]
 
 
 def test_real_time_takes_the_time_and_an_outside_node_may_set_the_power():
