@@ -16,7 +16,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from attitude_control.errors import AttitudeError, InputError
-from attitude_control.ros import parameters
+from attitude_control.ros import middleware, parameters
 from attitude_control.ros.messages import Message, put_stamp
 from attitude_control.ros.priority import PRIORITY_VARIABLE, set_priority
 from attitude_control.ros.topics import BODY_FRAME, LATCHED, PARENT_VARIABLE, TYPES
@@ -25,6 +25,7 @@ from attitude_control.settings import Settings
 
 S = TypeVar("S", bound=Settings)
 CHORE_SECONDS = 0.1
+RENEW_SECONDS = 4.0  # longer than discovery takes when it works
 
 
 def message_class(topic: str, kind: str = "") -> Any:
@@ -92,6 +93,8 @@ class Shell(Node, Generic[S]):
         self.outlets: list[Outlet] = []
         self.urgent: list[Any] = []  # services that cannot wait for the chores
         self._waiter, self._surveyed = Waiter(self), 0
+        self._renewal_due = 0.0
+        self._silent: set[str] = set()
 
     def complete(self, settings: S) -> S:
         """The settings with what was left out filled in, as the parameters are to show them."""
@@ -109,6 +112,10 @@ class Shell(Node, Generic[S]):
 
     def chores(self) -> None:
         """Called ten times a second."""
+
+    def unheard(self) -> Iterable[str]:
+        """The topics whose first message the node needs, and is still waiting for."""
+        return ()
 
     def leave(self, reason: str) -> None:
         """Called once at the end, with the reason if the node was stopped from outside."""
@@ -132,8 +139,23 @@ class Shell(Node, Generic[S]):
         topic, inlet = list(self.inlets.items())[self._surveyed % len(self.inlets)]
         offers = {p.qos_profile.reliability for p in self.get_publishers_info_by_topic(topic)}
         if ReliabilityPolicy.BEST_EFFORT in offers - {inlet.qos_profile.reliability}:
-            self.destroy_subscription(inlet)
-            self._subscribe(topic, inlet.msg_type, inlet.callback, inlet.raw, reliable=False)
+            self._resubscribe(topic, reliable=False)
+
+    def _renew_silent(self, now: float) -> None:
+        """Fast DDS now and then fails to connect one pair as they start, and never tries again."""
+        if now < self._renewal_due:
+            return
+        self._renewal_due = now + RENEW_SECONDS
+        silent = set(filter(self.count_publishers, self.inlets.keys() & self.unheard()))
+        for topic in silent & self._silent:
+            reliability = self.inlets[topic].qos_profile.reliability
+            self._resubscribe(topic, reliability == ReliabilityPolicy.RELIABLE)
+        self._silent = silent
+
+    def _resubscribe(self, topic: str, reliable: bool) -> None:
+        inlet = self.inlets[topic]
+        self.destroy_subscription(inlet)
+        self._subscribe(topic, inlet.msg_type, inlet.callback, inlet.raw, reliable)
 
     def absent(self, peers: Iterable[str]) -> list[str]:
         """Those of these nodes that have not appeared in this namespace."""
@@ -162,6 +184,7 @@ class Shell(Node, Generic[S]):
                 answer_requests(service)
             self.chores()
             self._match_reliability()
+            self._renew_silent(now)
 
     def serve(self, stopped: Callable[[], str]) -> None:
         """Work until the node is done or `stopped` gives a reason."""
@@ -177,7 +200,7 @@ class Shell(Node, Generic[S]):
 
 def run_process(name: str, make: Callable[[], Any]) -> None:
     """Make a node and serve it. Exit status 2 is for bad parameters and 1 for a fault."""
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    middleware.set_defaults()
     stopped = watch_for_stop()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:

@@ -61,6 +61,10 @@ class Stage(Shell[S]):
         """Whether, in real time, to answer though this input has never come."""
         return topic == LAGGING
 
+    def unheard(self) -> Iterable[str]:
+        """The inputs without which there can be no first answer."""
+        return {*self._inputs} - {*self.latest, LAGGING} if self._answered is None else ()
+
     def build(self, settings: S) -> Any:
         """A fresh kernel."""
         raise NotImplementedError

@@ -10,10 +10,11 @@ import time
 from pathlib import Path
 
 from attitude_control.errors import InputError
+from attitude_control.ros import middleware
 from attitude_control.ros.topics import absolute
 
-# A live node greets a newcomer only once, and that greeting is often lost. Fast DDS then says
-# nothing until its next announcement, which comes every 3 s.
+# A newcomer often hears nothing of a live node until that node's next announcement, which
+# Fast DDS makes every 3 s.
 LISTEN_SECONDS = 4.0
 LISTENER = "_attitude_preflight"
 EXCLUSIVE = ("actuator_command", "joint_states", "truth", "imu/data", "attitude")
@@ -51,7 +52,7 @@ class Claim:
     def __init__(self, namespace: str) -> None:
         import rclpy
 
-        os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        middleware.set_defaults()
         self.namespace, self.domain = namespace, os.environ.get("ROS_DOMAIN_ID") or "0"
         if not self.domain.isdigit() or int(self.domain) > 232:
             raise InputError(f"ROS_DOMAIN_ID: {self.domain!r} is not a number from 0 to 232")

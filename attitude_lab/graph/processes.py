@@ -33,14 +33,18 @@ class Processes:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.stop()
+        os.close(self._gate)
+        self._opener.close()
+
+    def stop(self) -> None:
+        """End every process, and kill those that take too long."""
         for process in self._started.values():
             process.send_signal(self._stop_signal)
         self.wait_for(self._started)
         for process in self._started.values():
             process.kill()
             process.wait()
-        os.close(self._gate)
-        self._opener.close()
 
     def _start(self, node: NodeSpec) -> "subprocess.Popen[bytes]":
         # The first entry of the path is the working folder, whose files must not shadow modules.

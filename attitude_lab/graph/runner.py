@@ -33,6 +33,7 @@ def run_graph(processes: Processes, progress: Callable[[float], None]) -> Ending
         processes.wait_for((leader, "recorder"), options.linger)
         return watcher.ending
     finally:
+        processes.stop()  # first, since Fast DDS can hang when a node leaves while others do
         watcher.node.destroy_node()
         rclpy.shutdown()
 
@@ -52,10 +53,12 @@ class _Watcher:
         self.executor.add_node(self.node)
         self.ending: Ending | None = None
         self.stamp, self.loop_seconds, self.heard_at = 0, 0.0, float("inf")
+        self.is_flying = False
 
     def _on_status(self, message: Message) -> None:
         self.stamp, self.heard_at = nanoseconds(message.header.stamp), time.monotonic()
         self.loop_seconds = max(self.loop_seconds, message.loop_seconds)
+        self.is_flying = message.loop_seconds > 0 and message.reason != "paused"
         self.progress(self.loop_seconds if self.on_hardware else self.stamp / 1e9)
         if message.status != "running" and self.ending is None:
             self.ending = Ending(message.status, message.reason, self.loop_seconds)
@@ -74,6 +77,9 @@ class _Watcher:
 
     def abort(self, reason: str) -> None:
         if self.ending is None:
+            if self.is_flying and not self.frozen():  # the run has gone on since its last status
+                self.loop_seconds += time.monotonic() - self.heard_at
             self.ending = Ending("aborted", reason, self.loop_seconds)
+            self.outlet.message.loop_seconds = self.loop_seconds
             self.outlet.message.status, self.outlet.message.reason = "aborted", reason
             self.outlet.send(self.stamp)

@@ -2,6 +2,7 @@
 
 import struct
 import time
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -106,6 +107,9 @@ class RecorderNode(Shell[RecorderSettings]):
     def complete_to(self, *more: str) -> int:
         """The stamp up to which every sampled topic is in the bag."""
         return min(self.stamps.get(topic, -1) for topic in (*self.settings.sampled, *more))
+
+    def unheard(self) -> Iterable[str]:
+        return set(self.settings.sampled) - self.stamps.keys()
 
     def pump(self, seconds: float) -> None:
         time.sleep(BATCH_SECONDS)

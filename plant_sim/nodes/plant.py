@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterable
 from functools import partial
 from typing import Annotated
 
@@ -75,11 +76,16 @@ class PlantNode(Shell[PlantSettings]):
         """The stamp of a step."""
         return round(sample_time(max(step, 0), self.settings.period) * 1e9)
 
+    def unheard(self) -> Iterable[str]:
+        stamps = {"actuator_command": self.commanded_stamp, "recorded": self.recorded_stamp}
+        return [topic for topic, stamp in stamps.items() if stamp < 0]
+
     def on_command(self, message: Message) -> None:
         stamp = nanoseconds(message.header.stamp)
         if self.step >= 0 and (self.settings.realtime or stamp == self.stamp(self.step)):
             self.command, self.commanded_stamp = get_command(message, self.plant.joints), stamp
-            self.waiting_since = time.monotonic()
+            if self.settings.realtime:  # in lockstep, a repeated answer is no progress
+                self.waiting_since = time.monotonic()
             self.advance_if_answered()
 
     def on_recorded(self, message: Message) -> None:

@@ -47,6 +47,7 @@ def test_no_node_outlives_sigkill_and_even_a_killed_recorder_leaves_a_readable_b
     [
         ("controller", signal.SIGKILL, "the node controller was killed by SIGKILL"),
         ("star_tracker", signal.SIGSTOP, "no attitude stamped"),
+        ("recorder", signal.SIGSTOP, "the recorder did not catch up"),
     ],
 )
 def test_a_dead_or_silent_node_ends_the_run_and_is_named(node, fate, named):

@@ -1,0 +1,17 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Fast DDS 3 asks a peer for each type that it does not know yet, and holds back the peer's
+     endpoint until the answer comes. It never asks twice. ROS matches by the type's name alone. -->
+<profiles xmlns="http://www.eprosima.com">
+  <participant profile_name="attitude_stack" is_default_profile="true">
+    <rtps>
+      <propertiesPolicy>
+        <properties>
+          <property>
+            <name>fastdds.type_propagation</name>
+            <value>disabled</value>
+          </property>
+        </properties>
+      </propertiesPolicy>
+    </rtps>
+  </participant>
+</profiles>
