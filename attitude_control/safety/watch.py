@@ -109,7 +109,12 @@ class Watch:
             source = RATE_TOPIC  # an attitude is only passed on with a sample of the rate
             heard_at = self.heard_at[source]
         how = "has sent nothing yet" if heard_at == -math.inf else "has fallen silent"
-        return f"{source} {how}: {HINTS.get(source, 'it has stopped, or its device has')}"
+        cause = f"{source} {how}: {HINTS.get(source, 'it has stopped, or its device has')}"
+        # Of drivers that fall silent together, the first need not be the one at fault.
+        for other, last in self.heard_at.items():
+            if other not in (source, *HINTS) and self.timeout / 2 < now - last < math.inf:
+                cause += f"; {other} has fallen silent too"
+        return cause
 
     def doubt(self) -> str:
         """What does not stop the run, but spoils it."""

@@ -12,7 +12,7 @@ from attitude_control.math.quaternion import IDENTITY, Quat
 from attitude_control.math.vector import ZERO, vec
 from attitude_control.safety.governor import Governor
 from attitude_control.safety.supervisor import Phase, Supervisor
-from attitude_control.safety.watch import Watch
+from attitude_control.safety.watch import Safety, Watch
 from attitude_control.signals import idle_command
 from attitude_lab.graph.hardware import load_hardware
 from attitude_lab.scenario.model import load
@@ -133,3 +133,12 @@ def test_a_slow_attitude_sensor_is_stale_only_once_its_next_sample_is_overdue():
         pass
     assert run.supervisor.reason.startswith("attitude has fallen silent")
     assert run.now - sampled == pytest.approx(1.0 + run.watch.timeout, abs=1.5 * PERIOD)
+
+
+def test_every_driver_that_has_fallen_silent_is_named():
+    watch = Watch(Safety(timeout=1), PERIOD, {}, ["gimbals", "wheels", "sound"])
+    for driver, last in {"gimbals": 0.0, "wheels": 0.1, "sound": 1.0}.items():
+        watch.note(driver, last)
+    cause = watch.fault(1.05)
+    assert cause.startswith("gimbals has fallen silent")
+    assert cause.endswith("; wheels has fallen silent too")
