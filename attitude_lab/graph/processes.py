@@ -21,7 +21,6 @@ class Processes:
         self._started: dict[str, subprocess.Popen[bytes]] = {}
         self._gate, opener = os.pipe()
         self._opener = os.fdopen(opener, "wb")
-        self._stop_signal = signal.SIGKILL  # one that is still held has nothing to put in order
 
     def __enter__(self) -> "Processes":
         try:
@@ -39,8 +38,9 @@ class Processes:
 
     def stop(self) -> None:
         """End every process, and kill those that take too long."""
+        is_held = not self._opener.closed  # and so has nothing to put in order
         for process in self._started.values():
-            process.send_signal(self._stop_signal)
+            process.send_signal(signal.SIGKILL if is_held else signal.SIGINT)
         self.wait_for(self._started)
         for process in self._started.values():
             process.kill()
@@ -65,7 +65,6 @@ class Processes:
     def release(self) -> None:
         """Give the nodes their parameters, and let them join the graph."""
         write_parameters(self.nodes, self.options)
-        self._stop_signal = signal.SIGINT
         with self._opener:
             self._opener.write(bytes(len(self.nodes)))
 
