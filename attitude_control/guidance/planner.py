@@ -21,6 +21,7 @@ from attitude_control.math.quaternion import (
 )
 from attitude_control.math.vector import ZERO, Vec3, unit
 from attitude_control.orbit import Orbit, ephemeris
+from attitude_control.orbit.renewal import TableRenewal
 from attitude_control.settings import setting
 from attitude_control.units import ANGLE
 
@@ -118,7 +119,14 @@ class Guarded(Guidance):
         axes: Guide = holding(IDENTITY)
         if frame == "orbit":
             axes = InOrbitFrame(motion, axes)
-        return Guard(self.keep_out, lambda t: unrotate(axes.step(t).attitude, motion.sun(t).value))
+        renewal = TableRenewal(orbit)  # a plan may reach past the end of the run
+
+        def sun(time: float) -> Vec3:
+            nonlocal axes
+            axes = renewal.covering(axes, time)
+            return unrotate(axes.step(time).attitude, motion.sun(time).value)
+
+        return Guard(self.keep_out, sun)
 
 
 def guarded_planner(guidance: Guidance, orbit: Orbit | None, time: float) -> Planner | None:

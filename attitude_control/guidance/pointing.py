@@ -15,10 +15,11 @@ from attitude_control.math.jet import Jet, circling, fixed
 from attitude_control.math.matrix import Mat3
 from attitude_control.math.quaternion import Quat, from_matrix
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, norm, unit, vec
-from attitude_control.orbit import EARTH_RADIUS, EARTH_RATE, Ephemeris, Orbit, ephemeris
+from attitude_control.orbit import EARTH_RATE, Ephemeris, Orbit, ephemeris
+from attitude_control.orbit.earth import geodetic_position
 from attitude_control.settings import REQUIRED, Direction, Range, Settings, section, setting
 from attitude_control.signals import Reference
-from attitude_control.units import ANGLE, DEG, NUMBER
+from attitude_control.units import ANGLE, DEG, LENGTH, NUMBER
 
 
 @kernel
@@ -28,11 +29,11 @@ class Aim(NamedTuple):
     mounting: Quat  # from body axes to those in which the first axis is z and the second is x
     keyhole: float  # a sine
 
-    def at(self, first: Jet, second: Jet, orbit: Ephemeris) -> Reference:
+    def at(self, first: Jet, second: Jet, orbit: Ephemeris, time: float) -> Reference:
         """Where the two directions all but coincide, a direction of the orbit is the second."""
         if norm(cross(first.value, second.value)) < self.keyhole:
-            across = norm(cross(first.value, orbit.normal)) > 0.5
-            second = fixed(orbit.normal if across else orbit.perigee)
+            pole = orbit.mean_pole(time)
+            second = pole if norm(cross(first.value, pole.value)) > 0.5 else orbit.apse(time)
         frame = frame_of(first.crossed(second).direction(), first)
         return compose(frame, Reference(self.mounting, ZERO, ZERO))
 
@@ -46,7 +47,7 @@ class SunAim(NamedTuple):
 
     def step(self, time: float) -> Reference:
         """The reference at a time."""
-        return self.aim.at(self.orbit.sun(time), fixed(Z), self.orbit)
+        return self.aim.at(self.orbit.sun(time), fixed(Z), self.orbit, time)
 
 
 @kernel
@@ -60,7 +61,7 @@ class StationAim(NamedTuple):
     def step(self, time: float) -> Reference:
         """The reference at a time."""
         sight = circling(self.station, Z * EARTH_RATE, time) - self.orbit.position(time)
-        return self.aim.at(sight.direction(), self.orbit.sun(time), self.orbit)
+        return self.aim.at(sight.direction(), self.orbit.sun(time), self.orbit, time)
 
 
 class Nadir(Guidance):
@@ -112,22 +113,22 @@ class Sun(Aimed):
 
 
 class Place(Settings):
-    """A place on a spherical Earth."""
+    """A place on the Earth, in the WGS 84 coordinates of maps and GPS."""
 
     latitude: Annotated[float, ANGLE, Range(-math.pi / 2, math.pi / 2)] = setting(
-        REQUIRED, "North."
+        REQUIRED, "Geodetic, north of the equator."
     )
     longitude: Annotated[float, ANGLE] = setting(REQUIRED, "East of Greenwich.")
+    height: Annotated[float, LENGTH, Range(-1e3, 1e5)] = setting(0.0, "Above the WGS 84 ellipsoid.")
 
     def place(self, orbit: Orbit | None) -> Vec3:
         """From the Earth's centre at t = 0, in inertial axes."""
         ascension = self.longitude + (orbit.greenwich_angle() if orbit else 0.0)
-        outward = X * math.cos(ascension) + Y * math.sin(ascension)
-        return (outward * math.cos(self.latitude) + Z * math.sin(self.latitude)) * EARTH_RADIUS
+        return geodetic_position(self.latitude, ascension, self.height)
 
 
 class GroundStation(Place, Aimed):
-    """Point `axis` at a place on a spherical Earth, with `second_axis` toward the Sun."""
+    """Point `axis` at a place on the Earth, with `second_axis` toward the Sun."""
 
     type: str = "ground_station"
 

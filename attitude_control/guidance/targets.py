@@ -16,6 +16,7 @@ from attitude_control.math.quaternion import from_rotation_vector
 from attitude_control.math.series import row_at
 from attitude_control.math.vector import Z, dot, load, norm, unit
 from attitude_control.orbit import EARTH_RATE, Ephemeris, Orbit, ephemeris
+from attitude_control.orbit.earth import zenith
 from attitude_control.settings import NOT_NEGATIVE, POSITIVE, REQUIRED, section, setting
 from attitude_control.signals import Reference
 from attitude_control.units import ACCELERATION, RATE, TIME
@@ -40,7 +41,7 @@ class Tour(NamedTuple):
         position = self.orbit.position(time)
         sight = circling(load(visit, PLACE), Z * EARTH_RATE, time) - position
         ahead = self.orbit.pole(time).crossed(position.direction())
-        return self.aim.at(sight.direction(), ahead, self.orbit)
+        return self.aim.at(sight.direction(), ahead, self.orbit, time)
 
 
 class Target(Place):
@@ -67,8 +68,10 @@ class GroundTargets(Guarded, Aimed):
         visits = [(each.at, each.at + each.duration, *each.place(orbit)) for _, each in in_turn]
         planner = Planner(self.max_rate, self.max_acceleration, self.guard(orbit))
         for (name, _), visit in zip(in_turn, visits, strict=True):
-            alone = Tour(self._aim(), motion, np.array([visit]), stretches(made[:1]))
             with under(f"targets.{name}"):
+                # A visit may lie past the end of the run, and so of the orbit's table.
+                during = orbit.build(visit[START], visit[END]) if orbit else motion
+                alone = Tour(self._aim(), during, np.array([visit]), stretches(made[:1]))
                 made += self._visit(alone, made[-1], planner)
         return Tour(self._aim(), motion, np.array(visits), stretches(made))
 
@@ -77,7 +80,7 @@ class GroundTargets(Guarded, Aimed):
         start, end = alone.visits[0, :PLACE].tolist()
         for time in (start, end):
             place = circling(load(alone.visits[0], PLACE), Z * EARTH_RATE, time).value
-            if dot(alone.orbit.position(time).value - place, place) <= 0.0:
+            if dot(alone.orbit.position(time).value - place, zenith(place)) <= 0.0:
                 cause = f"at t = {time:g} s this place is beyond the horizon"
                 raise ValueError(f"{cause}: check its latitude and longitude, `at` and the orbit")
         first, last = alone.step(start), alone.step(end)

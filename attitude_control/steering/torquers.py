@@ -47,7 +47,7 @@ class TorquerSteering(Steering):
 
     def warnings(self, vehicle: Vehicle) -> list[str]:
         """Over the equator the field hardly turns."""
-        if vehicle.orbit and abs(np.sin(vehicle.orbit.inclination)) < 0.3:
+        if vehicle.orbit and abs(np.sin(vehicle.orbit.elements().inclination)) < 0.3:
             return ["in so level an orbit the field hardly turns, so one axis has little control"]
         return []
 

@@ -12,6 +12,7 @@ from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, unrotate
 from attitude_control.math.vector import ZERO, Vec3, Z, cross, dot, load, norm, times, unit, vec
 from attitude_control.orbit import EARTH_RADIUS, EARTH_RATE, Ephemeris
+from attitude_control.orbit.motion import in_shadow
 from attitude_control.settings import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -43,7 +44,7 @@ class Surroundings(NamedTuple):
 
     faces: Array  # outward normal, centre, area, specular and diffuse shares
     density: Vec3  # ½ ρ C_d at an altitude, that altitude, and the scale height
-    pressure: float
+    pressure: float  # of sunlight at one astronomical unit
     dipole: Vec3
     pendulum: Vec3  # the weight times the offset of the centre of mass
     bearing_drag: Vec3
@@ -57,8 +58,10 @@ class Surroundings(NamedTuple):
         velocity = position.rate - cross(Z * EARTH_RATE, position.value)
         height = norm(position.value) - EARTH_RADIUS - self.density.y
         wind = velocity * (self.density.x * math.exp(-height / self.density.z) * norm(velocity))
-        pressure = 0.0 if self.orbit.eclipsed(time) else self.pressure
-        return Exposure(wind, self.orbit.sun(time).value * pressure)
+        sun = self.orbit.sun(time).value
+        if self.pressure == 0.0 or in_shadow(position.value, sun):
+            return Exposure(wind, ZERO)
+        return Exposure(wind, sun * (self.pressure / self.orbit.sun_motion.distance(time) ** 2))
 
     def torque(self, exposure: Exposure, attitude: Quat, rate: Vec3, field: Vec3) -> Vec3:
         """In body axes, for a field in inertial axes."""
@@ -120,7 +123,7 @@ class Atmosphere(Settings):
     """Air that thins exponentially with height. Its density swings tenfold with the Sun's cycle."""
 
     density: Annotated[float, units.DENSITY, POSITIVE] = setting(
-        REQUIRED, "At the height of the perigee. Of the order of 1e-12 at 500 km."
+        REQUIRED, "At the height of the mean perigee. Of the order of 1e-12 at 500 km."
     )
     scale_height: Annotated[float, units.LENGTH, Range(5e3)] = setting(
         60e3, "Over which the density falls by a factor of e."

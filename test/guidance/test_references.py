@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+import erfa
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -98,8 +99,8 @@ def test_each_axis_points_where_it_should():
     nadir = -position / np.linalg.norm(position)
     assert_allclose(pointed({"type": "nadir"}, [[0, 0, 1], [0, -1, 0]]), [nadir, ephemeris.normal])
     assert_allclose(pointed({"type": "sun", "axis": [0, -2, 0]}, [0, -1, 0]), sun)
-    place = Rotation.from_euler("ZY", [7.2921159e-5 * time, -np.radians(28.5)])
-    sight = place.apply([EARTH_RADIUS, 0, 0]) - position
+    place = Rotation.from_euler("ZY", [7.2921159e-5 * time, 0])
+    sight = place.apply(erfa.gd2gc(erfa.WGS84, 0, np.radians(28.5), 0)) - position
     x, y, z = pointed(STATION, np.eye(3))
     assert_allclose(z, sight / np.linalg.norm(sight))
     assert (x @ sun > 0, y @ sun) == (True, pytest.approx(0, abs=1e-12))

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import erfa
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation, Slerp
@@ -13,7 +14,7 @@ from attitude_control.guidance.order import Order
 from attitude_control.guidance.planner import guarded_planner
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
 from attitude_control.math.vector import X, Y, Z
-from attitude_control.orbit import EARTH_RADIUS, EARTH_RATE
+from attitude_control.orbit import EARTH_RATE
 from attitude_lab.scenario.model import load
 
 ORBIT = {"altitude": "500 km", "sun": [1, 0, 0]}
@@ -128,7 +129,7 @@ def test_a_tour_is_smooth_within_its_limits_and_on_each_target():
     for target in flight.guide.targets.values():
         index = round((target.at + 7) / 0.1)
         east = target.longitude + flight.orbit.greenwich + EARTH_RATE * times[index]
-        place = Rotation.from_euler("ZY", [east, -target.latitude]).apply([EARTH_RADIUS, 0, 0])
+        place = erfa.gd2gc(erfa.WGS84, east, target.latitude, 0)
         position, velocity, _ = flight.orbit.build().position(times[index])
         sight = attitudes[index].inv().apply(place - np.array(position))
         np.testing.assert_allclose(sight / np.linalg.norm(sight), [0, 0, 1], atol=1e-9)
