@@ -1,6 +1,7 @@
 """What every mode provides."""
 
-from typing import Annotated, ClassVar, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
 
 from attitude_control.controllers.base import DirectLaw, TorqueLaw
 from attitude_control.modes.transitions import Condition
@@ -25,6 +26,10 @@ class Mode(Component):
         """What its law and its transitions read."""
         sighted = any(condition.sun_seen is not None for condition in self.until.values())
         return self.reads | {"sun"} if sighted else self.reads
+
+    def informed(self, data_sheet: Mapping[str, Any]) -> "Mode":
+        """A copy that takes what it leaves out about its sensors from their data sheet."""
+        return self
 
     def resolved(self, vehicle: Vehicle, inertia: float | None) -> "Mode":
         """A copy with every gain chosen, from the controller's rough inertia if it has one."""

@@ -1,21 +1,32 @@
 """Detumbling on magnetic torquers, with no sensor but the magnetometer."""
 
 import math
-from typing import Annotated, NamedTuple
+from collections.abc import Mapping
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, kernel
-from attitude_control.math.vector import Vec3, load, norm, scale_within, store
+from attitude_control.math.vector import Vec3, norm, scale_within, store
 from attitude_control.modes.base import NEEDS_INERTIA, Mode
+from attitude_control.modes.field_rate import FieldRate, field_rate
 from attitude_control.orbit import ephemeris
-from attitude_control.settings import POSITIVE, setting
-from attitude_control.signals import Command, Observation, Reference
-from attitude_control.units import DAMPING
+from attitude_control.settings import NOT_NEGATIVE, POSITIVE, setting
+from attitude_control.signals import Channel, Command, Observation, Reference
+from attitude_control.units import DAMPING, RATE, TIME
 from attitude_control.vehicle import Vehicle
 
-LAST_TIME = 3  # in `memory`, after the last direction of the field
+# Differencing and holding samples brakes by the cosine of the angle that the body turns meanwhile.
+# The law makes up for that angle, but in a tumble it cannot foresee much more than this.
+MOST_TURN = math.radians(90.0)
+TOO_FAST = Channel(
+    "tumble_too_fast",
+    RATE,
+    "Tumble too fast for the magnetometer",
+    alarm="the tumble is too fast for the magnetometer's sampling, so B-dot may stall or spin "
+    "the body up (shorten the magnetometer's period and delay, or the control period)",
+)
 
 
 @kernel
@@ -25,19 +36,22 @@ class BdotLaw(NamedTuple):
     gain: float
     limit: Vec3
     period: float
-    memory: Array
+    field_rate: FieldRate
+    memory: Array  # when it last flew
+    signals: Array  # the body's rate while that is too fast, and else zero
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
-        """Write the dipole. The first sample after a spell in another mode gives none."""
-        strength, elapsed = norm(now.magnetic_field), now.time - self.memory[LAST_TIME]
-        if not strength > 0.0:
-            return
-        direction = now.magnetic_field / strength
-        if 0.0 < elapsed < 2.5 * self.period:
-            turning = (direction - load(self.memory, 0)) / elapsed
+        """Write the dipole. After a spell in another mode, it waits for two new samples."""
+        if now.time - self.memory[0] > 2.5 * self.period:
+            self.field_rate.restart()
+        self.memory[0] = now.time
+        self.field_rate.take(now.time, now.magnetic_field)
+        turning, strength = self.field_rate.at(now.time), norm(now.magnetic_field)
+        if strength > 0.0:
             store(command.dipole, 0, scale_within(turning * (-self.gain / strength), self.limit))
-        store(self.memory, 0, direction)
-        self.memory[LAST_TIME] = now.time
+        # Samples that are too far apart can look like a slow turn, so the warning asks the gyro.
+        rate = max(norm(now.rate), norm(turning))
+        self.signals[0] = rate if rate * self.field_rate.lag() > MOST_TURN else 0.0
 
 
 class Bdot(Mode):
@@ -50,6 +64,17 @@ class Bdot(Mode):
     gain: Annotated[float | None, DAMPING, POSITIVE] = setting(
         None, "k. Left out: the rough inertia times four times the orbit's mean motion."
     )
+    field_delay: Annotated[float | None, TIME, NOT_NEGATIVE] = setting(
+        None, "Age of the field's samples when they arrive. Left out: the magnetometer's delay."
+    )
+
+    def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
+        """The warning."""
+        return (TOO_FAST,)
+
+    def informed(self, data_sheet: Mapping[str, Any]) -> Mode:
+        """With the magnetometer's delay."""
+        return self._with_defaults(field_delay=data_sheet.get("field_delay"))
 
     def resolved(self, vehicle: Vehicle, inertia: float | None) -> Mode:
         """A higher gain only lines the spin up with the field, which turns twice in an orbit."""
@@ -64,5 +89,5 @@ class Bdot(Mode):
     def build(self, vehicle: Vehicle) -> BdotLaw:
         """The kernel."""
         assert self.gain and vehicle.actuators.torquers
-        memory = np.array([0.0, 0.0, 0.0, math.nan])
-        return BdotLaw(self.gain, vehicle.actuators.torquers.limit(), vehicle.period, memory)
+        limit, rate = vehicle.actuators.torquers.limit(), field_rate(self.field_delay or 0.0)
+        return BdotLaw(self.gain, limit, vehicle.period, rate, np.zeros(1), np.zeros(1))
