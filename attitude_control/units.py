@@ -26,7 +26,7 @@ _SPELLINGS = (
     (r"(?i:hours?|hr)", "h"),
     (r"(?i:days?)", "d"),
     (r"μ", "u"),
-    (r"(?:sqrt|rt)\(?(\w+)\)?", r"√\1"),
+    (r"(?:sqrt|rt|root|√)-?\(?(\w+)\)?", r"√\1"),
 )
 
 
@@ -156,6 +156,24 @@ RATE = Kind("an angular rate", "rad/s", _RATES, "deg/s")
 SPEED = Kind("a wheel speed", "rad/s", {**_RATES, "rev/s": math.tau}, "rpm")
 FREQUENCY = Kind("a frequency", "rad/s", {"Hz": math.tau, "deg/s": DEG, "rpm": RPM})
 ACCELERATION = Kind("an angular acceleration", "rad/s²", {"deg/s²": DEG, "rpm/s": RPM}, "deg/s²")
+ANGLE_WALK = Kind(
+    "an angle random walk",
+    "rad/√s",
+    {
+        "deg/√h": DEG / 60,
+        "deg/√s": DEG,
+        "rad/√h": 1 / 60,
+        "urad/√s": 1e-6,
+        "arcsec/√s": DEG / 3600,
+        # A rate noise density is the same quantity.
+        "rad/s/√Hz": 1,
+        "deg/s/√Hz": DEG,
+        "deg/h/√Hz": DEG / 3600,
+        "dps/√Hz": DEG,
+        "mdps/√Hz": DEG / 1000,
+    },
+    "deg/√h",
+)
 RATE_WALK = Kind("a rate random walk", "rad/s/√s", {"deg/s/√s": DEG, "deg/h/√h": DEG / 3600 / 60})
 INERTIA = Kind("an inertia", "kg m²", {"g cm²": 1e-7, "g m²": 1e-3, "kg cm²": 1e-4})
 TORQUE = Kind("a torque", "N m", {"mN m": 1e-3, "uN m": 1e-6, "kN m": 1e3})

@@ -1,6 +1,5 @@
 """Simulates the gyro: from `truth` to `imu/data`."""
 
-from attitude_control.math.vector import vec
 from attitude_control.ros.messages import NOT_MEASURED, put_vector
 from plant_sim.nodes._sensor import SensorNode
 from plant_sim.sensors.gyro import Gyro
@@ -17,7 +16,8 @@ class GyroNode(SensorNode):
         super().__init__()
         self.message.orientation_covariance[0] = NOT_MEASURED
         self.message.linear_acceleration_covariance[0] = NOT_MEASURED
-        self.message.angular_velocity_covariance[::4] = [each**2 for each in vec(self.sensor.noise)]
+        noise = self.sensor.sample_noise(self.settings.period)
+        self.message.angular_velocity_covariance[::4] = noise**2
 
     def answer(self, time: float) -> None:
         put_vector(self.message.angular_velocity, self.measure(time))

@@ -44,8 +44,6 @@ class Sensor(Part):
     """The settings of a sensor."""
 
     key: ClassVar[str]  # in `sensors`; also names its node and its stream of noise
-    draws: ClassVar[int] = 3  # for one sample
-    random: ClassVar[tuple[str, ...]] = ("noise",)  # the settings that use the draws
     behind_feed: ClassVar[Any] = VectorFeed
 
     misalignment: Attitude = section(Attitude, "Rotation from the sensor's axes to body axes.")
@@ -84,8 +82,16 @@ class Sensor(Part):
 
     def noise_source(self, seed: int) -> Noise:
         """The draws for a run."""
-        return Noise(seed, self.key, self.draws, self._is_silent())
+        return Noise(seed, self.key, self.draws(), self._is_silent())
+
+    def draws(self) -> int:
+        """The number of draws for one sample."""
+        return 3
+
+    def random_errors(self) -> tuple[Any, ...]:
+        """The settings that use the draws."""
+        raise NotImplementedError
 
     @remembered
     def _is_silent(self) -> bool:
-        return not any(np.any(getattr(self, key)) for key in self.random)
+        return not any(np.any(size) for size in self.random_errors())

@@ -33,6 +33,10 @@ class Magnetometer(Sensor):
     noise: Annotated[PerAxis, FIELD, NOT_NEGATIVE] = setting(0.0, "Standard deviation of a sample.")
     bias: Annotated[PerAxis, FIELD] = setting(0.0, "Constant.")
 
+    def random_errors(self) -> tuple[PerAxis, ...]:
+        """The noise."""
+        return (self.noise,)
+
     def build(self, period: float) -> MagnetometerModel:
         """The kernel."""
         return MagnetometerModel(self.misalignment.quat(), vec(self.bias), vec(self.noise))

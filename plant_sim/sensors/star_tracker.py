@@ -36,6 +36,10 @@ class StarTracker(Sensor):
         0.0, "Standard deviation of a sample about each axis."
     )
 
+    def random_errors(self) -> tuple[PerAxis, ...]:
+        """The noise."""
+        return (self.noise,)
+
     def build(self, period: float) -> StarTrackerModel:
         """The kernel."""
         return StarTrackerModel(self.misalignment.quat(), vec(self.noise))

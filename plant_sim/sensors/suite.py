@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+from pydantic import field_validator
 
 from attitude_control.math.quaternion import angle
 from attitude_control.settings import Settings, section, setting
@@ -12,7 +13,7 @@ from plant_sim.sensors.base import Sensor
 from plant_sim.sensors.gyro import Gyro
 from plant_sim.sensors.magnetometer import Magnetometer
 from plant_sim.sensors.star_tracker import StarTracker
-from plant_sim.sensors.sun_sensor import SunSensor
+from plant_sim.sensors.sun_sensor import SunSensor, SunSensorHead, as_heads
 
 EARTH_FIELD = 30e-6  # T, in low orbit: what a misaligned magnetometer is wrong by a share of
 
@@ -25,7 +26,12 @@ class Sensors(Settings):
     magnetometer: Magnetometer | None = setting(
         None, "Publishes `imu/mag`. A spacecraft with torquers always has one."
     )
-    sun_sensor: SunSensor | None = setting(None, "Publishes `sun`.")
+    sun_sensor: SunSensor | None = setting(None, "Publishes `sun`. Several: a list, or `heads`.")
+
+    @field_validator("sun_sensor", mode="before")
+    @classmethod
+    def _may_be_several(cls, given: Any) -> Any:
+        return as_heads(given) if isinstance(given, list | tuple) else given
 
     def all(self) -> tuple[StarTracker, Gyro, Magnetometer, SunSensor]:
         """In the order of `Readings`, with a perfect one for each that is left out."""
@@ -45,14 +51,20 @@ class Sensors(Settings):
         field_errors = (magnetometer.noise, (_tilt(magnetometer) + _tilt(tracker)) * EARTH_FIELD)
         # A slow gyro's noise is held for several periods, and so adds up faster.
         held = np.sqrt((gyro.period or period) / period)
+        noise = gyro.sample_noise(period) if np.any(gyro.angle_random_walk) else gyro.noise
+        # Over less than its correlation time, the drift is a random walk of this density.
+        drift = np.multiply(gyro.bias_instability, np.sqrt(2.0 / gyro.correlation_time))
+        heads = sun.all_heads()
         sheet = {
             "uses": tuple(named or ["star_tracker"]),
-            "gyro_noise": _together(np.multiply(gyro.noise, held), wave),
-            "gyro_bias": _together(np.max(np.abs(gyro.bias))),
-            "bias_walk": gyro.bias_walk,
+            "gyro_noise": _together(np.multiply(noise, held), wave),
+            "gyro_bias": _together(np.max(np.abs(gyro.bias)), gyro.bias_instability),
+            "bias_walk": _together(gyro.bias_walk, drift),
             "scale_error": _together(np.max(np.abs(gyro.scale_error)), _tilt(gyro)),
             "tracker_noise": tracker.noise,
-            "sun_noise": _together(sun.noise, _tilt(sun), _tilt(tracker)),
+            "sun_noise": max(
+                _together(head.noise, _tilt(head), _tilt(sun), _tilt(tracker)) for head in heads
+            ),
             "field_noise": _together(*(np.max(np.abs(error)) for error in field_errors)),
             "field_bias": _together(np.max(np.abs(magnetometer.bias))),
             "gyro_delay": gyro.delay,
@@ -63,7 +75,7 @@ class Sensors(Settings):
         return {key: value for key, value in sheet.items() if key == "uses" or np.any(value)}
 
 
-def _tilt(sensor: Sensor) -> float:
+def _tilt(sensor: Sensor | SunSensorHead) -> float:
     return angle(sensor.misalignment.quat())
 
 
