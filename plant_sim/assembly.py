@@ -1,32 +1,57 @@
 """Makes the plant that a world describes."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from attitude_control.actuators.suite import Actuators
 from attitude_control.geomagnetic import NO_FIELD, field_table
 from attitude_control.math.matrix import inverse, mat
 from attitude_control.math.quaternion import rotate
 from attitude_control.math.vector import Vec3, load, norm, store, vec
-from attitude_control.orbit import EARTH_RADIUS
+from attitude_control.orbit import EARTH_RADIUS, Orbit
 from attitude_control.signals import Joints, idle_command
 from plant_sim.actuators.flaws import Flaws
 from plant_sim.actuators.mounted import mounted
+from plant_sim.body import Spacecraft
 from plant_sim.delay import delay_line
 from plant_sim.dynamics import MOMENTUM, Plant
+from plant_sim.environment.disturbances import Environment
 from plant_sim.environment.surroundings import SOLAR_PRESSURE, AirBearing, Surroundings
-from plant_sim.faults import timetable
+from plant_sim.faults import Fault, timetable
 from plant_sim.imperfect import ImperfectPlant
-from plant_sim.structure import Modes
+from plant_sim.sensors.suite import Sensors
+from plant_sim.stepping import (
+    FORCING_PHASE,
+    StepRule,
+    horizon,
+    step_rule,
+    vibration_steps_per_second,
+)
+from plant_sim.structure import DAMPING, FREQUENCY, couplings, modes_at_rest
 
-if TYPE_CHECKING:
-    from plant_sim.spacecraft import World
+STRONGEST_FIELD = 65e-6  # T, of the Earth
 
 
-def assemble(world: World) -> Plant | ImperfectPlant:
+class PlantConfig(NamedTuple):
+    """What the plant is made from. Each field is the attribute of `World` that has its name."""
+
+    period: float
+    duration: float
+    substeps: int | None
+    spacecraft: Spacecraft
+    actuators: Actuators
+    sensors: Sensors
+    environment: Environment
+    orbit: Orbit | None
+    faults: Mapping[str, Fault]
+    command_delay: float
+    needs_field: bool
+
+
+def assemble(world: PlantConfig) -> Plant | ImperfectPlant:
     """The plant in its initial state: the ideal one where that will do."""
     ideal, body, around = _ideal(world), world.spacecraft, world.environment
     flaws = mounted(world.actuators).flaws
@@ -39,13 +64,14 @@ def assemble(world: World) -> Plant | ImperfectPlant:
         ]
     ):
         return ideal
-    modes = body.modes()
-    swinging, state = mat(modes[:, :3].T @ modes[:, :3]), np.zeros((len(modes), 6))
-    state[:, 1::2] = (modes[:, :3] @ body.rate)[:, None]  # at rest on the body
+    modes, eigenvalues = body.modes(), vibrations(body, around)
+    swinging = mat(couplings(modes).T @ couplings(modes))
     late = idle_command(ideal.joints)
     plant = ImperfectPlant(
         ideal._replace(
-            rigid_inertia=ideal.rigid_inertia - swinging, free_inertia=ideal.free_inertia + swinging
+            steps=_step_rule(world, [*eigenvalues, _compass_swing(body)]),
+            rigid_inertia=ideal.rigid_inertia - swinging,
+            free_inertia=ideal.free_inertia + swinging,
         ),
         world.period,
         ideal.joints,
@@ -53,8 +79,8 @@ def assemble(world: World) -> Plant | ImperfectPlant:
         delay_line(world.command_delay, world.period, sum(map(len, late)), primed=False),
         late,
         Flaws(flaws, faults, ideal.cluster, np.zeros(len(flaws))),
-        Modes(modes, state),
-        fastest_mode(world),
+        modes_at_rest(modes, vec(body.rate)),
+        max(map(abs, eigenvalues)),
         body.inertia_changes(),
         _surroundings(world, ideal),
     )
@@ -63,14 +89,14 @@ def assemble(world: World) -> Plant | ImperfectPlant:
     return plant
 
 
-def _ideal(world: World) -> Plant:
+def _ideal(world: PlantConfig) -> Plant:
     parts, body = mounted(world.actuators), world.spacecraft.body_inertia()
     attitude, rate = world.spacecraft.attitude.quat(), vec(world.spacecraft.rate)
     rigid, joints = body + parts.fixed_inertia, Joints(*(each.copy() for each in parts.joints))
     momentum = (body + parts.inertia) @ rate + parts.momentum
     return Plant(
         period=world.period,
-        substeps=world.substeps,
+        steps=_step_rule(world, []),
         rigid_inertia=rigid,
         inverse_rigid_inertia=inverse(rigid),
         free_inertia=parts.free_inertia,
@@ -80,29 +106,45 @@ def _ideal(world: World) -> Plant:
         disturbances=world.environment.build(world.orbit),
         field=field_table(world.orbit) if world.orbit and world.needs_field else NO_FIELD,
         sunlit=world.sensors.sun_sensor is not None,
-        motion=np.array([attitude.w, *attitude.v, *rotate(attitude, momentum), *rate]),
+        motion=np.array([attitude.w, *attitude.v, *rotate(attitude, momentum), *rate, 0.0]),
         wheel_momentum=parts.spin_inertias * (joints.wheel_speed + parts.free_axes.dot(rate)),
         joints=joints,
         applied=idle_command(joints),
     )
 
 
-def fastest_mode(world: World) -> float:
-    """The largest eigenvalue of the modes on a free body, or of the swing on a bearing, in 1/s."""
-    modes, bearing = world.spacecraft.modes(), world.environment.air_bearing or AirBearing()
-    coupling, frequency, damping, count = modes[:, :3], modes[:, 3], modes[:, 4], len(modes)
+def _step_rule(world: PlantConfig, eigenvalues: list[complex]) -> StepRule:
+    seconds, harmonics = horizon(world.duration), world.environment.harmonic_torques.values()
+    needs = [vibration_steps_per_second(each, seconds) for each in eigenvalues]
+    needs += [each.frequency / FORCING_PHASE for each in harmonics]
+    return step_rule(world.substeps, world.period, world.duration, max(needs, default=0.0))
+
+
+def _compass_swing(body: Spacecraft) -> complex:
+    """The eigenvalue of the fastest swing of the residual dipole about the Earth's field."""
+    if not body.residual_dipole:
+        return 0j
+    least = min(np.linalg.eigvalsh(inertia)[0] for inertia in body.inertias())
+    return 1j * math.sqrt(math.hypot(*body.residual_dipole) * STRONGEST_FIELD / least)
+
+
+def vibrations(body: Spacecraft, around: Environment) -> list[complex]:
+    """The eigenvalues of the modes on a free body, and of the swing on a bearing, in 1/s."""
+    modes, bearing = body.modes(), around.air_bearing or AirBearing()
+    coupling, count = couplings(modes), len(modes)
+    frequency, damping = modes[:, FREQUENCY], modes[:, DAMPING]
     found = []
-    for inertia in world.spacecraft.inertias():
+    for inertia in body.inertias():
         mass = np.eye(count) - coupling @ np.linalg.solve(inertia, coupling.T)
         forces = np.hstack([np.diag(frequency**2), np.diag(2 * damping * frequency)])
         system = np.vstack([np.eye(count, 2 * count, count), -np.linalg.solve(mass, forces)])
         least = np.linalg.eigvalsh(inertia - coupling.T @ coupling)[0]
         swing = math.sqrt(norm(bearing.pendulum()) / least)
-        found += [*np.abs(np.linalg.eigvals(system)), swing, max(vec(bearing.drag)) / least]
-    return float(max(found))
+        found += [*np.linalg.eigvals(system), 1j * swing, -max(vec(bearing.drag)) / least]
+    return [complex(each) for each in found]
 
 
-def _surroundings(world: World, ideal: Plant) -> Surroundings:
+def _surroundings(world: PlantConfig, ideal: Plant) -> Surroundings:
     body, around, orbit = world.spacecraft, world.environment, ideal.disturbances.orbit
     density, bearing = Vec3(0.0, 0.0, math.inf), around.air_bearing or AirBearing()
     if air := around.atmosphere:

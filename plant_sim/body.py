@@ -14,7 +14,15 @@ from attitude_control.math.quaternion import to_matrix
 from attitude_control.settings import REQUIRED, Inertia, Settings, Vector, section, setting
 from attitude_control.units import DIPOLE, INERTIA, RATE
 from plant_sim.environment.surroundings import Box, Face
-from plant_sim.structure import Deployment, Deployments, FlexibleMode, Slosh
+from plant_sim.structure import (
+    DEPLOYMENT_WIDTH,
+    MODE_WIDTH,
+    Deployment,
+    Deployments,
+    FlexibleMode,
+    Slosh,
+    couplings,
+)
 
 
 class Spacecraft(Settings):
@@ -38,7 +46,7 @@ class Spacecraft(Settings):
     @model_validator(mode="after")
     def _has_a_rigid_core(self) -> "Spacecraft":
         if self.flexible_modes or self.slosh:
-            coupling = self.modes()[:, :3]
+            coupling = couplings(self.modes())
             for inertia in self.inertias():
                 core = inertia - coupling.T @ coupling
                 if np.linalg.eigvalsh(core)[0] <= 1e-6 * np.trace(core):
@@ -69,7 +77,8 @@ class Spacecraft(Settings):
     def modes(self) -> Array:
         """As `Modes.constants` has them."""
         parts: list[FlexibleMode | Slosh] = [*self.flexible_modes.values(), *self.slosh.values()]
-        return np.array(sorted(row for part in parts for row in part.rows())).reshape(-1, 5)
+        rows = sorted(row for part in parts for row in part.rows())
+        return np.array(rows).reshape(-1, MODE_WIDTH)
 
     def inertia_changes(self) -> Deployments:
         """The kernel of the deployments."""
@@ -78,7 +87,7 @@ class Spacecraft(Settings):
             after = self._in_body_axes(each.inertia)
             rows.append([each.at, each.duration, *(after - before).ravel()])
             before = after
-        return Deployments(np.array(rows).reshape(-1, 11))
+        return Deployments(np.array(rows).reshape(-1, DEPLOYMENT_WIDTH))
 
     def outside(self) -> Array:
         """As `Surroundings.faces` has it."""

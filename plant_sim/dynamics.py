@@ -27,8 +27,11 @@ from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, sto
 from attitude_control.signals import Command, Joints
 from plant_sim.actuators.external import Coils, ThrusterBank
 from plant_sim.environment.disturbances import Disturbances, gravity_gradient
+from plant_sim.stepping import StepRule, motion_frequency
 
-ATTITUDE, MOMENTUM, RATE = 0, 4, 7  # where each starts in `Plant.motion`
+# Where each starts in `Plant.motion`. OUTRUN is 1 once the motion has outrun the automatic steps.
+ATTITUDE, MOMENTUM, RATE, OUTRUN = 0, 4, 7, 10
+RUNAWAY_TURN = 1.0  # rad by which one period's control torque changes the turn in a period
 
 
 class Truth(NamedTuple):
@@ -63,7 +66,7 @@ class Plant(NamedTuple):
     """The spacecraft. Its last four fields are its state, which `step` changes in place."""
 
     period: float
-    substeps: int
+    steps: StepRule
     rigid_inertia: Mat3  # the body, and what fixed wheels add to J
     inverse_rigid_inertia: Mat3
     free_inertia: Mat3  # the spin inertia of torque-driven wheels, which gravity feels too
@@ -88,17 +91,45 @@ class Plant(NamedTuple):
         return Truth(attitude, load(self.motion, RATE), field, sun)
 
     def is_sound(self) -> bool:
-        """False once the body turns half a turn in one step, or is not finite."""
-        return norm(load(self.motion, RATE)) * self.period < math.pi * self.substeps
+        """False once the motion is too fast for the steps or the controller, or is not finite."""
+        turn = norm(load(self.motion, RATE)) * self.period
+        if self.steps.automatic:
+            return turn < math.inf and not self.motion[OUTRUN]
+        return turn < math.pi * self.steps.least
+
+    def substeps(self, now: Instant, push: Vec3) -> int:
+        """The steps for the period that starts now, under an outside torque in body axes."""
+        if not self.steps.automatic:
+            return self.steps.least
+        rate = load(self.motion, RATE)
+        ahead = rate + now.inverse_inertia @ push * self.period
+        if dot(ahead, ahead) > dot(rate, rate):
+            rate = ahead
+        frequency = motion_frequency(now.inertia, now.inertia @ rate + now.stored, rate)
+        count = self.steps.count(max(frequency, norm(now.tide)))  # libration is no faster
+        if count == 0:
+            self.motion[OUTRUN] = 1.0
+        return max(count, 1)
+
+    def check_runaway(self, now: Instant, torque: Vec3) -> None:
+        """Note an unstable loop, which more steps would follow for ever at a growing cost.
+
+        A body may spin past half a turn in a period, but not while its actuators throw it about.
+        """
+        if norm(load(self.motion, RATE)) * self.period > math.pi:
+            change = norm(now.inverse_inertia @ torque) * self.period
+            if change * self.period > RUNAWAY_TURN:
+                self.motion[OUTRUN] = 1.0
 
     def step(self, time: float, command: Command) -> Vec3:
         """Hold a command for one period. Gives the actuators' mean torque on the body."""
         thrust, dipole = self.actuate(command)
         attitude, momentum = load_quat(self.motion, ATTITUDE), load(self.motion, MOMENTUM)
-        h = self.period / self.substeps
         first = end = self.instant(time, 0.0)
         magnetic = cross(dipole, unrotate(attitude, first.field))
-        for i in range(self.substeps):
+        steps = self.substeps(first, thrust + magnetic + first.torque)
+        h = self.period / steps
+        for i in range(steps):
             start, middle, end = (
                 end,
                 self.instant(time, (i + 0.5) * h),
@@ -115,7 +146,9 @@ class Plant(NamedTuple):
             attitude = normalized(attitude + (q1 + (q2 + q3) * 2.0 + q4) * (h / 6))
             momentum += (h1 + (h2 + h3) * 2.0 + h4) * (h / 6)
         self.keep(attitude, momentum, body_rate(end, attitude, momentum))
-        return thrust + magnetic - (end.spin - first.spin) / self.period
+        torque = thrust + magnetic - (end.spin - first.spin) / self.period
+        self.check_runaway(end, torque)
+        return torque
 
     def actuate(self, command: Command) -> tuple[Vec3, Vec3]:
         """Set what is applied of a command. Gives the thrusters' torque and the dipole."""

@@ -13,12 +13,12 @@ from plant_sim.actuators.flaws import Flaws
 from plant_sim.delay import DelayLine
 from plant_sim.dynamics import ATTITUDE, MOMENTUM, RATE, Instant, Plant, Truth, body_rate
 from plant_sim.environment.surroundings import Surroundings
+from plant_sim.stepping import VIBRATION_PHASE
 from plant_sim.structure import Deployments, Modes
 
 # Each stage of Runge-Kutta, in steps: its time if that is a new one, its weight, the next's time.
 STAGES = ((0.0, 1 / 6, 0.5), (0.5, 1 / 3, 0.5), (0.0, 1 / 3, 1.0), (1.0, 1 / 6, 0.0))
-MOST_PHASE = 0.4  # rad that a vibration may cover in one step
-MOST_SUBSTEPS = 10_000  # that a vibration may add
+MOST_VIBRATION_STEPS = 10_000  # in one period
 
 
 @kernel
@@ -46,17 +46,18 @@ class ImperfectPlant(NamedTuple):
         return self.ideal.truth(time)
 
     def is_sound(self) -> bool:
-        """False once the body turns half a turn in one step, or is not finite."""
+        """False once the motion is too fast for the steps or the controller, or is not finite."""
         return self.ideal.is_sound()
 
     def step(self, time: float, command: Command) -> Vec3:
         """Hold a command for one period. Gives the actuators' mean torque on the body."""
-        ideal, steps = self.ideal, self.substeps()
+        ideal, resolving = self.ideal, self.vibration_steps()
         thrust, dipole = self.actuate(time, command)
         attitude, momentum = load_quat(ideal.motion, ATTITUDE), load(ideal.motion, MOMENTUM)
-        h = self.period / steps
         now, exposure = self.instant(time, 0.0), self.surroundings.exposure(time)
         spin, magnetic = now.spin, cross(dipole, unrotate(attitude, now.field))
+        steps = max(resolving, ideal.substeps(self.with_modes(now), thrust + magnetic + now.torque))
+        h = self.period / steps
         for i in range(steps):
             q, H, next_attitude, next_momentum = attitude, momentum, attitude, momentum
             for reach, weight, ahead in STAGES:
@@ -76,7 +77,9 @@ class ImperfectPlant(NamedTuple):
         for i in range(len(self.joints.wheel_speed)):
             self.flaws.angles[i] = (self.flaws.angles[i] + self.spin(i, self.period)[0]) % math.tau
         ideal.keep(attitude, momentum, body_rate(self.with_modes(now), attitude, momentum))
-        return thrust + magnetic - (now.spin - spin) / self.period
+        control = thrust + magnetic - (now.spin - spin) / self.period
+        ideal.check_runaway(now, control)
+        return control
 
     def actuate(self, time: float, command: Command) -> tuple[Vec3, Vec3]:
         """Pass the command through the delay, the limits and the flaws."""
@@ -92,13 +95,12 @@ class ImperfectPlant(NamedTuple):
         self.flaws.act(time, self.period, self.joints, ideal.applied)
         return thrust, dipole
 
-    def substeps(self) -> int:
+    def vibration_steps(self) -> int:
         """Enough for the fastest vibration, and for the body's own turning."""
         fastest = max(self.fastest_mode, self.flaws.fastest_wobble(self.joints))
         if fastest > 0.0:
             fastest += norm(load(self.ideal.motion, RATE))
-        needed = min(fastest * self.period / MOST_PHASE, MOST_SUBSTEPS)
-        return max(self.ideal.substeps, math.ceil(needed))
+        return math.ceil(min(fastest * self.period / VIBRATION_PHASE, MOST_VIBRATION_STEPS))
 
     def spin(self, index: int, elapsed: float) -> tuple[float, float]:
         """How far a wheel has turned some way into the period, and its speed then."""

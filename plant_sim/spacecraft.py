@@ -22,14 +22,15 @@ from attitude_control.settings import (
 from attitude_control.signals import Command
 from attitude_control.units import TIME
 from attitude_control.vehicle import Vehicle
-from plant_sim.assembly import assemble, fastest_mode
+from plant_sim.assembly import PlantConfig, assemble, vibrations
 from plant_sim.body import Spacecraft
 from plant_sim.delay import delay_line
 from plant_sim.dynamics import Plant
 from plant_sim.environment.disturbances import Environment
 from plant_sim.faults import Fault
-from plant_sim.imperfect import MOST_PHASE, MOST_SUBSTEPS, ImperfectPlant
+from plant_sim.imperfect import MOST_VIBRATION_STEPS, ImperfectPlant
 from plant_sim.sensors.suite import Sensors
+from plant_sim.stepping import VIBRATION_PHASE
 
 MOST_STEPS = 10**9
 
@@ -40,7 +41,9 @@ class World(Vehicle):
     duration: Annotated[float, TIME, POSITIVE, Range(0, 2e9)] = setting(
         REQUIRED, "Length of the run."
     )
-    substeps: Annotated[Whole, Range(1, MOST_STEPS)] = setting(1, "Runge-Kutta steps in a period.")
+    substeps: Annotated[Whole | None, Range(1, MOST_STEPS)] = setting(
+        None, "Runge-Kutta steps in a period. Left out: as many as the motion needs at each moment."
+    )
     spacecraft: Spacecraft = setting(REQUIRED, "The true body.")
     sensors: Sensors = section(Sensors, "A sensor left out is perfect.")
     environment: Environment = section(Environment, "Disturbances.")
@@ -62,7 +65,7 @@ class World(Vehicle):
     def _can_be_flown(self) -> "World":
         if self.steps < 1:
             raise SettingError("duration", f"shorter than one period, {self.period:g} s: raise it")
-        if (count := self.steps * self.substeps) > MOST_STEPS:
+        if (count := self.steps * (self.substeps or 1)) > MOST_STEPS:
             cause = f"{count:.3g} steps are more than the limit of 10^9"
             raise SettingError("duration", f"{cause}: shorten the run or lengthen the period")
         self._check_the_surroundings()
@@ -108,8 +111,12 @@ class World(Vehicle):
             "spacecraft.slosh": self.spacecraft.slosh,
             "environment.air_bearing": self.environment.air_bearing,
         }.items():
-            if there and (fastest := fastest_mode(self)) * self.period > MOST_PHASE * MOST_SUBSTEPS:
-                cause = f"motion at {fastest:.3g} rad/s needs over {MOST_SUBSTEPS:,} steps a period"
+            if not there:
+                continue
+            fastest = max(map(abs, vibrations(self.spacecraft, self.environment)))
+            if fastest * self.period > VIBRATION_PHASE * MOST_VIBRATION_STEPS:
+                steps = f"over {MOST_VIBRATION_STEPS:,} steps a period"
+                cause = f"motion at {fastest:.3g} rad/s needs {steps}"
                 raise SettingError(key, f"{cause}: check the units, or shorten the period")
 
     def _check_the_faults(self) -> None:
@@ -155,7 +162,7 @@ class World(Vehicle):
 
     def plant(self) -> Plant | ImperfectPlant:
         """The plant in its initial state."""
-        return assemble(self)
+        return assemble(PlantConfig(*(getattr(self, key) for key in PlantConfig._fields)))
 
 
 def divergence(time: float, command: Command, spoilt: str = "") -> str:
@@ -165,6 +172,7 @@ def divergence(time: float, command: Command, spoilt: str = "") -> str:
     if spoilt:
         return f"after t = {time:g} s {spoilt} is not finite: check the gains and the sensors"
     return (
-        f"after t = {time:g} s the body turns more than half a turn in one step; most likely the "
-        "period is too long for the gains: shorten it, lower the gains or raise substeps"
+        f"after t = {time:g} s the body turns more than half a turn in one period; most likely the "
+        "period is too long for the gains: shorten it or lower the gains. If the body is meant to "
+        "spin this fast, shorten the period or leave out substeps"
     )

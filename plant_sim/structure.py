@@ -25,7 +25,10 @@ from attitude_control.settings import (
     setting,
 )
 
-START, TRIAL, SUM = 0, 2, 4  # in a row of `Modes.state`: each is an η and a ψ
+COUPLING, FREQUENCY, DAMPING, MODE_WIDTH = 0, 3, 4, 5  # in a row of `Modes.constants`
+START, TRIAL, SUM, STATE_WIDTH = 0, 2, 4, 6  # in a row of `Modes.state`: each is an η and a ψ
+ETA, PSI = 0, 1  # within each of those
+BEGINS, LASTS, INERTIA_CHANGE, DEPLOYMENT_WIDTH = 0, 1, 2, 11  # in a row of `Deployments.rows`
 Frequency = Annotated[float, units.FREQUENCY, POSITIVE]
 Damping = Annotated[float, units.NUMBER, Range(0, 1)]
 
@@ -41,15 +44,16 @@ class Modes(NamedTuple):
         """δ ψ, at the stage in hand."""
         total = ZERO
         for i in range(len(self.constants)):
-            total += load(self.constants[i], 0) * self.state[i, TRIAL + 1]
+            total += load(self.constants[i], COUPLING) * self.state[i, TRIAL + PSI]
         return total
 
     def stage(self, rate: Vec3, weight: float, ahead: float) -> None:
         """Add this stage's slope to the sum, and try the state some time ahead by it."""
         for i in range(len(self.constants)):
             mode, state = self.constants[i], self.state[i]
-            speed = state[TRIAL + 1] - dot(load(mode, 0), rate)
-            force = -mode[3] * (2.0 * mode[4] * speed + mode[3] * state[TRIAL])
+            speed = state[TRIAL + PSI] - dot(load(mode, COUPLING), rate)
+            frequency, damping = mode[FREQUENCY], mode[DAMPING]
+            force = -frequency * (2.0 * damping * speed + frequency * state[TRIAL + ETA])
             for part, slope in enumerate((speed, force)):
                 state[SUM + part] += slope * weight
                 state[TRIAL + part] = state[START + part] + slope * ahead
@@ -60,6 +64,19 @@ class Modes(NamedTuple):
             for part in range(2):
                 state = self.state[i]
                 state[START + part] = state[TRIAL + part] = state[SUM + part]
+
+
+def couplings(constants: Array) -> Array:
+    """The δ of each row of `Modes.constants`."""
+    return constants[:, COUPLING:FREQUENCY]
+
+
+def modes_at_rest(constants: Array, rate: Vec3) -> Modes:
+    """The modes, at rest on a body that turns at this rate."""
+    state = np.zeros((len(constants), STATE_WIDTH))
+    for part in (START, TRIAL, SUM):
+        state[:, part + PSI] = couplings(constants).dot(rate)
+    return Modes(constants, state)
 
 
 @kernel
@@ -73,8 +90,9 @@ class Deployments(NamedTuple):
         total = NULL
         for i in range(len(self.rows)):
             row = self.rows[i]
-            done = min(max((time - row[0]) / row[1], 0.0), 1.0)
-            total += load_matrix(row, 2) * (done**3 * (10.0 - done * (15.0 - 6.0 * done)))
+            done = min(max((time - row[BEGINS]) / row[LASTS], 0.0), 1.0)
+            share = done**3 * (10.0 - done * (15.0 - 6.0 * done))
+            total += load_matrix(row, INERTIA_CHANGE) * share
         return total
 
 

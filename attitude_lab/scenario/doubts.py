@@ -6,6 +6,7 @@ from attitude_control.controllers.base import ScaledController
 from attitude_control.controllers.feedforward import UNSTATED_INERTIA
 from attitude_control.flight import Flight
 from attitude_control.units import INERTIA
+from attitude_lab.scenario.drift import initial_drift_warnings
 from attitude_lab.scenario.feasibility import spin_doubts
 from attitude_lab.scenario.sampling import period_doubts
 from plant_sim.spacecraft import World
@@ -15,9 +16,10 @@ OWN_GAINS = ("kp", "k", "kd", "delta", "inertia", "coefficients")  # each makes 
 
 
 def doubts(world: World, flight: Flight) -> list[str]:
-    """What is allowed but likely to be a mistake. Only here do truth and flight software meet."""
+    """What is allowed but likely to be a mistake."""
     return [
         *_about_the_world(world),
+        *initial_drift_warnings(world),
         *flight.flight_warnings(),
         *_about_the_scale(world, flight),
         *period_doubts(world, flight),
@@ -36,14 +38,6 @@ def _about_the_world(world: World) -> list[str]:
     if abs(world.steps * world.period - world.duration) > 1e-6 * world.period:
         ending = world.steps * world.period
         found.append(f"duration: not a whole number of periods; the run ends at {ending:g} s")
-    stored = np.linalg.norm(world.actuators.cluster().momentum(world.actuators.joints()))
-    fastest = np.linalg.norm(world.spacecraft.rate) + stored / np.sqrt(low * middle)
-    if (turn := fastest * world.period / world.substeps) > 1:
-        needed = int(np.ceil(2 * turn * world.substeps))
-        found.append(
-            f"substeps: spin and nutation cover {turn:.2g} rad in one step, which is too "
-            f"coarse to integrate: use substeps: {needed}"
-        )
     return found
 
 
