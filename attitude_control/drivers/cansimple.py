@@ -22,7 +22,7 @@ class Frame(IntEnum):
 
 LAYOUTS = {
     Frame.VERSION: "<8B",  # protocol; hardware, 3 parts; firmware, 3 parts; unreleased
-    Frame.HEARTBEAT: "<IB3x",  # errors, state
+    Frame.HEARTBEAT: "<IBB2x",  # errors, state, and in 0.6 the result of the last procedure
     Frame.WRITE_PARAMETER: "<BHx4s",  # 1, endpoint, value
     Frame.SET_STATE: "<I",
     Frame.ESTIMATES: "<ff",  # turns, turns/s
@@ -33,9 +33,13 @@ LAYOUTS = {
     Frame.CLEAR_ERRORS: "<x",  # 0.6 reads the byte as "do not blink"; 0.5.6 ignores it
 }
 IDLE, CLOSED_LOOP = 1, 8
+CALIBRATIONS = {"full": 3, "index_search": 6, "encoder_offset": 7}  # states, as IDLE is
 TORQUE_CONTROL, SPEED_CONTROL, PASSTHROUGH = 1, 2, 1
 
 WATCHDOG = {"0.5.6": 0x800, "0.6": 0x1000000}
+# What an axis that is not calibrated may report when it is asked for closed loop. Firmware 0.5.6
+# fails the motor, for want of its phase, if the encoder's direction was saved.
+UNCALIBRATED = {"0.5.6": 0x1 | 0x40, "0.6": 0x8}
 ERRORS = {
     "0.5.6": {
         0x1: "invalid state, as when it is not calibrated",
@@ -44,6 +48,7 @@ ERRORS = {
         0x200: "controller failed",
         WATCHDOG["0.5.6"]: "watchdog expired",
         0x4000: "emergency stop",
+        0x40000: "too hot",
     },
     "0.6": {
         0x1: "initializing",
@@ -62,7 +67,21 @@ ERRORS = {
         WATCHDOG["0.6"]: "watchdog expired",
         0x2000000: "emergency stop",
         0x4000000: "spinout",
+        0x8000000: "brake resistor disarmed",
+        0x10000000: "thermistor disconnected",
+        0x40000000: "calibration failed",
     },
+}
+NOT_CALIBRATED = 14
+RESULTS = {  # of a procedure that has failed, in firmware 0.6
+    4: "the encoder does not respond",
+    5: "the pole pairs and the encoder's counts disagree",
+    6: "phase resistance out of range",
+    7: "phase inductance out of range",
+    8: "unbalanced phases",
+    11: "timeout",
+    13: "invalid state",
+    NOT_CALIBRATED: "not calibrated",
 }
 
 

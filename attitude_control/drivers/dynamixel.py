@@ -5,6 +5,7 @@ import select
 import struct
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Any, NamedTuple
 
 from attitude_control.drivers.base import (
@@ -23,7 +24,7 @@ from attitude_control.units import RPM
 
 
 class Register(NamedTuple):
-    """An entry of the control table."""
+    """An entry of the control table. No read may span a gap in it: that is an access error."""
 
     address: int
     layout: str
@@ -32,14 +33,16 @@ class Register(NamedTuple):
 MODE, SPEED_LIMIT = Register(11, "<B"), Register(44, "<I")
 TORQUE_ON, HARDWARE_ERROR, WATCHDOG = Register(64, "<B"), Register(70, "<B"), Register(98, "<b")
 GOAL_SPEED, MOTION = Register(104, "<i"), Register(128, "<ii")  # present velocity and position
-HEALTH = Register(64, "<B33xb")  # torque enable and the watchdog, in one read
+FIRMWARE, STATUS_RETURN, ACCELERATION = Register(6, "<B"), Register(68, "<B"), Register(108, "<I")
 
 STATUS = "<4xBHxB"  # the start of an answer: id, length and error
-SPEED_MODE, ALERT = 1, 0x80
+SPEED_MODE, ANSWER_ALL, ALERT = 1, 2, 0x80
+OLDEST_FIRMWARE = 38  # the first with a bus watchdog
 SPEED_UNIT, ANGLE_UNIT, WATCHDOG_UNIT = 0.229 * RPM, math.tau / 4096, 0.02
 LONGEST_WATCHDOG = 127 * WATCHDOG_UNIT
 HEALTH_SECONDS = 0.1
 BAUD_RATES = (9600, 57_600, 115_200, 1_000_000, 2_000_000, 3_000_000, 4_000_000)
+REFUSALS = {2: "unknown instruction", 4: "out of range", 5: "wrong length", 7: "access error"}
 ERRORS = {
     0x01: "input voltage out of range",
     0x04: "overheating",
@@ -107,6 +110,8 @@ class ServoBus:
         self.owed = [0.0] * len(motors)  # what rounding has left out of each speed so far
         if not self.port.setBaudRate(settings.baud_rate):  # which opens the port
             raise DeviceError(f"{settings.baud_rate} is not a baud rate that the servos have")
+        with suppress(ValueError):  # from a port that has no such mode
+            self.port.ser.set_low_latency_mode(True)  # else an FTDI adapter holds answers for 16 ms
 
     def _put(self, register: Register, values: Sequence[int] | int) -> None:
         values = [values] * len(self.motors) if isinstance(values, int) else values
@@ -135,6 +140,9 @@ class ServoBus:
             data, result, error = self._answer(motor.id, size)
             if result == self.sdk.COMM_RX_TIMEOUT:
                 raise DeviceError(f"{who} is silent: is it unplugged, or at another baud rate?")
+            if refusal := REFUSALS.get(error & ~ALERT):
+                mend = "this driver needs a servo of the X series, other than the XL-320"
+                raise DeviceError(f"{who} refuses address {register.address} ({refusal}): {mend}")
             if result or error & ~ALERT:
                 raise DeviceError(f"{who} sends corrupt packets: check the wiring and the ids")
             found.append(struct.unpack(register.layout, data))
@@ -155,7 +163,15 @@ class ServoBus:
 
     def prepare(self) -> None:
         """The mode is written only if it differs: it is in EEPROM, and needs the torque off."""
+        self._put(ACCELERATION, 0)  # no ramp, which would lag the law and delay a stop
         self.disable()
+        self._put(STATUS_RETURN, ANSWER_ALL)
+        for motor, (version,) in zip(self.motors, self._get(FIRMWARE), strict=True):
+            if version < OLDEST_FIRMWARE:
+                raise DeviceError(
+                    f"{motor.joint} (id {motor.id}) has firmware {version}, which has no bus "
+                    f"watchdog: update it to {OLDEST_FIRMWARE} or later in Dynamixel Wizard"
+                )
         if any(mode != SPEED_MODE for (mode,) in self._get(MODE)):
             self._put(TORQUE_ON, 0)
             self._put(MODE, SPEED_MODE)
@@ -179,7 +195,8 @@ class ServoBus:
         if not self.enabled:
             self.disable()  # reads feed the watchdog, so a lost stop would otherwise last
             return
-        for motor, (torque_on, watchdog) in zip(self.motors, self._get(HEALTH), strict=True):
+        health = zip(self.motors, self._get(TORQUE_ON), self._get(WATCHDOG), strict=True)
+        for motor, (torque_on,), (watchdog,) in health:
             if watchdog != self._watchdog() or not torque_on:
                 what = "its watchdog has expired" if watchdog < 0 else "it has restarted"
                 raise DeviceError(f"{motor.joint} (id {motor.id}) has stopped: {what}")

@@ -4,8 +4,8 @@ import json
 import math
 import struct
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -21,16 +21,17 @@ from attitude_control.drivers.base import (
     Topics,
     flags,
 )
+from attitude_control.drivers.canbus import CanBus
 from attitude_control.drivers.cansimple import CLOSED_LOOP, IDLE, Frame
-from attitude_control.drivers.slcan import open_adapter
+from attitude_control.drivers.odrive_arming import Arming, Heartbeat
 from attitude_control.errors import SettingError, suggestion
-from attitude_control.settings import POSITIVE, REQUIRED, Range, Whole, setting
+from attitude_control.settings import ANY_CASE, POSITIVE, REQUIRED, Range, Whole, setting
 from attitude_control.units import Kind
 
 CURRENT = Kind("a current", "A", {"mA": 1e-3})
 HEARTBEATS = 0.35  # s: three at the factory's rate
-ANSWER_SECONDS = 2.0  # for the first frames after the bus is opened
-UNPLUGGED = "the CAN bus has failed or is unplugged"
+ANSWER_SECONDS = 4.0  # for the first frames after the bus is opened
+BEACON_SECONDS = 0.05  # between frames to a silent axis, which may be searching for the bit rate
 WATCHDOG_KEYS = ("axis0.config.watchdog_timeout", "axis0.config.enable_watchdog")
 
 
@@ -57,6 +58,9 @@ class Odrive(Driver):
     )
     file: str | None = setting(
         None, "Firmware 0.6's flat_endpoints.json, with which the driver sets the watchdog itself."
+    )
+    calibrate: Annotated[Literal["encoder_offset", "index_search", "full"] | None, ANY_CASE] = (
+        setting(None, "What arming does with an axis that is not calibrated. Left out: refuse it.")
     )
 
     @model_validator(mode="after")
@@ -104,64 +108,73 @@ class OdriveBus:
     """It lives on the frames that the axes send by themselves: a poll would feed the watchdog."""
 
     def __init__(self, settings: Odrive, motors: Sequence[Motor]) -> None:
-        import can  # slow to load, and most nodes never need it
-
-        self.settings, self.can = settings, can
-        self.motors = {motor.id: motor for motor in motors}
+        self.settings, self.motors = settings, {motor.id: motor for motor in motors}
         self.latest: dict[tuple[int, Frame], tuple[Any, ...]] = {}
         self.heard_at: dict[tuple[int, Frame], float] = {}
-        self.enabled_at = math.inf
-        with self._faults(f"{settings.channel} cannot be opened"):
-            if settings.interface == "slcan":
-                self.bus = open_adapter(settings.channel, settings.bitrate)
-            else:
-                self.bus = can.Bus(settings.channel, settings.interface, bitrate=settings.bitrate)
+        self.arming: dict[int, Arming] = {}  # the axes that are on their way to closed loop
+        self.is_enabled, self.disabled_at = False, math.inf
+        self.link = CanBus(
+            settings.interface, settings.channel, settings.bitrate, settings.patience
+        )
 
-    @contextmanager
-    def _faults(self, what: str = UNPLUGGED) -> Iterator[None]:
-        try:
-            yield
-        except (self.can.CanError, OSError, ValueError, IndexError) as error:
-            cause = error.__cause__ or error
-            if what == UNPLUGGED and isinstance(cause, ValueError | IndexError):
-                what = "a corrupt CAN frame came"
-            raise DeviceError(f"{what}: {cause}") from None
+    @property
+    def starting(self) -> str:
+        """Why the motors do not follow commands yet, after `enable`; empty once they do."""
+        return next((arming.activity for arming in self.arming.values()), "")
+
+    @property
+    def _settling(self) -> float:
+        """The time after a request by which the heartbeats surely show its outcome."""
+        return max(self.settings.patience, HEARTBEATS)
+
+    def _who(self, node: int) -> str:
+        return f"{self.motors[node].joint} (node {node})"
 
     def _send(self, node: int, frame: Frame, *values: Any) -> None:
-        number, data = cansimple.encode(node, frame, *values)
-        with self._faults():
-            message = self.can.Message(arbitration_id=number, data=data, is_extended_id=False)
-            self.bus.send(message, timeout=self.settings.patience)
+        self.link.send(*cansimple.encode(node, frame, *values))
 
     def _receive(self) -> None:
-        with self._faults():
-            while (message := self.bus.recv(0)) is not None:
-                other = message.is_extended_id or message.is_remote_frame or message.is_error_frame
-                if other or message.arbitration_id >> 5 not in self.motors:
-                    continue
-                if found := cansimple.decode(message.arbitration_id, bytes(message.data)):
+        with self.link.faults():
+            for identifier, data in self.link.receive():
+                if identifier >> 5 in self.motors and (found := cansimple.decode(identifier, data)):
                     self.latest[found[:2]], self.heard_at[found[:2]] = found[2], time.monotonic()
+
+    def _wake(self) -> None:
+        """Ask the axes to idle until each is heard.
+
+        With an automatic bit rate, firmware 0.6 sends and acknowledges nothing until it has heard
+        enough of the host's frames. So a full queue is no fault yet.
+        """
+        deadline, silent = time.monotonic() + ANSWER_SECONDS, list(self.motors)
+        while silent:
+            if time.monotonic() > deadline:
+                mend = "check power, wiring, bitrate and id"
+                raise DeviceError(f"{self._who(silent[0])} sends no heartbeat: {mend}")
+            for node in silent:
+                self.link.offer(*cansimple.encode(node, Frame.SET_STATE, IDLE))
+            time.sleep(BEACON_SECONDS)
+            self._receive()
+            silent = [node for node in silent if (node, Frame.HEARTBEAT) not in self.latest]
 
     def _await(self, frame: Frame, test: Callable[..., Any], seconds: float, fault: str) -> None:
         """Wait until each axis sends a frame that passes the test."""
-        deadline, waiting = time.monotonic() + seconds, dict(self.motors)
+        deadline, waiting = time.monotonic() + seconds, list(self.motors)
         while waiting:
             time.sleep(0.01)
             is_late = time.monotonic() > deadline
             self._receive()
-            for node, motor in list(waiting.items()):
+            for node in list(waiting):
                 if (node, frame) in self.latest and test(*self.latest[node, frame]):
-                    del waiting[node]
+                    waiting.remove(node)
                 elif is_late:
-                    raise DeviceError(f"{motor.joint} (node {node}) {fault}")
+                    raise DeviceError(f"{self._who(node)} {fault}")
 
     def prepare(self) -> None:
         """Idle every axis, feed its watchdog once, and wait for that to expire."""
         settings, expired = self.settings, cansimple.WATCHDOG[self.settings.firmware]
         assert settings.timeout is not None
+        self._wake()
         self.disable()
-        silent = "sends no heartbeat: check power, wiring, bitrate and id"
-        self._await(Frame.HEARTBEAT, lambda *_: True, ANSWER_SECONDS, silent)
         if settings.file:
             self._set_watchdogs(settings.timeout)
         for node in self.motors:
@@ -174,17 +187,15 @@ class OdriveBus:
         time.sleep(settings.timeout)
         self._receive()
         self.latest.clear()  # so that no heartbeat from before the clearing counts
-        self._await(Frame.HEARTBEAT, lambda errors, _: errors & expired, 2 * HEARTBEATS, fault)
+        self._await(Frame.HEARTBEAT, lambda errors, *_: errors & expired, 2 * HEARTBEATS, fault)
         silent = "sends no encoder estimates: set their rate with odrivetool"
         self._await(Frame.ESTIMATES, lambda *_: True, ANSWER_SECONDS, silent)
 
     def _set_watchdogs(self, timeout: float) -> None:
         """Endpoint ids change with each build, and a wrong one would overwrite something else."""
         described, endpoints = self.settings.endpoints()
-        with self._faults():
-            for node in self.motors:
-                ask = {"is_extended_id": False, "is_remote_frame": True}
-                self.bus.send(self.can.Message(arbitration_id=node << 5 | Frame.VERSION, **ask))
+        for node in self.motors:
+            self.link.send(node << 5 | Frame.VERSION, None)
         self._await(
             Frame.VERSION,
             lambda *parts: "{1}.{2}.{3} with {4}.{5}.{6}".format(*parts) == described,
@@ -199,50 +210,69 @@ class OdriveBus:
     def read(self) -> list[Reading]:
         """The latest estimates, from axes that are alive and well."""
         self._receive()
-        now, firmware, readings = time.monotonic(), self.settings.firmware, []
-        for node, motor in self.motors.items():
-            who = f"{motor.joint} (node {node})"
+        readings = []
+        for node in self.motors:
             for frame, least in ((Frame.ESTIMATES, 0.0), (Frame.HEARTBEAT, HEARTBEATS)):
-                if now - self.heard_at[node, frame] > max(self.settings.patience, least):
-                    raise DeviceError(f"{who} has fallen silent: is it unplugged?")
-            errors, state = self.latest[node, Frame.HEARTBEAT]
-            settled = max(self.settings.patience, HEARTBEATS)
-            driving = self.heard_at[node, Frame.HEARTBEAT] > self.enabled_at + settled
-            if errors := errors if driving else errors & ~cansimple.WATCHDOG[firmware]:
-                raise DeviceError(f"{who} reports {flags(errors, cansimple.ERRORS[firmware])}")
-            if driving and state != CLOSED_LOOP:
-                raise DeviceError(f"{who} is not in closed-loop control: is it calibrated?")
+                age = time.monotonic() - self.heard_at[node, frame]
+                if age > max(self.settings.patience, least):
+                    raise DeviceError(f"{self._who(node)} has fallen silent: is it unplugged?")
             turns, speed = self.latest[node, Frame.ESTIMATES]
             readings.append(Reading(turns * math.tau, speed * math.tau))
+        for node in self.motors:
+            heartbeat = Heartbeat(*self.latest[node, Frame.HEARTBEAT])
+            heard_at = self.heard_at[node, Frame.HEARTBEAT]
+            if node not in self.arming:
+                self._check_health(node, heartbeat, heard_at)
+            elif self.arming[node].advance(heartbeat, heard_at):
+                self._take_up(node)
         return readings
 
+    def _check_health(self, node: int, heartbeat: Heartbeat, heard_at: float) -> None:
+        who, firmware = self._who(node), self.settings.firmware
+        expected = 0 if self.is_enabled else cansimple.WATCHDOG[firmware]  # nothing feeds it
+        if errors := heartbeat.errors & ~expected:
+            raise DeviceError(f"{who} reports {flags(errors, cansimple.ERRORS[firmware])}")
+        if self.is_enabled:
+            if heartbeat.state != CLOSED_LOOP:
+                raise DeviceError(f"{who} is not in closed-loop control: has it restarted?")
+        elif heartbeat.state > IDLE and heard_at > self.disabled_at + self._settling:
+            mend = "close odrivetool, and any other program that commands it"
+            raise DeviceError(f"{who} is powered, though the driver is not armed: {mend}")
+
     def enable(self) -> None:
-        """An axis takes up whatever set-point it was left with, so that is replaced first."""
+        """Begin to arm each axis at zero torque. `read` carries that on while `starting`."""
+        settings, self.is_enabled = self.settings, True
         for node, motor in self.motors.items():
-            mode = cansimple.SPEED_CONTROL if motor.holds_speed else cansimple.TORQUE_CONTROL
-            fastest = motor.max_speed / math.tau
-            self._send(node, Frame.SET_LIMITS, fastest, self.settings.max_current)
-            self._send(node, Frame.SET_MODE, mode, cansimple.PASSTHROUGH)
+            self._send(node, Frame.SET_LIMITS, motor.max_speed / math.tau, settings.max_current)
+            self._send(node, Frame.SET_MODE, cansimple.TORQUE_CONTROL, cansimple.PASSTHROUGH)
+            send, who = partial(self._send, node), self._who(node)
+            self.arming[node] = Arming(
+                who, send, settings.firmware, settings.calibrate, self._settling
+            )
+
+    def _take_up(self, node: int) -> None:
+        """A speed is held only from now: before closed loop, firmware 0.5.6 may report zero."""
+        del self.arming[node]
+        if self.motors[node].holds_speed:
             self._send(node, Frame.SET_SPEED, self.latest[node, Frame.ESTIMATES][1], 0.0)
-            self._send(node, Frame.CLEAR_ERRORS)
-            self._send(node, Frame.SET_STATE, CLOSED_LOOP)
-        self.enabled_at = time.monotonic()
+            self._send(node, Frame.SET_MODE, cansimple.SPEED_CONTROL, cansimple.PASSTHROUGH)
 
     def write(self, set_points: Sequence[SetPoint]) -> None:
-        """One frame for each axis."""
+        """One frame for each axis. While any is `starting`, these only feed the watchdogs."""
         for (node, motor), (speed, torque) in zip(self.motors.items(), set_points, strict=True):
-            if motor.holds_speed:
+            if self.arming:
+                self._send(node, Frame.SET_TORQUE, 0.0)
+            elif motor.holds_speed:
                 self._send(node, Frame.SET_SPEED, speed / math.tau, torque)
             else:
                 self._send(node, Frame.SET_TORQUE, torque)
 
     def disable(self) -> None:
-        """An idle axis lets its wheel coast."""
-        self.enabled_at = math.inf
+        """An idle axis lets its wheel coast. The request also ends a calibration."""
+        self.is_enabled, self.disabled_at, self.arming = False, time.monotonic(), {}
         for node in self.motors:
             self._send(node, Frame.SET_STATE, IDLE)
 
     def close(self) -> None:
         """Release the bus."""
-        with self._faults():
-            self.bus.shutdown()
+        self.link.close()

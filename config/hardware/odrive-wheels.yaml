@@ -10,6 +10,7 @@ drivers:
     bitrate: 250000
     firmware: 0.5.6
     max_current: 10 A
+    calibrate: encoder_offset    # on arming, if it has been switched off since the last time
     joints:
       wheel_1: {id: 0}
       wheel_2: {id: 1, direction: -1}

@@ -36,6 +36,9 @@ class Bus(Protocol):
     def units(self) -> Sequence[Unit]:
         """The motors."""
 
+    def power_cycle(self) -> None:
+        """Forget all that the devices do not save, as when they have just been switched on."""
+
     def receive(self, data: bytes, now: float) -> bytes:
         """Take bytes from the host, in pieces of any size."""
 

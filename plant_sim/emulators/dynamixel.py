@@ -1,11 +1,13 @@
 """Dynamixel X-series servos on a serial bus."""
 
 import struct
+from itertools import takewhile
 
 from attitude_control.drivers.base import SetPoint
 from attitude_control.drivers.dynamixel import (
     ALERT,
     ANGLE_UNIT,
+    FIRMWARE,
     GOAL_SPEED,
     HARDWARE_ERROR,
     MODE,
@@ -13,6 +15,7 @@ from attitude_control.drivers.dynamixel import (
     SPEED_LIMIT,
     SPEED_MODE,
     SPEED_UNIT,
+    STATUS_RETURN,
     TORQUE_ON,
     WATCHDOG,
     WATCHDOG_UNIT,
@@ -25,7 +28,10 @@ from plant_sim.emulators.packets import packet, unpack
 PING, READ, WRITE, STATUS, SYNC_READ, SYNC_WRITE = 0x01, 0x02, 0x03, 0x55, 0x82, 0x83
 BAD_INSTRUCTION, OUT_OF_RANGE, NO_ACCESS = 2, 4, 7
 BROADCAST, TABLE_SIZE, POSITION_MODE, OVERHEATED = 0xFE, 148, 3, 0x04
-IDENTITY = struct.pack("<HB", 1030, 38)  # an XM430-W210 and its firmware
+MODEL, MODEL_NUMBER, FIRMWARE_VERSION = Register(0, "<H"), 1030, 38  # an XM430-W210
+# The addresses that the control table leaves out. The protocol makes reading one an access error.
+GAPS = ((14, 19), (28, 30), (56, 62), (66, 67), (71, 75), (86, 87), (92, 97), (99, 99))
+UNDEFINED = frozenset(address for first, last in GAPS for address in range(first, last + 1))
 
 
 class Servo(Unit):
@@ -34,8 +40,17 @@ class Servo(Unit):
     def __init__(self, joint: str, address: int) -> None:
         super().__init__(joint, address)
         self.table, self.heard_at = bytearray(TABLE_SIZE), 0.0
+        self.undefined = UNDEFINED
+        self.put(MODEL, MODEL_NUMBER)
+        self.put(FIRMWARE, FIRMWARE_VERSION)
+        self.put(STATUS_RETURN, 2)
         self.put(MODE, POSITION_MODE)
         self.put(SPEED_LIMIT, 330)
+
+    def power_cycle(self) -> None:
+        """Only the EEPROM, which lies below torque enable, is kept."""
+        self.table[TORQUE_ON.address :] = bytes(TABLE_SIZE - TORQUE_ON.address)
+        self.put(STATUS_RETURN, 2)
 
     def get(self, register: Register) -> int:
         """An entry of the table."""
@@ -48,7 +63,9 @@ class Servo(Unit):
     def read(self, address: int, size: int) -> tuple[int, bytes]:
         """The error number and the bytes."""
         self.put(MOTION, round(self.speed / SPEED_UNIT), round(self.angle / ANGLE_UNIT))
-        if address + size > TABLE_SIZE:
+        if address + size > TABLE_SIZE or self.undefined.intersection(
+            range(address, address + size)
+        ):
             return NO_ACCESS, b""
         return 0, bytes(self.table[address : address + size])
 
@@ -99,6 +116,11 @@ class DynamixelEmulator:
         self.units = [Servo(name, joint.id) for name, joint in settings.joints.items()]
         self.pending, self.garbled = b"", False
 
+    def power_cycle(self) -> None:
+        """The servos' encoders are absolute, so they need no calibration."""
+        for servo in self.units:
+            servo.power_cycle()
+
     def receive(self, data: bytes, now: float) -> bytes:
         """Any instruction that a servo is addressed by feeds its watchdog."""
         packets, self.pending = unpack(self.pending + data)
@@ -120,12 +142,15 @@ class DynamixelEmulator:
                     servos[given[start]].write(address, given[start + 1 : start + 1 + size])
             return []
         if instruction == SYNC_READ:
-            asked = [servos[each] for each in given[4:] if each in servos]
+            # Each servo waits for the answer of the one before it.
+            talking = {each for each, servo in servos.items() if servo.get(STATUS_RETURN)}
+            asked = [servos[each] for each in takewhile(talking.__contains__, given[4:])]
             return [self._status(servo, *servo.read(address, size)) for servo in asked]
         answers = []
         for servo in servos.values():
             if instruction == PING:
-                answers.append(self._status(servo, 0, IDENTITY))
+                identity = struct.pack("<HB", servo.get(MODEL), servo.get(FIRMWARE))
+                answers.append(self._status(servo, 0, identity))
             elif instruction == READ:
                 answers.append(self._status(servo, *servo.read(address, size)))
             else:

@@ -7,7 +7,7 @@ from typing import Any
 
 from attitude_control.drivers import cansimple
 from attitude_control.drivers.base import SetPoint
-from attitude_control.drivers.cansimple import CLOSED_LOOP, IDLE, SPEED_CONTROL, Frame
+from attitude_control.drivers.cansimple import CALIBRATIONS, CLOSED_LOOP, IDLE, SPEED_CONTROL, Frame
 from attitude_control.drivers.odrive import Odrive
 from plant_sim.emulators.base import Unit
 
@@ -17,6 +17,16 @@ SPEED_STEP = 1 / 256  # turns/s
 CYCLES = {Frame.HEARTBEAT: 0.1, Frame.ESTIMATES: 0.01}  # s, as from the factory
 OVERHEATED = {"0.5.6": 0x40, "0.6": 0x2000}
 LONGEST_LINE = 32
+MOTOR_FAILED, ENCODER_FAILED, NO_RESPONSE = 0x40, 0x100, 4  # errors of 0.5.6, and a result of 0.6
+POLE_PAIRS = 7
+SCAN_SPEED, SEARCH_SPEED = 4 * math.pi / POLE_PAIRS, 40 / POLE_PAIRS  # rad/s
+OFFSET_SCAN = ((1.0, 0.0), (4.0, SCAN_SPEED), (4.0, -SCAN_SPEED))
+PROCEDURES = {  # the seconds and the speed of each part, with the factory's settings
+    CALIBRATIONS["encoder_offset"]: OFFSET_SCAN,
+    CALIBRATIONS["index_search"]: ((1.5, SEARCH_SPEED),),
+    CALIBRATIONS["full"]: ((4.0, 0.0), *OFFSET_SCAN),
+}
+BAUD_SEARCH_SECONDS = 0.3  # of the host's frames, before firmware 0.6 has found the bit rate
 
 
 class Axis(Unit):
@@ -33,6 +43,13 @@ class Axis(Unit):
         )
         self.watchdog, self.is_watched, self.fed_at = watchdog, watchdog > 0, -math.inf
         self.has_expired_in_flight = False
+        self.is_calibrated = self.has_estimates = self.has_encoder = True
+        self.result, self.requested_at, self.scan_speed = 0, 0.0, 0.0
+
+    def power_cycle(self) -> None:
+        """An incremental encoder forgets the rotor's phase. The motor's calibration is saved."""
+        self.axis_state, self.is_calibrated = IDLE, False
+        self.has_estimates = self.firmware != "0.5.6"  # which gives zeros until in closed loop
 
     def obey(self, frame: Frame, values: tuple[Any, ...], now: float) -> None:
         """Firmware 0.5.6 takes any frame as a sign of life, and 0.6 those that command motion."""
@@ -40,9 +57,9 @@ class Axis(Unit):
         if self.firmware == "0.5.6" or frame in feeding:
             self.fed_at = now
         if frame == Frame.SET_STATE:
-            self.axis_state = CLOSED_LOOP if values[0] == CLOSED_LOOP and not self.errors else IDLE
+            self._request(values[0], now)
         elif frame == Frame.SET_MODE:
-            self.mode, self.holds_speed = values[0], values[0] >= SPEED_CONTROL
+            self.mode = values[0]
         elif frame == Frame.SET_SPEED:
             self.wanted_speed, self.torque = values
         elif frame == Frame.SET_TORQUE:
@@ -51,22 +68,58 @@ class Axis(Unit):
             self.speed_limit = values[0]
         elif frame == Frame.CLEAR_ERRORS:
             self.errors, self.has_expired_in_flight = 0, False
+        self.holds_speed = self.mode >= SPEED_CONTROL or self.axis_state in PROCEDURES
+
+    def _request(self, state: int, now: float) -> None:
+        """Any request ends a calibration that is under way, unfinished."""
+        self.axis_state, self.requested_at, self.scan_speed = IDLE, now, 0.0
+        if self.errors or state not in (CLOSED_LOOP, *PROCEDURES):
+            return
+        self.has_estimates |= state == CLOSED_LOOP
+        if state == CLOSED_LOOP and not self.is_calibrated:
+            self._fail(MOTOR_FAILED, cansimple.NOT_CALIBRATED)
+        else:
+            self.axis_state, self.result = state, 0
+
+    def _fail(self, error: int, result: int) -> None:
+        if self.firmware == "0.5.6":
+            self.errors |= error
+        else:
+            self.result = result
+
+    def calibrate(self, now: float) -> None:
+        """Go on with a calibration that is under way. It turns the motor in open loop."""
+        if self.axis_state not in PROCEDURES:
+            return
+        elapsed = now - self.requested_at
+        for seconds, speed in PROCEDURES[self.axis_state]:
+            if elapsed < seconds:
+                self.scan_speed = speed
+                return
+            elapsed -= seconds
+        self.axis_state, self.is_calibrated = IDLE, self.has_encoder
+        if not self.has_encoder:
+            self._fail(ENCODER_FAILED, NO_RESPONSE)
 
     def mind_watchdog(self, now: float) -> None:
-        """It expires in the idle state too."""
+        """It expires in the idle state too, and cuts a calibration off."""
         if self.is_watched and now - self.fed_at > self.watchdog:
-            self.has_expired_in_flight |= self.axis_state == CLOSED_LOOP
+            self.has_expired_in_flight |= self.axis_state != IDLE
             self.errors, self.axis_state = self.errors | cansimple.WATCHDOG[self.firmware], IDLE
 
     def report(self, frame: Frame) -> tuple[Any, ...]:
         """The values of a cyclic frame."""
         if frame == Frame.HEARTBEAT:
-            return self.errors, self.axis_state
+            return self.errors, self.axis_state, self.result
+        if not self.has_estimates:
+            return 0.0, 0.0
         turns, speed = self.angle / math.tau, self.speed / math.tau
         return round(turns * COUNTS) / COUNTS, round(speed / SPEED_STEP) * SPEED_STEP
 
     def drive(self) -> SetPoint | None:
         """The speed limit applies in torque mode too."""
+        if self.axis_state in PROCEDURES:
+            return SetPoint(self.scan_speed, 0.0)
         if self.axis_state != CLOSED_LOOP:
             return None
         fastest = self.speed_limit * math.tau
@@ -76,7 +129,7 @@ class Axis(Unit):
 
     def state(self) -> str:
         """An idle axis lets its wheel coast."""
-        if self.axis_state == CLOSED_LOOP:
+        if self.axis_state != IDLE:
             return "driven"
         if self.errors & ~cansimple.WATCHDOG[self.firmware]:
             return "error"
@@ -99,6 +152,14 @@ class OdriveEmulator:
         ]
         self.pending, self.is_open, self.garbled = b"", False, False
         self.due = dict.fromkeys(CYCLES, -math.inf)
+        self.has_bit_rate, self.first_heard_at = True, math.inf
+
+    def power_cycle(self) -> None:
+        """Firmware 0.6 then neither sends nor obeys until it has found the host's bit rate."""
+        for axis in self.units:
+            axis.power_cycle()
+        self.has_bit_rate = all(axis.firmware == "0.5.6" for axis in self.units)
+        self.first_heard_at = math.inf
 
     def receive(self, data: bytes, now: float) -> bytes:
         """The adapter acknowledges each line, and rings its bell at one that makes no sense."""
@@ -116,6 +177,10 @@ class OdriveEmulator:
             self.is_open = line == b"O" or (self.is_open and line != b"C")
             return b"\r"
         identifier, answer = int(line[1:4], 16), b"z\r"
+        self.first_heard_at = min(self.first_heard_at, now)
+        self.has_bit_rate |= now - self.first_heard_at > BAUD_SEARCH_SECONDS
+        if not self.has_bit_rate:
+            return answer
         for axis in (axis for axis in self.units if self.is_open and axis.id == identifier >> 5):
             if line[:1] == b"r":
                 if identifier % 32 == Frame.VERSION and self.version:
@@ -144,8 +209,9 @@ class OdriveEmulator:
         lines = []
         for axis in self.units:
             axis.mind_watchdog(now)
+            axis.calibrate(now)
         for frame, cycle in CYCLES.items():
-            if self.is_open and now >= self.due[frame]:
+            if self.is_open and self.has_bit_rate and now >= self.due[frame]:
                 self.due[frame] = max(self.due[frame] + cycle, now)
                 lines += [self._line(axis, frame, *axis.report(frame)) for axis in self.units]
         return b"".join(lines)

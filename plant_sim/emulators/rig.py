@@ -24,6 +24,7 @@ class Rig:
         self.command = idle_command(self.plant.joints)
         self.wheel_angle = np.zeros_like(self.plant.joints.wheel_speed)
         self.runaways: set[str] = set()  # joints whose motors give all they have while powered
+        self.stalled: set[str] = set()  # joints whose motors give nothing, and report no error
         self.steps: int | None = None  # since the release
         self.plant.joints.wheel_speed[:] = self.ideal.wheel_momentum[:] = 0.0
         self._place(ZERO)
@@ -60,7 +61,8 @@ class Rig:
 
     def _effort(self, unit: Unit, joint: Joint) -> float:
         """A wheel's torque or a gimbal's rate. A gimbal's gears hold it when it is not powered."""
-        if (wanted := unit.drive()) is None or (unit.state() == "watchdog"):
+        wanted = unit.drive()
+        if wanted is None or unit.state() == "watchdog" or unit.joint in self.stalled:
             return 0.0
         if not unit.joint.startswith("wheel"):
             running_away = unit.joint in self.runaways and wanted.speed

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from attitude_control.drivers.base import Driver
+from attitude_control.drivers.base import Driver, Joint
 from attitude_control.settings import ANY_CASE, NOT_NEGATIVE, REQUIRED, Part, Settings, setting
 from attitude_control.units import TIME
 from plant_sim.emulators.base import Bus
@@ -20,10 +20,13 @@ EMULATORS: dict[str, Callable[[Any], Bus]] = {
 class Mishap(Settings):
     """A fault of the bench's own. Those of the scenario's `faults` happen on it too."""
 
-    type: Annotated[Literal["unplugged", "corrupt", "overheated", "runaway", "nan"], ANY_CASE] = (
-        setting(REQUIRED, "The first two strike the joint's bus, and `nan` strikes the IMU.")
+    type: Annotated[
+        Literal["unplugged", "corrupt", "overheated", "runaway", "stalled", "reversed", "nan"],
+        ANY_CASE,
+    ] = setting(REQUIRED, "The first two strike the joint's bus, and `nan` strikes the IMU.")
+    at: Annotated[float, TIME, NOT_NEGATIVE] = setting(
+        0.0, "When it happens. A motor is `reversed` from power-up."
     )
-    at: Annotated[float, TIME, NOT_NEGATIVE] = setting(0.0, "When it happens.")
     joint: str = setting("wheel_1", "Whose motor or bus it strikes.")
 
 
@@ -31,6 +34,13 @@ class Emulation(Part):
     """The emulated bench."""
 
     faults: dict[str, Mishap] = setting({}, "Under names of your choice.")
+    cold: bool = setting(False, "Start the devices as just switched on, and not yet calibrated.")
+
+    def mounted(self, name: str, joint: Joint) -> Joint:
+        """A joint as it really is on the bench: against the file's `direction`, if `reversed`."""
+        if any(fault.type == "reversed" and fault.joint == name for fault in self.faults.values()):
+            return joint.model_copy(update={"direction": -joint.direction})
+        return joint
 
 
 def rewired(driver: Driver, port: Path) -> Driver:

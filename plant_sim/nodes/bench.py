@@ -46,8 +46,10 @@ class BenchNode(Shell[BenchSettings]):
         super().__init__()
         settings = self.settings
         buses = {name: EMULATORS[each.type](each) for name, each in settings.drivers.items()}
+        for bus in buses.values() if settings.emulated.cold else ():
+            bus.power_cycle()
         motors = [
-            (unit, settings.drivers[name].joints[unit.joint])
+            (unit, settings.emulated.mounted(unit.joint, settings.drivers[name].joints[unit.joint]))
             for name, bus in buses.items()
             for unit in bus.units
         ]
@@ -114,7 +116,9 @@ class BenchNode(Shell[BenchSettings]):
                 unit.break_down()
         elif mishap.type == "runaway":
             self.rig.runaways.add(unit.joint)
-        else:
+        elif mishap.type == "stalled":
+            self.rig.stalled.add(unit.joint)
+        elif mishap.type == "nan":
             self.sensors.gives_nan = True
 
     def chores(self) -> None:

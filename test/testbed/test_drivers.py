@@ -1,23 +1,33 @@
 """The drivers and the makers' client libraries, over pseudo-terminals, against the emulators."""
 
 import contextlib
+import errno
 import json
 import math
+import os
+import re
+import struct
 import threading
 import time
+from collections import deque
 from pathlib import Path
 
+import can
 import numpy as np
 import pytest
+from can.interfaces.socketcan import SocketcanBus
 from live import wait_until
 from support import write
 
-from attitude_control.drivers import dynamixel
+from attitude_control.drivers import dynamixel, odrive, odrive_arming
 from attitude_control.drivers.base import DeviceError
+from attitude_control.drivers.cansimple import Frame
 from attitude_control.drivers.group import MotorGroup
+from attitude_control.drivers.slcan import open_adapter
 from attitude_control.signals import idle_command
 from attitude_lab.graph.hardware import load_hardware
 from attitude_lab.scenario.model import load
+from plant_sim.emulators import odrive as emulated_odrive
 from plant_sim.emulators.terminal import Terminal
 from plant_sim.emulators.wiring import EMULATORS, rewired
 
@@ -36,7 +46,7 @@ ENDPOINTS = {
 class Bus:
     """One driver and its emulator. The devices' clock runs on a thread, as the bench's would."""
 
-    def __init__(self, stack, scenario, name, **changes):
+    def __init__(self, stack, scenario, name, cold=False, **changes):
         drivers = {"wheels": ODRIVE, "gimbals": DYNAMIXEL}
         drivers[name] = drivers[name] | changes
         document = {"emulated": {}, "drivers": drivers, "sensors": {"imu": {"topic": "raw"}}}
@@ -44,6 +54,8 @@ class Bus:
         fitted = load_hardware(write(document), self.vehicle).drivers[name]
         self.driver = rewired(fitted, Path("port"))
         self.emulator = EMULATORS[fitted.type](fitted)
+        if cold:
+            self.emulator.power_cycle()
         self.units, self.line = self.emulator.units, Terminal(self.emulator, Path("port"))
         self.command = idle_command(self.vehicle.actuators.joints())
         done = threading.Event()
@@ -111,8 +123,7 @@ def test_a_spinning_cmg_wheel_is_taken_up_at_its_speed(bus):
     wheels = bus("testbed-cmgs", "wheels")
     wheels.units[0].speed = 25 * math.tau
     wheels.open().enable()
-    wheels.drive_until(wheels.units[0].drive)
-    assert wheels.units[0].holds_speed
+    wheels.drive_until(lambda: not wheels.group.device.starting and wheels.units[0].holds_speed)
     assert wheels.units[0].drive().speed == pytest.approx(25 * math.tau)
 
 
@@ -132,7 +143,8 @@ def test_firmware_0_6_has_its_watchdog_set_by_the_driver(bus):
     assert wheels.units[2].is_watched and wheels.proved == pytest.approx(0.1)
 
 
-def test_the_endpoints_of_another_firmware_are_never_written(bus):
+def test_the_endpoints_of_another_firmware_are_never_written(bus, monkeypatch):
+    monkeypatch.setattr(odrive, "ANSWER_SECONDS", 2.0)
     wheels = bus("testbed-wheels", "wheels", file=write(ENDPOINTS, "flat_endpoints.json"))
     Path("flat_endpoints.json").write_text(json.dumps(ENDPOINTS | {"fw_version": "0.6.9"}))
     with pytest.raises(DeviceError, match=r"is not hardware 4\.4\.58 with 0\.6\.9"):
@@ -154,7 +166,7 @@ def test_the_endpoints_of_another_firmware_are_never_written(bus):
 def test_a_fault_on_the_can_bus_is_named(bus, strike, words):
     wheels = bus("testbed-wheels", "wheels", firmware="0.5.6")
     wheels.open().enable()
-    wheels.drive_until(wheels.units[2].drive)
+    wheels.drive_until(lambda: not wheels.group.device.starting)
     strike(wheels)
     assert words in wheels.fault()
     wheels.group.close()
@@ -222,3 +234,198 @@ def test_a_port_that_is_not_there(bus, name):
     absent.line.unplug()
     with pytest.raises(DeviceError, match=r"cannot be opened.*No such file"):
         absent.open()
+
+
+class KernelQueue:
+    """The socket under python-can's own SocketCAN bus, as Linux treats it.
+
+    It always selects as writable, and a send fails when the link's queue holds 10 frames. Here the
+    axes' own frames crowd the wire, so only one of ours leaves every 4 ms, for the emulator.
+    """
+
+    def __init__(self, wheels):
+        self.adapter = open_adapter("port", 250_000)
+        self.frames, self.is_acknowledged, self.refused = deque(), True, 0
+        self.fileno = self.adapter.fileno
+        self.bus = object.__new__(SocketcanBus)
+        vars(self.bus).update(
+            socket=self, channel="can0", recv=self.adapter.recv, shutdown=lambda: None
+        )
+        self.bus._is_shutdown = True
+        done = threading.Event()
+
+        def transmit():
+            while not done.wait(0.004):
+                if self.frames and self.is_acknowledged:
+                    self.adapter.send(self.frames.popleft())
+
+        (wire := threading.Thread(target=transmit)).start()
+        for undo in (self.adapter.shutdown, wire.join, done.set):
+            wheels.stack.callback(undo)
+
+    def send(self, data):
+        if len(self.frames) >= 10:
+            self.refused += 1
+            raise OSError(errno.ENOBUFS, os.strerror(errno.ENOBUFS))
+        number, size, payload = struct.unpack("=IB3x8s", data)
+        frame = can.Message(arbitration_id=number, data=payload[:size], is_extended_id=False)
+        self.frames.append(frame)
+        return len(data)
+
+
+@pytest.fixture
+def socketcan(bus, monkeypatch):
+    wheels = bus("testbed-cmgs", "wheels", timeout=0.2)
+    wheels.driver = wheels.driver.model_copy(update={"interface": "socketcan", "channel": "can0"})
+    queue = KernelQueue(wheels)
+    monkeypatch.setattr(can, "Bus", lambda *given, **named: queue.bus)
+    return wheels, queue
+
+
+def test_arming_waits_for_room_in_socketcans_queue(socketcan):
+    wheels, queue = socketcan
+    wheels.open().enable()
+    wheels.drive_until(lambda: all(unit.drive() and unit.holds_speed for unit in wheels.units))
+    assert queue.refused
+    assert all(unit.speed_limit > 40 for unit in wheels.units)  # no frame was left out
+
+
+def test_a_queue_that_never_drains_is_named(socketcan):
+    wheels, queue = socketcan
+    wheels.open()
+    queue.is_acknowledged = False
+    with pytest.raises(DeviceError, match=r"transmit queue of can0 has been full.*acknowledges"):
+        wheels.group.enable()
+
+
+def test_axes_without_power_are_not_taken_for_a_full_queue(socketcan, monkeypatch):
+    monkeypatch.setattr(odrive, "ANSWER_SECONDS", 0.5)
+    wheels, queue = socketcan
+    wheels.emulator.power_cycle()
+    queue.is_acknowledged = False
+    with pytest.raises(DeviceError, match=r"wheel_1 \(node 1\) sends no heartbeat: check power"):
+        wheels.open()
+    assert queue.refused
+
+
+def test_firmware_0_6_is_spoken_to_until_it_has_found_the_bit_rate(bus):
+    wheels = bus("testbed-wheels", "wheels", cold=True)
+    wheels.units[1].speed = math.tau
+    assert wheels.open().read()[1].speed == pytest.approx(math.tau)
+
+
+@pytest.fixture
+def quick_calibration(monkeypatch):
+    """A ninth of the time: for the encoder's offset 1 s, which outlasts the tests' watchdogs."""
+    for state, parts in emulated_odrive.PROCEDURES.items():
+        shorter = [(seconds / 9, speed) for seconds, speed in parts]
+        monkeypatch.setitem(emulated_odrive.PROCEDURES, state, shorter)
+
+
+@pytest.mark.parametrize("fed", [False, True])
+def test_a_saved_watchdog_cuts_off_a_calibration_unless_it_is_fed(fed):
+    # main.cpp of 0.5.6 disarms the motor in any state; encoder.cpp takes 1 + 4 + 4 s.
+    axis = emulated_odrive.Axis("wheel_1", 0, "0.5.6", watchdog=0.4)
+    axis.power_cycle()
+    axis.obey(Frame.SET_STATE, (7,), 0.0)
+    for now in np.arange(0.05, 9.1, 0.1):
+        assert not axis.is_calibrated
+        if fed:
+            axis.obey(Frame.SET_TORQUE, (0.0,), now)
+        axis.mind_watchdog(now)
+        axis.calibrate(now)
+    assert (axis.is_calibrated, axis.errors) == ((True, 0) if fed else (False, 0x800))
+
+
+@pytest.mark.parametrize(
+    ("firmware", "calibrate", "state"),
+    [("0.5.6", "encoder_offset", 7), ("0.5.6", "index_search", 6), ("0.6", "full", 3)],
+)
+def test_a_cold_axis_is_calibrated_once_armed(bus, quick_calibration, firmware, calibrate, state):
+    wheels = bus("testbed-wheels", "wheels", cold=True, firmware=firmware, calibrate=calibrate)
+    wheels.units[2].is_calibrated = True
+    group, seen = wheels.open(), set()
+    assert not any(unit.drive() for unit in wheels.units)
+    group.enable()
+    for axis in wheels.units:
+        axis.fed_at, axis.watchdog = time.monotonic(), 0.7
+    wheels.command.wheel_torque[:] = 0.02
+
+    def has_started():
+        seen.update((unit.id, unit.axis_state) for unit in wheels.units)
+        return not group.device.starting
+
+    wheels.drive_until(lambda: has_started() or wheels.units[2].torque == pytest.approx(0.02))
+    assert not group.device.starting  # the warm axis waited for the cold ones
+    assert {pair for pair in seen if pair[1] not in (1, 8)} == {(1, state), (2, state)}
+    wheels.drive_until(lambda: all(u.drive().torque == pytest.approx(0.02) for u in wheels.units))
+
+
+@pytest.mark.parametrize("firmware", ["0.5.6", "0.6"])
+def test_a_cold_axis_that_may_not_be_calibrated_is_refused_with_the_steps(bus, firmware):
+    wheels = bus("testbed-wheels", "wheels", cold=True, firmware=firmware)
+    wheels.open().enable()
+    fault = wheels.fault()
+    assert "wheel_1 (node 1) does not enter closed-loop control" in fault
+    assert "`calibrate: encoder_offset`" in fault
+
+
+@pytest.mark.parametrize(
+    ("firmware", "words"), [("0.5.6", "encoder failed"), ("0.6", "the encoder does not respond")]
+)
+def test_a_calibration_that_fails_is_named(bus, quick_calibration, firmware, words):
+    wheels = bus("testbed-wheels", "wheels", True, firmware=firmware, calibrate="encoder_offset")
+    wheels.units[1].has_encoder = False
+    wheels.open().enable()
+    assert re.match(rf"wheel_2 \(node 2\) failed to calibrate.*{words}", wheels.fault())
+
+
+def test_a_calibration_is_bounded_and_ends_with_the_run(bus, monkeypatch):
+    monkeypatch.setattr(odrive_arming, "CALIBRATION_SECONDS", 0.3)
+    wheels = bus("testbed-wheels", "wheels", cold=True, firmware="0.5.6", calibrate="full")
+    wheels.open().enable()
+    assert "wheel_1 (node 1) is still calibrating after 0.3 s" in wheels.fault()
+    wheels.group.close()
+    wait_until(lambda: not any(unit.drive() for unit in wheels.units), "the calibration ended")
+
+
+def test_a_spinning_wheel_that_reports_zero_is_not_braked(bus):
+    wheels = bus("testbed-cmgs", "wheels", cold=True, firmware="0.5.6")
+    for axis in wheels.units:
+        axis.is_calibrated, axis.speed = True, 25 * math.tau  # as with an absolute encoder
+    device = wheels.open().device
+    assert device.read()[0].speed == 0
+    device.enable()
+    wait_until(lambda: device.read() and axis.drive() and axis.holds_speed, "it held a speed")
+    assert axis.drive().speed == pytest.approx(25 * math.tau)
+
+
+def test_an_axis_that_something_else_powers_is_a_fault(bus):
+    wheels = bus("testbed-wheels", "wheels")
+    wheels.open()
+    with wheels.line.lock:
+        wheels.units[1].obey(Frame.CLEAR_ERRORS, (), time.monotonic())
+        wheels.units[1].obey(Frame.SET_STATE, (8,), time.monotonic())
+    assert "wheel_2 (node 2) is powered, though the driver is not armed" in wheels.fault()
+
+
+@pytest.mark.parametrize(
+    ("strike", "words"),
+    [
+        (lambda servo: servo.put(dynamixel.FIRMWARE, 37), "has firmware 37.*no bus watchdog"),
+        (lambda servo: setattr(servo, "undefined", {44}), r"address 44 \(access error\).*X series"),
+    ],
+)
+def test_a_servo_that_cannot_be_driven_safely_is_refused(bus, strike, words):
+    gimbals = bus("testbed-cmgs", "gimbals")
+    strike(gimbals.units[1])
+    with pytest.raises(DeviceError, match=rf"gimbal_2 \(id 2\) .*{words}"):
+        gimbals.open()
+
+
+def test_settings_left_in_a_servos_memory_are_replaced(bus):
+    gimbals = bus("testbed-cmgs", "gimbals")
+    gimbals.units[0].put(dynamixel.STATUS_RETURN, 0)  # it answers no read
+    gimbals.units[0].put(dynamixel.ACCELERATION, 1)  # it would stop slowly
+    assert len(gimbals.open().read()) == 4
+    assert gimbals.units[0].get(dynamixel.ACCELERATION) == 0

@@ -184,26 +184,30 @@ def test_the_heartbeats_in_odrives_can_guide():
     # Its candump of two axes, one idle and one in closed loop.
     for identifier, text, node, state in [(0x001, "01", 0, 1), (0x021, "08", 1, 8)]:
         data = bytes.fromhex(f"00 00 00 00 {text} 00 00 00")
-        assert cansimple.decode(identifier, data) == (node, Frame.HEARTBEAT, (0, state))
+        assert cansimple.decode(identifier, data) == (node, Frame.HEARTBEAT, (0, state, 0))
 
 
 def test_the_odrive_driver_sends_the_frames_of_the_makers_tables(axes):
     # Ids and offsets are those of can_simple.cpp (0.5.6) and can_simple_messages.hpp (0.6).
     sent = []
-    axes.bus.send = lambda frame, timeout: sent.append(
+    axes.link.bus.send = lambda frame, timeout: sent.append(
         f"{frame.arbitration_id:03X}#{frame.data.hex().upper()}"
     )
+    axes.motors[1] = axes.motors[1]._replace(holds_speed=True)
     axes.latest[1, Frame.ESTIMATES] = (0.0, 1.0)
     axes.enable()
+    axes._take_up(1)
     axes.write([SetPoint(0.0, -2.0)])
     axes.disable()
     assert sent == [
         "02F#0000484200002041",  # limits: 50 turns/s, 10 A
         "02B#0100000001000000",  # torque control, passthrough
-        "02D#0000803F00000000",  # the present 1 turn/s, and no torque
+        "02E#00000000",  # no torque
         "038#00",  # clear errors
         "027#08000000",  # closed loop
-        "02E#000000C0",  # -2 N m
+        "02D#0000803F00000000",  # the present 1 turn/s, and no torque
+        "02B#0200000001000000",  # speed control, passthrough
+        "02D#00000000000000C0",  # no speed, and -2 N m
         "027#01000000",  # idle
     ]
 
@@ -241,7 +245,7 @@ def test_the_odrive_driver_names_a_bad_frame_and_reads_past_it(axes, monkeypatch
 
     axes.latest.clear()
     with monkeypatch.context() as patch:
-        patch.setattr(axes.bus, "serialPortOrig", Port())
+        patch.setattr(axes.link.bus, "serialPortOrig", Port())
         for _ in range(len(noise) + 1):
             try:
                 axes._receive()
