@@ -6,8 +6,9 @@ from attitude_control.drivers.base import Joint
 from attitude_control.drivers.group import index_of
 from attitude_control.math.quaternion import rotate, store_quat
 from attitude_control.math.vector import ZERO, Vec3, store, vec
+from attitude_control.orbit.renewal import TableRenewal
 from attitude_control.signals import idle_command
-from plant_sim.dynamics import ATTITUDE, MOMENTUM, RATE, Truth
+from plant_sim.dynamics import ATTITUDE, MOMENTUM, RATE, Plant, Truth
 from plant_sim.emulators.base import Unit
 from plant_sim.imperfect import ImperfectPlant
 from plant_sim.spacecraft import World
@@ -20,7 +21,7 @@ class Rig:
 
     def __init__(self, world: World, motors: list[tuple[Unit, Joint]]) -> None:
         self.world, self.motors, self.plant = world, motors, _unguarded(world).plant()
-        self.ideal = self.plant.ideal if isinstance(self.plant, ImperfectPlant) else self.plant
+        self._renewal = TableRenewal(world.orbit, world.period)
         self.command = idle_command(self.plant.joints)
         self.wheel_angle = np.zeros_like(self.plant.joints.wheel_speed)
         self.runaways: set[str] = set()  # joints whose motors give all they have while powered
@@ -29,6 +30,11 @@ class Rig:
         self.plant.joints.wheel_speed[:] = self.ideal.wheel_momentum[:] = 0.0
         self._place(ZERO)
         self._turn_shafts()
+
+    @property
+    def ideal(self) -> Plant:
+        """The dynamics, without the actuators' imperfections."""
+        return self.plant.ideal if isinstance(self.plant, ImperfectPlant) else self.plant
 
     @property
     def time(self) -> float:
@@ -46,6 +52,7 @@ class Rig:
 
     def step(self) -> None:
         """One period with the motors as they are driven now."""
+        self.plant = self._renewal.covering(self.plant, self.time)
         for unit, joint in self.motors:
             wheel = unit.joint.startswith("wheel")
             part = self.command.wheel_torque if wheel else self.command.gimbal_rate
