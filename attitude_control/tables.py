@@ -2,15 +2,18 @@
 
 import csv
 import itertools
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from attitude_control.errors import InputError, under
-from attitude_control.text import read_text
-from attitude_control.units import TIME, Kind
+from attitude_control.text import MOST_DATA_BYTES, read_ends, read_text
+from attitude_control.units import ANGLE, TIME, Kind
 
 _HEADING = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
 _STARTS_NUMBER = re.compile(r"[-+−–]?[.,]?\d")
@@ -24,15 +27,17 @@ class Table:
     """The cells under a row of headings such as `time (min)`. Faults raise `ValueError`.
 
     Titles, comments and empty rows are passed over. The cells may be parted by commas, semicolons
-    or tabs, and with the latter two may have decimal commas.
+    or tabs, and with the latter two may have decimal commas. With `last_row_only`, the file may
+    have any length.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, last_row_only: bool = False) -> None:
         self.path = path
         try:
-            lines = read_text(path).split("\n")
+            text = read_ends(path) if last_row_only else read_text(path, MOST_DATA_BYTES)
         except InputError as error:
             raise ValueError(str(error)) from None
+        lines = text.split("\n")
         data = [line for line in lines if _STARTS_NUMBER.match(line.lstrip(" \t\"';,"))]
         self._delimiter = next((d for d in ";\t|" if data and all(d in each for each in data)), ",")
         rows = self._rows(lines)
@@ -44,10 +49,17 @@ class Table:
             first -= 1
         self.headings = _headings([cells for _, cells in rows[:first] if sum(map(bool, cells)) > 1])
         self.rows = [(line, cells) for line, cells in rows[first:] if not _COMMENT.match(cells[0])]
+        self._all_rows, self._last_row_only = self.rows, last_row_only
+        if last_row_only:
+            self.rows = [row for row in self.rows if _STARTS_NUMBER.match(row[1][0])][-1:]
         for line, cells in self.rows:
             if len(cells) > (len(self.headings) or width):
                 cause = "more cells than columns: part them by semicolons if commas are decimal"
-                raise ValueError(f"{path}:{line}: {cause}")
+                raise ValueError(f"{self.place(line)}: {cause}")
+
+    def place(self, line: int) -> str:
+        """The file and a line of it, for a message."""
+        return f"{self.path}: last row" if self._last_row_only else f"{self.path}:{line}"
 
     def _rows(self, lines: list[str]) -> list[tuple[int, list[str]]]:
         reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
@@ -73,29 +85,35 @@ class Table:
             heading = f"{names[0]} ({kind.si})" if kind.si else names[0]
             raise ValueError(f"{self.path}: expected one column headed `{heading}`")
         index, unit = found[0]
-        cells = [(line, row[index] if index < len(row) else "") for line, row in self.rows]
-        values = []
-        for line, cell in cells:
+        values, size = [], math.nan
+        with suppress(ValueError):  # then each cell needs a unit of its own, or is refused below
+            size = float(kind.read(1.0, unit))
+        for line, row in self.rows:
             try:
-                values.append(float(kind.read(self._decimal(cell), unit)))
+                cell = self._decimal(row[index] if index < len(row) else "")
+                value = _plain_number(cell) * size
+                # The full reading is slow, and is needed only for a unit in the cell or a fault.
+                is_plain = math.isfinite(value) and (unit or kind is not ANGLE)
+                values.append(value if is_plain else float(kind.read(cell, unit)))
             except (ValueError, TypeError) as error:
-                raise ValueError(f"{self.path}:{line}: {names[0]}: {error}") from None
+                raise ValueError(f"{self.place(line)}: {names[0]}: {error}") from None
         return values
 
     def _decimal(self, cell: str) -> str:
         """A cell with a decimal point. `1,000` and `1.000` are refused where ambiguous."""
         if "," in cell and "." in cell:
             raise ValueError(f"{cell!r:.40} has a thousands separator: leave it out")
-        mark = next((m for m in ",." if m in cell), "")
+        mark = "," if "," in cell else "."
         doubtful = mark == "," or self._delimiter == ";"
-        if doubtful and _GROUPED.match(cell) and not self._is_decimal_mark(mark):
+        if doubtful and _GROUPED.match(cell) and mark not in self._decimal_marks:
             raise ValueError(f"{cell!r} could be thousands or a fraction: write it unambiguously")
         return cell.replace(",", ".")
 
-    def _is_decimal_mark(self, mark: str) -> bool:
-        """Whether some other cell can only be read with this as the decimal mark."""
-        cells = (cell for _, row in self.rows for cell in row if _STARTS_NUMBER.match(cell))
-        return any(mark in cell and not _GROUPED.match(cell) for cell in cells)
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """The marks that some cell has where they can only be decimal."""
+        cells = (cell for _, row in self._all_rows for cell in row if _STARTS_NUMBER.match(cell))
+        return {mark for cell in cells if not _GROUPED.match(cell) for mark in ",." if mark in cell}
 
     def times(self) -> list[float]:
         """The column of times, which must rise from zero or later."""
@@ -104,6 +122,14 @@ class Table:
             if time <= earlier:
                 raise ValueError(f"{self.path}:{line}: times must rise, from 0 on: sort the rows")
         return times
+
+
+def _plain_number(cell: str) -> float:
+    """The number, or NaN if the cell holds anything more or else."""
+    try:
+        return float(cell)
+    except ValueError:
+        return math.nan
 
 
 def _headings(above: list[list[str]]) -> list[tuple[str, str]]:

@@ -4,14 +4,16 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, ValidationError, model_validator
+from pydantic import BeforeValidator, model_validator
+from transforms3d.euler import euler2quat
 
 from attitude_control.errors import SettingError
 from attitude_control.guidance.planner import Guarded, Planner, eigenaxis
 from attitude_control.guidance.timetable import FramedGuidance, Stretch, Timetable, stretches
-from attitude_control.math.attitude import Attitude
-from attitude_control.math.quaternion import IDENTITY, from_mrp, shortest, to_mrp
-from attitude_control.math.vector import Vec3, vec
+from attitude_control.kernel import Array
+from attitude_control.math.attitude import ROUNDING
+from attitude_control.math.quaternion import IDENTITY, from_mrp
+from attitude_control.math.vector import Vec3
 from attitude_control.orbit import Orbit
 from attitude_control.settings import (
     ANY_CASE,
@@ -20,7 +22,6 @@ from attitude_control.settings import (
     REQUIRED,
     Numbers,
     Range,
-    problems,
     setting,
 )
 from attitude_control.tables import Table, in_place_of_file
@@ -33,30 +34,27 @@ def _end_to_end(rows: Any) -> Any:
     return tuple(n for row in rows for n in (row if isinstance(row, tuple) else (row,)))
 
 
-def _attitudes(table: Table) -> list[Vec3]:
-    """The MRPs of each row, from a quaternion or from yaw, pitch and roll."""
-    forms: list[dict[str, Any]]
+def _quaternions(table: Table) -> Array:
+    """Rows of w, x, y and z, from a quaternion or from yaw, pitch and roll."""
     if table.has("qw", "qx", "qy", "qz"):
-        parts = zip(*(table.column([f"q{part}"], NUMBER) for part in "wxyz"), strict=True)
-        forms = [{"quaternion": dict(zip("wxyz", row, strict=True))} for row in parts]
-    elif table.has("yaw", "pitch", "roll"):
+        rows = np.transpose([table.column([f"q{part}"], NUMBER) for part in "wxyz"])
+        lengths = np.linalg.norm(rows, axis=1)
+        for i in np.flatnonzero(abs(lengths - 1) > ROUNDING):
+            cause = f"a quaternion must have length 1, not {lengths[i]:g}: check its parts"
+            raise ValueError(f"{table.place(table.rows[i][0])}: {cause}")
+        return np.asarray(rows / lengths[:, None])
+    if table.has("yaw", "pitch", "roll"):
         angles = zip(*(table.column([n], ANGLE) for n in ("yaw", "pitch", "roll")), strict=True)
-        forms = [{"euler": row, "sequence": "ZYX"} for row in angles]
-    else:
-        headings = "`qw`, `qx`, `qy` and `qz`, or `roll (deg)`, `pitch (deg)` and `yaw (deg)`"
-        raise ValueError(f"{table.path}: expected columns headed {headings}")
-    found = []
-    for (line, _), form in zip(table.rows, forms, strict=True):
-        try:
-            found.append(to_mrp(shortest(Attitude.model_validate(form).quat())))
-        except ValidationError as error:
-            raise ValueError(f"{table.path}:{line}: {next(problems(error))[1]}") from None
-    return found
+        return np.array([euler2quat(*row, axes="rzyx") for row in angles])
+    headings = "`qw`, `qx`, `qy` and `qz`, or `roll (deg)`, `pitch (deg)` and `yaw (deg)`"
+    raise ValueError(f"{table.path}: expected columns headed {headings}")
 
 
 def _mrps_and_times(path: Path) -> tuple[Any, list[float]]:
     table = Table(path)
-    return _attitudes(table), table.times()
+    rows = _quaternions(table)
+    rows *= np.where(rows[:, :1] < 0, -1.0, 1.0)  # the short way round, so that no MRP is infinite
+    return (rows[:, 1:] / (1.0 + rows[:, :1])).ravel().tolist(), table.times()
 
 
 class Setpoints(Guarded, FramedGuidance):
@@ -102,7 +100,7 @@ class Setpoints(Guarded, FramedGuidance):
 
     def relative(self, orbit: Orbit | None) -> Timetable:
         """One stretch for each set-point, or several where the rate is limited."""
-        attitudes = [from_mrp(vec(row)) for row in np.reshape(self.mrps, (-1, 3))]
+        attitudes = [from_mrp(Vec3(*self.mrps[i : i + 3])) for i in range(0, len(self.mrps), 3)]
         made, guard = [Stretch(0.0, IDENTITY)], self.guard(orbit, self.frame)
         for i, (time, attitude) in enumerate(zip(self.times, attitudes, strict=True)):
             last = made[-1]

@@ -111,7 +111,7 @@ def adopt(value: Any, place: str, depth: int = 0) -> Any:
 def as_yaml(value: Any) -> str:
     """Plain data or a document as YAML text."""
 
-    class Dumper(yaml.SafeDumper):
+    class Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
         def ignore_aliases(self, data: Any) -> bool:
             return True
 
