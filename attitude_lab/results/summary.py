@@ -6,6 +6,7 @@ from typing import Any
 from attitude_control.kernel import Array
 from attitude_control.signals import Channel
 from attitude_lab.results.figures import STANDARD, Expectation, Gauge
+from attitude_lab.results.oscillation import OscillationDetector, oscillation_warning
 from attitude_lab.scenario.model import Scenario
 
 Summary = dict[str, Any]
@@ -34,7 +35,9 @@ class Summarizer:
         self.rows = 0
         channels = scenario.layout.channels.values()
         self._alarms = [_Alarm(channel, scenario) for channel in channels if channel.alarm]
-        self._all = [*self.gauges, *(gauge for alarm in self._alarms for gauge in alarm.gauges)]
+        self._detector = OscillationDetector(scenario)
+        self._all: list[Gauge | OscillationDetector] = [*self.gauges, self._detector]
+        self._all += [gauge for alarm in self._alarms for gauge in alarm.gauges]
 
     def restart(self, scenario: Scenario) -> None:
         """Begin another run, which has the same columns and expectations."""
@@ -68,6 +71,9 @@ class Summarizer:
             for gauge in self.gauges
             if gauge.name in scenario.expect
         }
+        warnings = list(filter(None, map(_Alarm.text, self._alarms)))
+        if oscillation := self._detector.oscillation():
+            warnings.insert(0, oscillation_warning(oscillation, scenario))
         return {
             "name": scenario.name,
             "status": ending.status,
@@ -75,7 +81,8 @@ class Summarizer:
             **{name: values.get(name) for name in STANDARD},
             "steps": max(self.rows - 1, 0),
             "loop_seconds": ending.loop_seconds,
-            "warnings": list(filter(None, map(_Alarm.text, self._alarms))),
+            "oscillates": oscillation is not None,
+            "warnings": warnings,
             "expect": verdicts,
             "passed": whole and all(v["passed"] is not False for v in verdicts.values()),
         }
@@ -125,9 +132,17 @@ def verdict_line(summary: Summary) -> str:
     """The outcome in one sentence."""
     if summary["status"] != "ok":
         return f"{summary['status'].capitalize()}: {summary['reason']}"
+    verdict = _expectations_line(summary)
+    if summary["oscillates"]:
+        return ". ".join(filter(None, ["Oscillates at the actuators' limits", verdict]))
+    is_settled = summary["settling_time"] is not None
+    return verdict or ("Settled" if is_settled else "Finished without settling")
+
+
+def _expectations_line(summary: Summary) -> str:
     judged = [name for name, each in summary["expect"].items() if each["passed"] is not None]
     if missed := [name for name in judged if not summary["expect"][name]["passed"]]:
         return f"Missed {len(missed)} of {len(judged)} expectations: {', '.join(missed)}"
     if judged:
         return "Met its expectation" if len(judged) == 1 else f"Met all {len(judged)} expectations"
-    return "Finished without settling" if summary["settling_time"] is None else "Settled"
+    return ""

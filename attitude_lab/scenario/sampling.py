@@ -1,4 +1,4 @@
-"""Whether the period is short enough for a law's gains, on the true body."""
+"""Whether a law's gains suit the period, the delays and the flexible modes of the true body."""
 
 import math
 from copy import deepcopy
@@ -12,10 +12,13 @@ from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z
 from attitude_control.signals import Joints, Observation, Reference, idle_command
+from attitude_control.units import TIME
+from attitude_lab.scenario.delayed_loop import Delay, DelayedLoop, Path
+from plant_sim.sensors.base import Sensor
 from plant_sim.spacecraft import World
 
 NUDGE = 1e-9  # rad and rad/s: too little for any law to saturate
-MARGIN = 0.75  # of the longest stable period; nearer to it the torque flips at every sample
+MARGIN = 0.75  # of the longest stable period or delay; nearer to it the loop rings for long
 
 
 def period_doubts(world: World, flight: Flight) -> list[str]:
@@ -24,12 +27,52 @@ def period_doubts(world: World, flight: Flight) -> list[str]:
         return []
     cluster, joints = world.actuators.cluster(), world.actuators.joints()
     inertia = np.array(world.spacecraft.body_inertia() + cluster.carried_inertia(joints))
-    longest = longest_period(inertia, *linear_gains(flight))
-    if world.period <= MARGIN * longest:
+    spring, damper = linear_gains(flight)
+    longest = longest_period(inertia, spring, damper)
+    if world.period > MARGIN * longest:
+        cause = f"the controller's gains, which make this body unstable from {longest:.2g} s on"
+        mend = f"use {0.25 * longest:.2g} s or less, or lower the gains"
+        return [f"period: {world.period:g} s is too long for {cause}: {mend}"]
+    if math.isinf(longest) or world.kind == "torquers":
         return []
-    cause = f"the controller's gains, which make this body unstable from {longest:.2g} s on"
-    mend = f"use {0.25 * longest:.2g} s or less, or lower the gains"
-    return [f"period: {world.period:g} s is too long for {cause}: {mend}"]
+    loop = DelayedLoop(inertia, world.spacecraft.modes(), spring, damper, world.period)
+    return _delay_warnings(loop, loop_delays(world, flight), world.duration)
+
+
+def loop_delays(world: World, flight: Flight) -> list[Delay]:
+    """What makes the loop late, longest first. A Kalman filter brings an attitude up to date."""
+    found = [Delay("command_delay", "command", world.command_delay)]
+    found += [Delay(f"actuators.{world.kind}.gimbal_lag", "lag", world.driven.authority().lag)]
+    paths: dict[Path, Sensor] = {"rate": world.sensors.gyro}
+    if flight.observer is None or flight.observer.type == "hold":
+        paths["attitude"] = world.sensors.star_tracker
+    for path, sensor in paths.items():
+        held = 0.5 * ((sensor.period or world.period) - world.period)  # the mean age of a sample
+        found += [Delay(f"sensors.{sensor.key}.delay", path, sensor.delay)]
+        found += [Delay(f"sensors.{sensor.key}.period", path, held)]
+    return sorted((each for each in found if each.seconds > 0), key=lambda each: -each.seconds)
+
+
+def _delay_warnings(loop: DelayedLoop, delays: list[Delay], duration: float) -> list[str]:
+    def is_stable(share: float) -> bool:
+        """A motion that does not even grow e-fold within the run is no fault of it."""
+        return loop.growth_rate(delays, share) * duration < 1.0
+
+    if not (delays or len(loop.modes)) or (is_stable(1.0) and is_stable(1.0 / MARGIN)):
+        return []
+    if not is_stable(0.0):
+        cause = "these gains make a flexible or slosh mode unstable at this period"
+        return [f"controller: {cause}: lower the gains, or shorten the period"]
+    low, high = 0.0, 1.0 / MARGIN if is_stable(1.0) else 1.0
+    for _ in range(10):
+        middle = 0.5 * (low + high)
+        low, high = (middle, high) if is_stable(middle) else (low, middle)
+    longest, *others = delays
+    also = "".join(f", with {TIME.show(each.seconds)} from {each.key}" for each in others)
+    state = "nearly unstable" if low >= 1.0 else "unstable"
+    cause = f"a delay of {TIME.show(longest.seconds)}{also}{',' * bool(also)}"
+    hint = f"These gains bear {low:.0%} of that: shorten the delay, or lower the gains"
+    return [f"{longest.key}: {cause} makes the loop {state}. {hint}"]
 
 
 def longest_period(inertia: Array, spring: Array, damper: Array) -> float:
