@@ -52,7 +52,32 @@ if(NOT INTERFACES_ONLY)
     endforeach()
   endforeach()
   install_executable(attitude attitude_lab.cli bin)
+
+  # `ros2 launch` runs the launch files with the system's Python, whichever environment is active.
+  # So that it finds the libraries that pip put in a virtual one, the setup files name that too.
+  execute_process(COMMAND "${Python3_EXECUTABLE}" -c
+    "import sys, sysconfig; print(sysconfig.get_path('purelib') * (sys.prefix != sys.base_prefix))"
+    OUTPUT_VARIABLE venv_packages OUTPUT_STRIP_TRAILING_WHITESPACE)
+  if(venv_packages)
+    set(AMENT_CMAKE_ENVIRONMENT_HOOKS_DESC_venv "prepend-non-duplicate;PYTHONPATH;${venv_packages}")
+    ament_environment_hooks(cmake/venv.sh.in)
+  endif()
+
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+endif()
+
+# `colcon test` runs each test folder, and each file beside them, against the installed package.
+if(BUILD_TESTING AND NOT INTERFACES_ONLY)
+  find_package(ament_cmake_pytest REQUIRED)
+  file(GLOB test_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/test"
+    test/test_*.py test/*/test_*.py)
+  list(TRANSFORM test_files REPLACE "/.*" "" OUTPUT_VARIABLE suites)
+  list(REMOVE_DUPLICATES suites)
+  foreach(suite IN LISTS suites)
+    get_filename_component(name "${suite}" NAME_WE)
+    ament_add_pytest_test(${name} test/${suite}
+      TIMEOUT 1800 WORKING_DIRECTORY "${PROJECT_BINARY_DIR}")
+  endforeach()
 endif()
 
 ament_package()

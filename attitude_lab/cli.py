@@ -6,7 +6,9 @@ import importlib
 import logging
 import os
 import sys
+import traceback
 from collections.abc import Sequence
+from types import ModuleType
 
 from attitude_control.errors import AttitudeError, InputError
 from attitude_lab.grammar import parser
@@ -24,11 +26,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:
-        command = importlib.import_module(f"attitude_lab.commands.{arguments.command}")
-        return int(command.main(arguments))
+        return int(_load(arguments.command).main(arguments))
     except AttitudeError as error:
         print(error, file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except ImportError as error:  # of a library that the command loads only when it needs it
+        print(_cannot_load(error), file=sys.stderr)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
@@ -36,3 +39,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
     return 1
+
+
+def _load(command: str) -> ModuleType:
+    try:
+        return importlib.import_module(f"attitude_lab.commands.{command}")
+    except Exception as error:  # a library that does not suit its NumPy can raise anything
+        raise AttitudeError(_cannot_load(error)) from error
+
+
+def _cannot_load(error: Exception) -> str:
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        f"{place.filename}:{place.lineno}: an import failed: {type(error).__name__}: {error}\n"
+        "Run `attitude doctor` to see which library is missing or broken, and how to mend it."
+    )

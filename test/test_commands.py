@@ -97,13 +97,3 @@ def test_bad_input_has_no_traceback():
     assert attitude("report", ".").stderr.startswith(".: not a bag: give the folder with its .mcap")
     with pytest.raises(InputError, match="use `attitude run`"):
         simulate("first-slew", {"controller": {"type": "external"}})
-
-
-def test_doctor_names_what_is_missing_and_how_to_get_it(monkeypatch, capsys):
-    monkeypatch.setitem(sys.modules, "viser", None)
-    assert main(["doctor"]) == 0
-    said = " ".join(capsys.readouterr().out.split())
-    assert "ok numerics" in said
-    assert "MISSING viser" in said and "pip install viser" in said
-    monkeypatch.setitem(sys.modules, "sgp4", None)
-    assert main(["doctor"]) == 1

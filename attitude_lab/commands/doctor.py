@@ -1,55 +1,15 @@
 """attitude doctor"""
 
-import importlib
 import os
 import platform
-import shutil
 from argparse import Namespace
 from importlib import metadata
-from typing import NamedTuple
 
-DESKTOP = "comes with a ROS 2 installation: source it, and build with colcon (docs/install.md)"
-
-
-class Need(NamedTuple):
-    """Something that part of the stack needs: Python modules, or a program."""
-
-    name: str
-    serves: str
-    modules: tuple[str, ...]
-    mend: str
-    program: str = ""
-
-
-ESSENTIAL = Need(
-    "numerics",
-    "simulate, sweep, compare, tune, report",
-    ("numba", "scipy", "pydantic", "transforms3d", "plotly", "rosbags", "mcap", "ppigrf", "sgp4"),
-    "install the stack again with pip, which brings these",
-)
-NEEDS = (
-    ESSENTIAL,
-    Need(
-        "ROS 2",
-        "run",
-        ("rclpy", "sensor_msgs.msg", "diagnostic_msgs.msg"),
-        "pip brings it on Linux x86-64, in a virtual environment; elsewhere it " + DESKTOP,
-    ),
-    Need(
-        "messages",
-        "run",
-        ("attitude_stack.msg",),
-        "apt install build-essential python3-dev, then install again with pip --no-cache-dir",
-    ),
-    Need("ODrive", "wheels over CAN", ("can",), "pip install python-can"),
-    Need("Dynamixel", "gimbals", ("dynamixel_sdk",), "pip install dynamixel-sdk"),
-    Need("viser", "run --view", ("viser",), "pip install viser"),
-    Need("Dask", "sweep --scheduler", ("distributed",), "pip install 'dask[distributed]'"),
-    Need("launch", "ros2 launch", ("launch_ros",), DESKTOP, "ros2"),
-    Need("tf2", "the topic /tf", ("tf2_msgs.msg",), DESKTOP),
-    Need("RViz", "rviz:=true", (), DESKTOP, "rviz2"),
-    Need("rqt", "rqt:=true", (), DESKTOP, "rqt"),
-)
+from attitude_control.errors import InputError
+from attitude_control.ros.distribution import distribution, require_supported
+from attitude_control.ros.reach import beyond_localhost, middleware_in_use
+from attitude_lab.import_probe import try_imports
+from attitude_lab.installation import NEEDS, NUMERICS, ROS, problems
 
 
 def main(arguments: Namespace) -> int:
@@ -58,25 +18,37 @@ def main(arguments: Namespace) -> int:
         f"attitude_stack{_version()}, Python {platform.python_version()}, "
         f"{platform.system()} {platform.machine()}"
     )
-    lacks = {need: _lack(need) for need in NEEDS}
-    for need, lack in lacks.items():
-        print(f"  {'MISSING' if lack else 'ok':<8} {need.name:<10} for {need.serves}")
-        if lack:
-            print(f"{'':<11}{lack}\n{'':<11}to get it: {need.mend}")
-    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
-    reach = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") or "LOCALHOST"
-    print(f"Nodes would join ROS domain {domain}, with the discovery range {reach}.")
-    return 1 if lacks[ESSENTIAL] else 0
+    outcomes = try_imports([module for need in NEEDS for module in need.modules])
+    found = {need: problems(need, outcomes) for need in NEEDS}
+    refusal = _refusal()
+    for need, faults in found.items():
+        state = "MISSING" if all(each.is_absent for each in faults) else "BROKEN"
+        state = "TOO OLD" if need is ROS and refusal else state if faults else "ok"
+        print(f"  {state:<8} {need.name:<10} for {need.serves}")
+        for fault in faults:
+            print(f"{'':<11}{fault.cause}\n{'':<11}to mend: {fault.mend}")
+    if refusal or not found[ROS]:
+        print(refusal or _network())
+    return 1 if found[NUMERICS] else 0
 
 
-def _lack(need: Need) -> str:
-    for module in need.modules:
-        try:
-            importlib.import_module(module)
-        except (ImportError, OSError) as error:
-            return str(error).partition("\n")[0]
+def _refusal() -> str:
+    try:
+        require_supported()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def _network() -> str:
+    middleware, domain = middleware_in_use(), os.environ.get("ROS_DOMAIN_ID") or "0"
+    release = f"ROS 2 {distribution().title()}".strip()
+    joining = f"Nodes would join ROS domain {domain}, on {release} with {middleware}."
+    if reason := beyond_localhost(middleware):
+        return f"{joining}\nOther machines may be able to reach them: {reason}."
     return (
-        f"no {need.program} on the path" if need.program and not shutil.which(need.program) else ""
+        f"{joining}\nTheir discovery is limited to localhost. That is not a firewall: a machine "
+        "that names this one in its ROS_STATIC_PEERS can still connect."
     )
 
 

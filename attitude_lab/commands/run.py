@@ -58,7 +58,7 @@ def main(arguments: Namespace) -> int:
             print(line, file=sys.stderr)
         with progress_bar(scenario.name, scenario.duration) as advance:
             ending = run_graph(processes, advance)
-    notes = hardware.warnings() if hardware else []
+    notes = options.warnings()
 
     def blocks() -> Iterator[Array]:
         from attitude_lab.bags.reader import Recording

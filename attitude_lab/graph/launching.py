@@ -14,7 +14,7 @@ from attitude_control.errors import InputError
 from attitude_lab.graph.description import describe
 from attitude_lab.graph.desktop import PROGRAMS, require_programs, window_actions
 from attitude_lab.graph.hardware import choose_hardware
-from attitude_lab.graph.preflight import Claim, clean_namespace
+from attitude_lab.graph.preflight import Claim, clean_namespace, require_ros
 from attitude_lab.graph.specification import Options, write_parameters
 from attitude_lab.results.files import claim_folder
 from attitude_lab.scenario.catalog import overrides
@@ -63,6 +63,7 @@ def scenario_launch(default: str, keys: Mapping[str, tuple[str, str]] | None = N
 
 
 def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
+    require_ros()
     scenario = load(given["scenario"], changes)
     record, arm = _switch(given, "record"), _switch(given, "arm")
     realtime, windows = _speed(given["realtime"]), [w for w in PROGRAMS if _switch(given, w)]

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from attitude_control.errors import InputError
 from attitude_control.ros import middleware
+from attitude_control.ros.distribution import require_supported
 from attitude_control.ros.topics import absolute
 
 # A newcomer often hears nothing of a live node until that node's next announcement, which
@@ -24,6 +25,7 @@ WATCHERS = ("_ros2cli", "rosbag2_recorder", "rqt", "rviz", "foxglove", "plotjugg
 
 def require_ros() -> None:
     """Say what is missing, if the nodes cannot run here."""
+    require_supported()
     try:
         importlib.import_module("rclpy")
         importlib.import_module("attitude_stack.msg")

@@ -9,6 +9,7 @@ import yaml
 
 from attitude_control.ros.flat import flatten
 from attitude_control.ros.priority import PRIORITY_VARIABLE
+from attitude_control.ros.reach import network_warnings
 from attitude_control.ros.topics import PARENT_VARIABLE, absolute
 from attitude_lab.graph.hardware import Hardware
 
@@ -68,12 +69,16 @@ class Options:
         """Where the nodes find their parameters."""
         return self.out.absolute() / "parameters.yaml"
 
+    def warnings(self) -> list[str]:
+        """What is unsafe about the testbed, or about who can reach it."""
+        return [*self.hardware.warnings(), *network_warnings()] if self.hardware else []
+
     def advice(self) -> list[str]:
         """What the operator of a testbed is told at the start."""
         if not self.hardware:
             return []
         arm, stop = (absolute(service, self.namespace) for service in ("arm", "estop"))
-        lines = [f"warning: {text}" for text in self.hardware.warnings()]
+        lines = [f"warning: {text}" for text in self.warnings()]
         if not self.arm:
             lines.append(f"Nothing moves until armed: ros2 service call {arm} std_srvs/srv/Trigger")
         return [*lines, f"To stop the motors, press Ctrl-C or call {stop}."]
