@@ -210,22 +210,25 @@ class OdriveBus:
     def read(self) -> list[Reading]:
         """The latest estimates, from axes that are alive and well."""
         self._receive()
-        readings = []
         for node in self.motors:
             for frame, least in ((Frame.ESTIMATES, 0.0), (Frame.HEARTBEAT, HEARTBEATS)):
                 age = time.monotonic() - self.heard_at[node, frame]
                 if age > max(self.settings.patience, least):
                     raise DeviceError(f"{self._who(node)} has fallen silent: is it unplugged?")
-            turns, speed = self.latest[node, Frame.ESTIMATES]
-            readings.append(Reading(turns * math.tau, speed * math.tau))
-        for node in self.motors:
             heartbeat = Heartbeat(*self.latest[node, Frame.HEARTBEAT])
             heard_at = self.heard_at[node, Frame.HEARTBEAT]
             if node not in self.arming:
                 self._check_health(node, heartbeat, heard_at)
             elif self.arming[node].advance(heartbeat, heard_at):
                 self._take_up(node)
-        return readings
+        return [self._reading(node) for node in self.motors]
+
+    def _reading(self, node: int) -> Reading:
+        """Firmware 0.6 sends NaN for what it does not know. No law needs a wheel's angle."""
+        turns, speed = self.latest[node, Frame.ESTIMATES]
+        if math.isnan(speed) and self.is_enabled and node not in self.arming:
+            raise DeviceError(f"{self._who(node)} has no estimate of its speed: check its encoder")
+        return Reading(*(0.0 if math.isnan(each) else each * math.tau for each in (turns, speed)))
 
     def _check_health(self, node: int, heartbeat: Heartbeat, heard_at: float) -> None:
         who, firmware = self._who(node), self.settings.firmware
@@ -254,7 +257,7 @@ class OdriveBus:
         """A speed is held only from now: before closed loop, firmware 0.5.6 may report zero."""
         del self.arming[node]
         if self.motors[node].holds_speed:
-            self._send(node, Frame.SET_SPEED, self.latest[node, Frame.ESTIMATES][1], 0.0)
+            self._send(node, Frame.SET_SPEED, self._reading(node).speed / math.tau, 0.0)
             self._send(node, Frame.SET_MODE, cansimple.SPEED_CONTROL, cansimple.PASSTHROUGH)
 
     def write(self, set_points: Sequence[SetPoint]) -> None:

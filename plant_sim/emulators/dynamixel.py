@@ -30,7 +30,8 @@ BAD_INSTRUCTION, OUT_OF_RANGE, NO_ACCESS = 2, 4, 7
 BROADCAST, TABLE_SIZE, POSITION_MODE, OVERHEATED = 0xFE, 148, 3, 0x04
 MODEL, MODEL_NUMBER, FIRMWARE_VERSION = Register(0, "<H"), 1030, 38  # an XM430-W210
 # The addresses that the control table leaves out. The protocol makes reading one an access error.
-GAPS = ((14, 19), (28, 30), (56, 62), (66, 67), (71, 75), (86, 87), (92, 97), (99, 99))
+EEPROM_GAPS = (14, 19), (28, 30), (40, 43), (56, 59), (61, 62)
+GAPS = *EEPROM_GAPS, (66, 67), (71, 75), (86, 87), (92, 97), (99, 99)
 UNDEFINED = frozenset(address for first, last in GAPS for address in range(first, last + 1))
 
 

@@ -113,6 +113,8 @@ class Axis(Unit):
             return self.errors, self.axis_state, self.result
         if not self.has_estimates:
             return 0.0, 0.0
+        if self.firmware == "0.6" and not self.is_calibrated:
+            return math.nan, math.nan
         turns, speed = self.angle / math.tau, self.speed / math.tau
         return round(turns * COUNTS) / COUNTS, round(speed / SPEED_STEP) * SPEED_STEP
 

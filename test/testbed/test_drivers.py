@@ -20,7 +20,7 @@ from live import wait_until
 from support import write
 
 from attitude_control.drivers import dynamixel, odrive, odrive_arming
-from attitude_control.drivers.base import DeviceError
+from attitude_control.drivers.base import DeviceError, Joint
 from attitude_control.drivers.cansimple import Frame
 from attitude_control.drivers.group import MotorGroup
 from attitude_control.drivers.slcan import open_adapter
@@ -28,8 +28,9 @@ from attitude_control.signals import idle_command
 from attitude_lab.graph.hardware import load_hardware
 from attitude_lab.scenario.model import load
 from plant_sim.emulators import odrive as emulated_odrive
+from plant_sim.emulators.rig import Rig
 from plant_sim.emulators.terminal import Terminal
-from plant_sim.emulators.wiring import EMULATORS, rewired
+from plant_sim.emulators.wiring import EMULATORS, Emulation, rewired
 
 ODRIVE = {"type": "odrive", "firmware": "0.6", "max_current": 10, "timeout": 0.1}
 DYNAMIXEL = {"type": "dynamixel", "baud_rate": 1e6, "timeout": 2.5}
@@ -310,7 +311,7 @@ def test_axes_without_power_are_not_taken_for_a_full_queue(socketcan, monkeypatc
 
 def test_firmware_0_6_is_spoken_to_until_it_has_found_the_bit_rate(bus):
     wheels = bus("testbed-wheels", "wheels", cold=True)
-    wheels.units[1].speed = math.tau
+    wheels.units[1].speed, wheels.units[1].is_calibrated = math.tau, True
     assert wheels.open().read()[1].speed == pytest.approx(math.tau)
 
 
@@ -398,6 +399,45 @@ def test_a_spinning_wheel_that_reports_zero_is_not_braked(bus):
     device.enable()
     wait_until(lambda: device.read() and axis.drive() and axis.holds_speed, "it held a speed")
     assert axis.drive().speed == pytest.approx(25 * math.tau)
+
+
+def test_an_axis_needs_no_position_but_must_know_its_speed_once_it_is_driven(bus):
+    wheels = bus("testbed-cmgs", "wheels")
+    axis, estimates = wheels.units[0], [math.nan, 2.0]
+    sound = axis.report
+    axis.report = lambda frame: estimates if frame == Frame.ESTIMATES else sound(frame)
+    assert wheels.open().read()[0] == pytest.approx((0.0, 2 * math.tau))
+    estimates[1] = math.nan
+    wheels.group.enable()
+    assert "wheel_1 (node 1) has no estimate of its speed" in wheels.fault()
+    assert math.isfinite(axis.wanted_speed)
+
+
+def test_a_link_that_is_down_is_named_with_its_mend(socketcan):
+    wheels, queue = socketcan
+
+    def send(data):
+        raise OSError(errno.ENETDOWN, os.strerror(errno.ENETDOWN))
+
+    queue.send = send
+    with pytest.raises(DeviceError, match="ip link set can0 up type can bitrate 250000"):
+        wheels.open()
+
+
+@pytest.mark.parametrize(("fault", "sign"), [("nan", 1), ("reversed", -1), ("stalled", 0)])
+def test_only_the_body_shows_that_a_motor_is_reversed(fault, sign):
+    axis = emulated_odrive.Axis("wheel_1", 0, "0.6", watchdog=0.0)
+    axis.obey(Frame.SET_MODE, (1, 1), 0.0)
+    axis.obey(Frame.SET_TORQUE, (0.03,), 0.0)
+    axis.obey(Frame.SET_STATE, (8,), 0.0)
+    joint = Emulation(faults={"it": {"type": fault}}).mounted("wheel_1", Joint(id=0))
+    rig = Rig(load("testbed-wheels"), [(axis, joint)])
+    rig.stalled = {"wheel_1"} if fault == "stalled" else set()
+    rig.release()
+    rig.step()
+    impulse = 0.03 * 0.02  # over the inertias of the wheel, and of the table about x
+    assert axis.speed == pytest.approx(abs(sign) * impulse / 0.0006, abs=0.02)
+    assert rig.truth().rate.x == pytest.approx(-sign * impulse / 0.14, abs=2e-4)
 
 
 def test_an_axis_that_something_else_powers_is_a_fault(bus):
