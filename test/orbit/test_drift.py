@@ -59,11 +59,12 @@ def test_the_node_keeps_its_local_time_for_years(node):
 
 
 def test_a_dawn_to_dusk_orbit_is_in_shadow_only_about_one_solstice():
+    """The pole lies 8.6° south of the equator, below the Sun, which is farthest from it in June."""
     orbit = {"altitude": "800 km", "sun_synchronous": True, "ltan": "18:00", "epoch": "2027-001"}
     flown = simulate(scenario(duration="365 d", period=600, orbit=orbit)).telemetry
     days = flown["t"][flown["eclipse"] > 0] / 86400
     assert len(days) > 500
-    assert ((days < 45) | (days > 300)).all()
+    assert np.abs(days - 172).max() < 45
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def world(orbit, duration, **more):
 
 
 def assert_close(first, second, share):
-    assert np.linalg.norm(np.subtract(first, second)) <= share * np.linalg.norm(first)
+    assert np.linalg.norm(np.array(first) - np.array(second)) <= share * np.linalg.norm(first)
 
 
 def from_a_tle(later):
@@ -67,9 +67,9 @@ def test_air_light_gravity_and_guidance_agree(orbits, later):
 
 
 def test_the_field_agrees_though_the_igrf_changes_in_between():
-    """In 40 days the field changes by 2 parts in 10,000. They span a new set of coefficients."""
+    """In these 40 days, which pass the model's date of 2020, it changes by 1 part in 10,000."""
     later, sensors = 40 * 86400, {"magnetometer": {}}
-    orbit = {"period": "12 h", "inclination": "55 deg"}  # a whole number of laps
+    orbit = {"period": "48 h", "inclination": "55 deg"}  # a whole number of laps
     long = world(orbit | {"epoch": START}, later + 6000, sensors=sensors).plant()
     short = world(
         orbit | {"epoch": START + timedelta(seconds=later)}, 6000, sensors=sensors
