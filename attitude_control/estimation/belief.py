@@ -29,18 +29,46 @@ from attitude_control.math.quaternion import (
     store_quat,
     to_matrix,
 )
-from attitude_control.math.vector import Vec3, dot, load, store
+from attitude_control.math.vector import Vec3, cross, dot, load, store
 
 SIZE = 64  # numbers in a stored belief
 
 
 class Innovation(NamedTuple):
-    """A measurement less its prediction, which is H a + G m plus noise of the covariance R."""
+    """A measurement less its prediction, which is H (a + late × b) + G m + noise.
+
+    The noise has the covariance R. A sample that is `late` has been turned forward by the estimated
+    rate, and so by that rate's error b too.
+    """
 
     residual: Vec3
     H: Mat3
     G: Mat3
     R: Mat3
+    late: float
+
+
+@kernel
+class Motion(NamedTuple):
+    """The gyro's readings at both ends of a span, and the covariances that the span adds."""
+
+    before: Vec3
+    after: Vec3
+    span: float
+    noise: Mat3
+    walk: Mat3
+
+    def turn(self, bias: Vec3) -> Quat:
+        """The rate is taken to change evenly between the readings."""
+        before, after = self.before - bias, self.after - bias
+        coning = cross(before, after) * (self.span**2 / 12.0)
+        return from_rotation_vector((before + after) * (self.span / 2.0) + coning)
+
+
+@kernel
+def trace(matrix: Mat3) -> float:
+    """The sum of the diagonal: of a covariance, the mean square of the whole error."""
+    return matrix.x.x + matrix.y.y + matrix.z.z
 
 
 @kernel
@@ -62,10 +90,11 @@ class Belief(NamedTuple):
     bm: Mat3
     mm: Mat3
 
-    def turned(self, turn: Quat, period: float, noise: Mat3, walk: Mat3) -> Belief:
+    def propagated(self, motion: Motion) -> Belief:
         """After the body has turned: a ← Φ a - Γ b + noise."""
+        turn, noise, walk = motion.turn(self.bias), motion.noise, motion.walk
         phi = to_matrix(conjugate(turn))
-        gamma = (phi + EYE) * (0.5 * period)
+        gamma = (phi + EYE) * (0.5 * motion.span)
         ab = product(phi, self.ab) - product(gamma, self.bb)
         am = product(phi, self.am) - product(gamma, self.bm)
         half = product(phi, self.aa) - _across(gamma, self.ab)
@@ -77,25 +106,46 @@ class Belief(NamedTuple):
         """With this attitude and gyro bias, and these covariances alone."""
         return Belief(attitude, bias, self.field_bias, aa, NULL, NULL, bb, NULL, mm)
 
+    def with_bias(self, bias: Vec3, bb: Mat3) -> Belief:
+        """With another gyro bias, whose error has nothing to do with the others."""
+        q, _, field_bias, aa, _, am, _, _, mm = self
+        return Belief(q, bias, field_bias, aa, NULL, am, bb, NULL, mm)
+
+    def shifted(self, turn: Vec3, variance: float) -> Belief:
+        """Moved a little in time, over which the body turns by this much, give or take."""
+        q, bias, field_bias, aa, ab, am, bb, bm, mm = self
+        q, aa = q @ from_rotation_vector(turn), aa + EYE * variance
+        return Belief(q, bias, field_bias, aa, ab, am, bb, bm, mm)
+
+    def with_bias_walk(self, walk: Mat3) -> Belief:
+        """Less sure of the gyro's bias by this covariance."""
+        q, bias, field_bias, aa, ab, am, bb, bm, mm = self
+        return Belief(q, bias, field_bias, aa, ab, am, bb + walk, bm, mm)
+
     def with_field_step(self, step: Vec3) -> Belief:
         """After a step of about this much in the magnetometer's bias."""
         q, bias, field_bias, aa, ab, am, bb, bm, mm = self
         return Belief(q, bias, field_bias + step, aa, ab, am, bb, bm, mm + EYE * dot(step, step))
 
-    def spread(self, news: Innovation) -> tuple[Mat3, Mat3, Mat3]:
-        """The covariance of an innovation with a, with m, and with itself."""
-        with_a = _across(self.aa, news.H) + _across(self.am, news.G)
-        with_m = transpose(product(news.H, self.am) + product(news.G, self.mm))
-        return with_a, with_m, product(news.H, with_a) + product(news.G, with_m) + news.R
+    def spread(self, news: Innovation) -> tuple[Mat3, Mat3, Mat3, Mat3]:
+        """The covariance of an innovation with a, with b, with m, and with itself."""
+        H, G, R, late = news.H, news.G, news.R, news.late
+        aa, ba, am = self.aa, transpose(self.ab), self.am
+        if late != 0.0:
+            aa, ba, am = aa + self.ab * late, ba + self.bb * late, am + self.bm * late
+        with_a = _across(aa, H) + _across(self.am, G)
+        with_b = _across(ba, H) + _across(self.bm, G)
+        with_m = transpose(product(H, am) + product(G, self.mm))
+        return with_a, with_b, with_m, product(H, with_a + with_b * late) + product(G, with_m) + R
 
     def surprise(self, news: Innovation) -> float:
         """The squared Mahalanobis distance of an innovation."""
-        return dot(news.residual, inverse(self.spread(news)[2]) @ news.residual)
+        return dot(news.residual, inverse(self.spread(news)[3]) @ news.residual)
 
     def updated(self, news: Innovation) -> Belief:
         """After a measurement: K = C S⁻¹, and the covariance loses K Cᵀ."""
-        Ca, Cm, S = self.spread(news)
-        Cb, weight = transpose(product(news.H, self.ab)) + _across(self.bm, news.G), inverse(S)
+        Ca, Cb, Cm, S = self.spread(news)
+        weight = inverse(S)
         Ka, Kb, Km = product(Ca, weight), product(Cb, weight), product(Cm, weight)
         # Joseph's form, multiplied out: rounding in the gain does not reach the covariance.
         aa = self.aa - _across(Ka, Ca * 2.0 - product(Ka, S))

@@ -6,12 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.estimation.base import is_sample
-from attitude_control.estimation.belief import SIZE, Belief, Innovation, load_belief
+from attitude_control.estimation.belief import SIZE, Belief, Innovation, Motion, load_belief, trace
+from attitude_control.estimation.gyro_outage import GyroOutage
+from attitude_control.estimation.gyro_watch import GyroWatch
 from attitude_control.estimation.hold import held
+from attitude_control.estimation.hypotheses import Hypotheses
 from attitude_control.estimation.recent import (
     AGE,
     BLUR,
     FIELD,
+    LATE,
     OUTVOTED,
     REFUSED_FOR,
     SUN,
@@ -21,8 +25,8 @@ from attitude_control.estimation.recent import (
 )
 from attitude_control.estimation.repeats import Repeats
 from attitude_control.estimation.sightings import (
+    FieldSample,
     direction_innovation,
-    field_innovation,
     fix_attitude,
     tracker_innovation,
     triad,
@@ -40,16 +44,19 @@ from attitude_control.math.quaternion import (
     store_quat,
     unrotate,
 )
-from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, store, unit
+from attitude_control.math.vector import ZERO, Vec3, dot, load, norm, store, unit
 from attitude_control.orbit import Ephemeris
 from attitude_control.signals import Readings
 
 # In `memory`, after the belief. FIXED is 1 once all three axes have been measured.
 RATE = SIZE
 GYRO_AGE, LAST_TIME, FIXED, RECORDS = range(SIZE + 3, SIZE + 7)
-REJECTED, FIELD_BIAS = 10, 11  # in `signals`
+ESTIMATE, GYRO_BIAS, SIGMA, REJECTED, FIELD_BIAS = 0, 4, 7, 10, 11  # in `signals`
+GYRO_SILENT, NOT_KNOWN = -2, -1  # its last two
 UNKNOWN = 3.0  # rad², the variance about an axis that nothing has fixed
 LINEAR = 0.5  # rad, the largest error that the Kalman step, which is linear, is left to mend
+FOUND = 0.05  # rad, the uncertainty at which the search hands over to a single filter
+UNKNOWN_RATE = 0.2  # rad/s, the standard deviation of a rate that no gyro has measured
 COHERENCE = 1.0  # s, over which an error in step with the rate counts as one and the same error
 
 
@@ -64,13 +71,8 @@ def first_memory(gyro_bias: Mat3, field_bias: Mat3) -> Array:
 
 
 @kernel
-def _trace(matrix: Mat3) -> float:
-    return matrix.x.x + matrix.y.y + matrix.z.z
-
-
-@kernel
 def _wider(first: Mat3, second: Mat3) -> Mat3:
-    return first if _trace(first) > _trace(second) else second
+    return first if trace(first) > trace(second) else second
 
 
 @kernel
@@ -92,34 +94,46 @@ class MekfLaw(NamedTuple):
     delays: tuple[float, float, float]  # star tracker, Sun sensor, magnetometer
     uses: tuple[bool, bool, bool]
     repeats: Repeats
+    gyro: GyroWatch
+    outage: GyroOutage
+    search: Hypotheses
     orbit: Ephemeris
     field: FieldTable
     memory: Array
     signals: Array
 
     def step(self, time: float, samples: Readings) -> Readings:
-        """The estimate at this time. The belief itself is as old as the gyro's sample."""
+        """The estimate at this time."""
         memory = self.memory
         samples, repeated = self.repeats.left_out(samples)
         self.signals[REJECTED] += repeated
         belief = self.propagated(load_belief(memory), time, samples)
         known = self.known(time)
         seen = self.recent(SUN).sample().v, self.recent(FIELD).sample().v - belief.field_bias
-        afresh, paired = False, self.heard(SUN) and self.heard(FIELD)
-        if memory[FIXED] == 0.0 and paired and fix_attitude(seen[0], seen[1]):
+        afresh, unsure = False, trace(belief.aa) > LINEAR**2
+        paired = self.heard(SUN) and self.heard(FIELD) and fix_attitude(seen[0], seen[1])
+        if paired or self.heard(TRACKER):
+            self.search.stop()
+        if paired and (memory[FIXED] == 0.0 or unsure):
             memory[FIXED], fix = 1.0, triad(seen, known)
-            doubt = angle(conjugate(fix) @ belief.attitude) ** 2 + _trace(belief.aa)
+            doubt = angle(conjugate(fix) @ belief.attitude) ** 2 + trace(belief.aa)
             afresh = doubt > LINEAR**2
             if afresh:
                 bb, mm = _wider(self.gyro_bias, belief.bb), _wider(self.field_bias, belief.mm)
                 belief = belief.restarted(fix, belief.bias, EYE * UNKNOWN, bb, mm)
-        for source in range(len(self.uses)):
-            if self.heard(source) and (afresh or self.recent(source).row[AGE] == 0.0):
-                belief = self.corrected(belief, source, known)
+        alone = self.heard(FIELD) and not (paired or self.heard(TRACKER) or self.outage.is_on())
+        if self.search.is_searching() or (alone and unsure):
+            memory[FIXED] = 0.0
+            if self.heard(FIELD) and self.recent(FIELD).row[AGE] == 0.0:
+                belief = self.searched(belief, known[1])
+        else:
+            for source in range(len(self.uses)):
+                if self.heard(source) and (afresh or self.recent(source).row[AGE] == 0.0):
+                    belief = self.corrected(belief, source, known)
         belief.keep(memory)
         rate = load(memory, RATE) - belief.bias
-        attitude = belief.attitude @ from_rotation_vector(rate * min(self.gyro_delay, time))
-        self.publish(attitude, belief)
+        attitude = belief.attitude @ from_rotation_vector(rate * self.age(time))
+        self.publish(attitude, belief, self.age(time))
         return Readings(attitude, rate, seen[1], seen[0])
 
     def recent(self, source: int) -> Recent:
@@ -133,30 +147,90 @@ class MekfLaw(NamedTuple):
         return self.uses[source] and lately and overlap(sample, sample) > 0.0
 
     def propagated(self, belief: Belief, time: float, samples: Readings) -> Belief:
-        """The rate is taken to change evenly between samples. Without one, the last is held."""
+        """Turn the belief and the sensors' last samples forward by one step."""
         memory = self.memory
         elapsed = 0.0 if math.isnan(memory[LAST_TIME]) else time - memory[LAST_TIME]
-        before = load(memory, RATE) - belief.bias
-        after = held(memory, RATE, samples.rate) - belief.bias
-        age = 0.0 if is_sample(samples.rate) else memory[GYRO_AGE] + elapsed
-        memory[LAST_TIME], memory[GYRO_AGE] = time, age
-        span = min(elapsed, max(time - self.gyro_delay, 0.0))  # no sample is from before the start
-        coning = cross(before, after) * (span**2 / 12.0)
-        turn = from_rotation_vector((before + after) * (span / 2.0) + coning)
-        change = norm(after - before)
-        share = self.scale_error + (change * elapsed / 12.0) ** 2  # the rate curves as it turns
-        drift = share * dot(after, after) * max(elapsed, COHERENCE)
-        drift += self.agility * age**3  # the rate that is held grows stale
-        noise = self.gyro_noise * elapsed**2 + EYE * min(drift * elapsed, UNKNOWN)
+        memory[LAST_TIME] = time
+        memory[GYRO_AGE] = 0.0 if is_sample(samples.rate) else memory[GYRO_AGE] + elapsed
+        belief = self.with_rate_source(belief, time, samples.rate)
+        before, after = load(memory, RATE), held(memory, RATE, samples.rate)
+        span = min(elapsed, time - self.age(time))
+        rate, change = after - belief.bias, norm(after - before)
+        if self.outage.is_on():
+            # Half of the rate's walk comes before the turn, and so enters the attitude.
+            wander = (self.agility + dot(rate, rate) ** 2) * max(elapsed, COHERENCE)
+            noise, walk = NULL, EYE * (0.5 * wander * elapsed)
+            belief = belief.with_bias_walk(walk)
+        else:
+            share = self.scale_error + (change * elapsed / 12.0) ** 2  # the rate curves as it turns
+            drift = share * dot(rate, rate) * max(elapsed, COHERENCE)
+            drift += self.agility * memory[GYRO_AGE] ** 3  # the rate that is held grows stale
+            noise = self.gyro_noise * elapsed**2 + EYE * min(drift * elapsed, UNKNOWN)
+            wander, walk = 0.0, self.bias_walk * elapsed
+        motion = Motion(before, after, span, noise, walk)
 
         latest = samples.attitude, Quat(0.0, samples.sun), Quat(0.0, samples.magnetic_field)
+        turn = motion.turn(belief.bias)
         for source in range(len(latest)):
-            late = min(self.delays[source], time) - min(self.gyro_delay, time)
+            late = min(self.delays[source], time) - self.age(time)
             speeding = 0.5 * change * late / elapsed if elapsed > 0.0 else 0.0
-            blur = (self.gyro_noise.x.x + belief.bb.x.x + speeding**2) * late**2
-            catch_up = from_rotation_vector(after * late)
-            self.recent(source).follow(latest[source], catch_up, blur, turn, elapsed)
-        return belief.turned(turn, span, noise, self.bias_walk * elapsed)
+            blur = (self.gyro_noise.x.x + speeding**2 + wander * abs(late) / 3.0) * late**2
+            self.recent(source).follow(latest[source], rate, late, blur, turn, elapsed)
+        if self.search.is_searching():
+            self.search.propagate(motion)
+        return belief.propagated(motion)
+
+    def with_rate_source(self, belief: Belief, time: float, reading: Vec3) -> Belief:
+        """Begin or end an outage of the gyro."""
+        memory, outage = self.memory, self.outage
+        if self.gyro.is_silent(time, reading) == outage.is_on():
+            return belief
+        age, last = self.age(time), load(memory, RATE)
+        rate = last - belief.bias
+        if outage.is_on():
+            variance = trace(belief.bb)
+            belief = outage.end(belief, time, self.bias_walk)
+            store(memory, RATE, rate + belief.bias)
+        else:
+            stale = self.agility * memory[GYRO_AGE] ** 2 + trace(self.gyro_noise)
+            variance = stale if self.gyro.was_heard() else UNKNOWN_RATE**2
+            belief = outage.begin(belief, time, last, variance)
+            store(memory, RATE, ZERO)
+            self.search.stop()
+        shift = age - self.age(time)
+        return belief.shifted(rate * shift, variance * shift**2)
+
+    def age(self, time: float) -> float:
+        """The belief is as old as the samples that give the rate. None is from before the start."""
+        if not self.outage.is_on():
+            return min(self.gyro_delay, time)
+        if self.uses[TRACKER]:
+            return min(self.delays[TRACKER], time)
+        return min(self.delays[FIELD] if self.uses[FIELD] else self.delays[SUN], time)
+
+    def searched(self, belief: Belief, field: Vec3) -> Belief:
+        """Take the magnetometer's sample into the search, which ends once its filters agree."""
+        sample, row = self.field_sample(field), self.recent(FIELD).row
+        if not self.search.is_searching() or row[REFUSED_FOR] >= self.patience:
+            bb, mm = _wider(self.gyro_bias, belief.bb), _wider(self.field_bias, belief.mm)
+            self.search.start(
+                belief.restarted(belief.attitude, belief.bias, belief.aa, bb, mm), sample
+            )
+        if self.search.update(sample):
+            row[REFUSED_FOR] = -1.0
+        else:
+            self.signals[REJECTED] += 1.0
+            row[REFUSED_FOR] = max(row[REFUSED_FOR], 0.0)
+        belief = self.search.belief()
+        if trace(belief.aa) < FOUND**2:
+            self.search.stop()
+        return belief
+
+    def field_sample(self, field: Vec3) -> FieldSample:
+        """The magnetometer's last sample."""
+        recent = self.recent(FIELD)
+        blur, late = float(recent.row[BLUR]), float(recent.row[LATE])
+        return FieldSample(recent.sample().v, field, self.field_noise, blur, late)
 
     def known(self, time: float) -> tuple[Vec3, Vec3]:
         """The Sun's direction, and the field where it was last measured, in inertial axes."""
@@ -165,21 +239,26 @@ class MekfLaw(NamedTuple):
 
     def news(self, belief: Belief, source: int, known: tuple[Vec3, Vec3]) -> Innovation:
         """What a sensor's last sample says against a belief."""
+        if source == FIELD:
+            return self.field_sample(known[1]).innovation(belief)
         recent = self.recent(source)
-        sample, blur = recent.sample(), float(recent.row[BLUR])
+        sample, blur, late = recent.sample(), float(recent.row[BLUR]), float(recent.row[LATE])
         if source == TRACKER:
-            return tracker_innovation(belief.attitude, sample, self.tracker_noise + EYE * blur)
-        expected = unrotate(belief.attitude, known[source - SUN])
-        if source == SUN:
-            return direction_innovation(expected, unit(sample.v), self.sun_noise + blur)
-        return field_innovation(expected, sample.v - belief.field_bias, self.field_noise, blur)
+            return tracker_innovation(
+                belief.attitude, sample, self.tracker_noise + EYE * blur, late
+            )
+        expected = unrotate(belief.attitude, known[0])
+        return direction_innovation(expected, unit(sample.v), self.sun_noise + blur, late)
 
     def corrected(self, belief: Belief, source: int, known: tuple[Vec3, Vec3]) -> Belief:
         """Take a sample or refuse it. A sensor that insists is believed, unless another objects."""
         news, row = self.news(belief, source, known), self.recent(source).row
         outlier = not belief.surprise(news) <= self.gate
-        insists = outlier and row[REFUSED_FOR] >= self.patience
-        if insists and source == FIELD and self.strength_is_wrong(belief, known[1]):
+        # Without the gyro, a second outlier in a row most likely means that the body accelerates.
+        hurried = self.outage.is_on() and row[REFUSED_FOR] > 0.0
+        lasting = outlier and row[REFUSED_FOR] >= self.patience
+        insists = lasting or (outlier and hurried)
+        if lasting and source == FIELD and self.strength_is_wrong(belief, known[1]):
             row[REFUSED_FOR] = -1.0
             seen = self.recent(FIELD).sample().v - belief.field_bias
             return belief.with_field_step(seen - unrotate(belief.attitude, known[1]))
@@ -206,7 +285,7 @@ class MekfLaw(NamedTuple):
     def strength_is_wrong(self, belief: Belief, field: Vec3) -> bool:
         """No attitude explains that, so it is the magnetometer's bias that has changed."""
         seen = self.recent(FIELD).sample().v - belief.field_bias
-        return (norm(seen) - norm(field)) ** 2 > self.gate * (self.field_noise + _trace(belief.mm))
+        return (norm(seen) - norm(field)) ** 2 > self.gate * (self.field_noise + trace(belief.mm))
 
     def agreed(self, belief: Belief, claimant: int, known: tuple[Vec3, Vec3]) -> bool:
         """Whether a belief fits one sensor's sample, and those of all in good standing."""
@@ -222,11 +301,15 @@ class MekfLaw(NamedTuple):
                 return False
         return True
 
-    def publish(self, attitude: Quat, belief: Belief) -> None:
+    def publish(self, attitude: Quat, belief: Belief, age: float) -> None:
         """Fill in `signals`."""
-        aa = belief.aa
-        store_quat(self.signals, 0, attitude)
-        store(self.signals, 4, belief.bias)
-        store(self.signals, 7, Vec3(math.sqrt(aa.x.x), math.sqrt(aa.y.y), math.sqrt(aa.z.z)))
+        aa, signals, silent = belief.aa, self.signals, self.outage.is_on()
+        if silent:
+            aa += belief.bb * age**2 + EYE * (self.agility * COHERENCE * age**3 / 3.0)
+        store_quat(signals, ESTIMATE, attitude)
+        store(signals, GYRO_BIAS, self.outage.gyro_bias(belief))
+        store(signals, SIGMA, Vec3(math.sqrt(aa.x.x), math.sqrt(aa.y.y), math.sqrt(aa.z.z)))
         if self.uses[FIELD]:
-            store(self.signals, FIELD_BIAS, belief.field_bias)
+            store(signals, FIELD_BIAS, belief.field_bias)
+        signals[GYRO_SILENT] = self.memory[GYRO_AGE] if silent else 0.0
+        signals[NOT_KNOWN] = min(math.sqrt(trace(aa)), math.pi) if trace(aa) > LINEAR**2 else 0.0

@@ -9,6 +9,9 @@ from attitude_control import units
 from attitude_control.errors import SettingError
 from attitude_control.estimation.base import Estimator
 from attitude_control.estimation.filtering import FIELD_BIAS, MekfLaw, first_memory
+from attitude_control.estimation.gyro_outage import gyro_outage
+from attitude_control.estimation.gyro_watch import gyro_watch
+from attitude_control.estimation.hypotheses import hypotheses
 from attitude_control.estimation.repeats import Repeats
 from attitude_control.geomagnetic import NO_FIELD, field_table
 from attitude_control.math.matrix import Mat3, mat
@@ -22,6 +25,21 @@ Source = Annotated[Literal["star_tracker", "sun_sensor", "magnetometer"], ANY_CA
 Sources = Annotated[tuple[Source, ...], BeforeValidator(lambda s: [s] if isinstance(s, str) else s)]
 Rate = Annotated[PerAxis | None, units.RATE, NOT_NEGATIVE]
 Delay = Annotated[float | None, units.TIME, NOT_NEGATIVE]
+
+ALARMS = (
+    Channel(
+        "gyro_silent",
+        units.TIME,
+        "Since the gyro's last sample",
+        alarm="the gyro was silent, so the rate came from the attitude sensors, later and noisier",
+    ),
+    Channel(
+        "attitude_unknown",
+        units.ANGLE,
+        "Uncertainty, while the attitude is not known",
+        alarm="the filter did not know the attitude, for want of a star tracker or two directions",
+    ),
+)
 
 
 class Mekf(Estimator):
@@ -51,6 +69,9 @@ class Mekf(Estimator):
     field_bias: Annotated[float | None, units.FIELD, NOT_NEGATIVE] = setting(
         None, "Standard deviation of the magnetometer's constant bias."
     )
+    gyro_period: Annotated[float | None, units.TIME, POSITIVE] = setting(
+        None, "Between the gyro's samples. After 2.5 of these with none, it counts as silent."
+    )
     gyro_delay: Delay = setting(None, "Age of the gyro's samples when they arrive.")
     tracker_delay: Delay = setting(None, "Age of the star tracker's.")
     sun_delay: Delay = setting(None, "Age of the Sun sensor's.")
@@ -66,7 +87,7 @@ class Mekf(Estimator):
     )
 
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
-        """The estimate, its uncertainty and the count of outliers and repeats."""
+        """The estimate, its uncertainty, the count of outliers and repeats, and the warnings."""
         parts = tuple(f"est_q{part}" for part in "wxyz")
         field_bias = per_axis("field_bias_estimate", units.FIELD, "Estimated magnetometer bias")
         return (
@@ -75,6 +96,7 @@ class Mekf(Estimator):
             per_axis("attitude_sigma", units.ANGLE, "Standard deviation of the estimate"),
             Channel("rejected", units.NUMBER, "Samples rejected so far"),
             *([field_bias] if "magnetometer" in (self.uses or ()) else []),
+            *ALARMS,
         )
 
     def build(self, vehicle: Vehicle) -> MekfLaw:
@@ -101,10 +123,13 @@ class Mekf(Estimator):
             (self.tracker_delay or 0.0, self.sun_delay or 0.0, self.field_delay or 0.0),
             ("star_tracker" in uses, "sun_sensor" in uses, "magnetometer" in uses),
             Repeats(self._noisy(uses), np.zeros((4, 3))),
+            gyro_watch(self.gyro_period or vehicle.period),
+            gyro_outage(),
+            hypotheses(self.gate**2, "magnetometer" in uses),
             orbit,
             field_table(vehicle.orbit) if vehicle.orbit and "magnetometer" in uses else NO_FIELD,
             first_memory(gyro_bias, field_bias),
-            np.zeros(FIELD_BIAS + 3 * ("magnetometer" in uses)),
+            np.zeros(FIELD_BIAS + 3 * ("magnetometer" in uses) + len(ALARMS)),
         )
 
     def _noisy(self, uses: tuple[str, ...]) -> tuple[bool, bool, bool, bool]:

@@ -67,6 +67,7 @@ class Sensors(Settings):
             ),
             "field_noise": _together(*(np.max(np.abs(error)) for error in field_errors)),
             "field_bias": _together(np.max(np.abs(magnetometer.bias))),
+            "gyro_period": gyro.period,
             "gyro_delay": gyro.delay,
             "tracker_delay": tracker.delay,
             "sun_delay": sun.delay,
