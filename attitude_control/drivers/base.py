@@ -42,6 +42,9 @@ class Joint(Settings):
     max_angle: Annotated[float | None, ANGLE, POSITIVE] = setting(
         None, "Of a gimbal, on either side of zero. Left out: 5° past the scenario's."
     )
+    max_friction: Annotated[float | None, TORQUE, POSITIVE] = setting(
+        None, "Torque that a wheel may lose and still count as following its command."
+    )
 
     @field_validator("direction")
     @classmethod
@@ -86,7 +89,11 @@ class SetPoint(NamedTuple):
 
 
 class Device(Protocol):
-    """An open bus. A method raises `DeviceError` or `OSError`, and does not block for long."""
+    """An open bus. A method raises `DeviceError` or `OSError`, and does not block for long.
+
+    A device that needs time after `enable`, as to calibrate, may have an attribute `starting`:
+    a sentence that says what it is doing, and is empty once every motor follows its commands.
+    """
 
     def read(self) -> Sequence[Reading] | None:
         """The state of each motor, or nothing until it is known. Called once a period."""
@@ -120,6 +127,7 @@ class Driver(Component):
     moves: ClassVar[tuple[str, ...]] = ("wheel", "gimbal")
     highest_id: ClassVar[int] = 2**31
     topic_keys: ClassVar[tuple[str, ...]] = ()  # the settings that name topics
+    required_topics: ClassVar[tuple[str, ...]] = ()  # those with the device at the other end
 
     joints: dict[str, Joint] = setting({}, "By name: wheel_1, gimbal_1 and so on.")
     timeout: Annotated[float | None, TIME, POSITIVE] = setting(
@@ -136,8 +144,10 @@ class Driver(Component):
             if joint.id > self.highest_id:
                 raise SettingError(f"joints.{name}.id", f"must be at most {self.highest_id}")
             kind = name.partition("_")[0]
-            if getattr(joint, key := "max_angle" if kind == "wheel" else "max_torque"):
-                raise SettingError(f"joints.{name}.{key}", f"a {kind} has no such limit: remove it")
+            for key in ("max_angle",) if kind == "wheel" else ("max_torque", "max_friction"):
+                if getattr(joint, key):
+                    cause = f"a {kind} has no such limit: remove it"
+                    raise SettingError(f"joints.{name}.{key}", cause)
             if owners.setdefault(joint.id, name) != name:
                 cause = f"{owners[joint.id]} has this id too: give each device its own"
                 raise SettingError(f"joints.{name}.id", cause)

@@ -54,9 +54,15 @@ class MotorGroup:
         with _bus_faults("cannot be opened"):
             self.device = driver.open(self.motors, topics)
 
+    @property
+    def starting(self) -> str:
+        """What the device is still doing before its motors follow commands; empty once they do."""
+        return str(getattr(self.device, "starting", ""))
+
     def read(self) -> list[Reading]:
         """Each joint's state; empty until it is known. This also minds the command timeout."""
         self._mind_timeout()
+        was_starting = self.starting
         with _bus_faults():
             shafts = self.device.read()
         if shafts is None:
@@ -69,6 +75,8 @@ class MotorGroup:
             Reading((shaft.angle - zero) / joint.ratio, shaft.speed / joint.ratio)
             for shaft, zero, joint in zip(shafts, self.zeros, self.joints, strict=True)
         ]
+        if was_starting or self.starting:
+            self.speeds = [reading.speed for reading in self.readings]
         return self.readings
 
     def _mind_timeout(self) -> None:

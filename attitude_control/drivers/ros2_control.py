@@ -9,11 +9,13 @@ from attitude_control.drivers.base import DeviceError, Driver, Motor, Reading, S
 from attitude_control.errors import SettingError
 from attitude_control.settings import ANY_CASE, REQUIRED, setting
 
+STALE = 1.1  # rad without a change of position: more than a step of the coarsest Hall sensor
+
 
 class Ros2Control(Driver):
     """One controller. A joint's `id` is its place in the controller's `joints`, from 0."""
 
-    topic_keys = ("commands", "states")
+    topic_keys = required_topics = ("commands", "states")
 
     type: str = "ros2_control"
     commands: str = setting(REQUIRED, "The controller's topic, such as /wheels/commands.")
@@ -33,8 +35,9 @@ class Ros2Control(Driver):
 
     def warnings(self) -> list[str]:
         """The controller has no timeout of its own."""
-        risk = "a forward command controller holds its last command if this driver is killed"
-        return [f"{risk}, and keeps the motors' watchdogs fed: keep a power switch within reach"]
+        risk = "if this driver is killed or freezes, nothing stops its motors"
+        cause = "a forward command controller holds its last command"
+        return [f"{risk}, since {cause}: keep a power switch within reach"]
 
     def open(self, motors: Sequence[Motor], topics: Topics) -> "ForwardController":
         """Join the controller's topics."""
@@ -48,13 +51,19 @@ class ForwardController:
         self.settings, self.motors, self.enabled = settings, motors, False
         self.at_rest: list[SetPoint] = []
         self.latest: dict[str, tuple[float, Reading]] = {}
+        self.changed_at: dict[str, float] = {}
         self.publish = topics.advertise(settings.commands, "std_msgs/msg/Float64MultiArray")
         topics.subscribe(settings.states, "sensor_msgs/msg/JointState", self._on_states)
 
     def _on_states(self, message: Any) -> None:
         angles = list(message.position) or [math.nan] * len(message.name)
         for name, angle, speed in zip(message.name, angles, message.velocity, strict=False):
-            self.latest[name] = time.monotonic(), Reading(angle, speed)
+            now, reading = time.monotonic(), Reading(angle, speed)
+            # An unknown angle is NaN, which equals nothing, so it never counts as a repeat.
+            before = self.latest.get(name, (now, Reading(math.nan, math.nan)))[1]
+            if angle != before.angle or speed != before.speed:
+                self.changed_at[name] = now
+            self.latest[name] = now, reading
 
     def read(self) -> list[Reading] | None:
         """The latest states. A wheel need not report its angle."""
@@ -69,11 +78,22 @@ class ForwardController:
             heard_at, reading = self.latest[motor.name]
             if time.monotonic() - heard_at > self.settings.patience:
                 raise DeviceError(f"{self.settings.states} has fallen silent on {motor.name}")
+            self._refuse_stale(motor, heard_at, reading)
             unknown = motor.is_wheel and math.isnan(reading.angle)
             readings.append(reading._replace(angle=0.0) if unknown else reading)
         if readings and not self.enabled:
             self._rest()  # again and again: the controller may hold the command of a killed run
         return readings or None
+
+    def _refuse_stale(self, motor: Motor, heard_at: float, reading: Reading) -> None:
+        """The broadcaster goes on publishing the last state of a motor that has died."""
+        frozen = heard_at - self.changed_at[motor.name]
+        has_angle = reading.angle != 0.0  # some hardware interfaces leave the position at zero
+        if has_angle and frozen > self.settings.patience and abs(reading.speed) * frozen > STALE:
+            raise DeviceError(
+                f"{self.settings.states} repeats an old state of {motor.name} ({motor.joint}): "
+                "it has a speed, but its position stands still. Check the motor's power and bus"
+            )
 
     def enable(self) -> None:
         """The controller is already at rest."""

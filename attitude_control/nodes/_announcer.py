@@ -19,21 +19,32 @@ WORDS = {
 
 
 class Announcer:
-    """The publishers of `/diagnostics`, `run_status` and `start`."""
+    """The publishers of `/diagnostics`, `run_status`, `armed` and `start`."""
 
     def __init__(self, node: Node, supervisor: Supervisor) -> None:
         self.node, self.supervisor = node, supervisor
         self.diagnostics, self.status = Outlet(node, "/diagnostics"), Outlet(node, "run_status")
-        self.start = Outlet(node, "start")
+        self.start, self.armed = Outlet(node, "start"), Outlet(node, "armed")
+        self.reason = ""
+        self.tasks = ""  # what the devices are doing while the drivers are activated
         self.phase, self.said, self.due, self.seconds = Phase.DISARMED, "", 0.0, 0.0
         # The first line that a process logs takes several periods, so it is best got over with.
         node.get_logger().info("waiting for the nodes, the devices and the sensors")
 
+    @property
+    def has_news(self) -> bool:
+        """Whether the phase, or the reason for the safe state, has yet to be told."""
+        return (self.phase, self.reason) != (self.supervisor.phase, self.supervisor.reason)
+
     def announce(self, now: float, obstacle: str = "") -> None:
         """Publish at once if the phase is new, and otherwise from time to time."""
         supervisor, changed = self.supervisor, self.supervisor.phase != self.phase
-        if not changed and now < self.due:
+        if supervisor.is_armed:
+            self.armed.message.frame_id = supervisor.phase.name.lower()
+            self.armed.send(time.time_ns())
+        if not self.has_news and now < self.due:
             return
+        self.reason = supervisor.reason
         self.phase, self.due, stamp = supervisor.phase, now + REPEAT_SECONDS, time.time_ns()
         if changed and self.phase == Phase.RUNNING:
             self.start.send(int(supervisor.start))
@@ -51,14 +62,25 @@ class Announcer:
             level, text = DiagnosticStatus.ERROR, f"safe state: {self.supervisor.reason}"
         elif obstacle:
             level, text = DiagnosticStatus.WARN, f"not ready: {obstacle}"
+        elif self.phase == Phase.ACTIVATING and self.tasks:
+            text = f"armed: {self.tasks}"
+        elif misses := "; and ".join(self.supervisor.warnings.values()):
+            level, text = DiagnosticStatus.WARN, f"{text}, but {misses}"
         elif self.phase != Phase.SAFE and (doubt := self.supervisor.watch.doubt()):
             level, text = DiagnosticStatus.WARN, f"{text}, but {doubt}"
-        phase = KeyValue(key="phase", value=self.phase.name.lower())
+        values = [KeyValue(key="phase", value=self.phase.name.lower())]
+        values += [KeyValue(key="warning", value=w) for w in self.supervisor.warnings.values()]
         name = self.node.get_fully_qualified_name()
         self.diagnostics.message.status = [
-            DiagnosticStatus(level=level, name=name, message=text, values=[phase])
+            DiagnosticStatus(level=level, name=name, message=text, values=values)
         ]
         self.diagnostics.send(stamp)
         if text != self.said and not obstacle:
             self.said = text
-            self.node.get_logger().info(text)
+            log = self.node.get_logger()  # rclpy allows each line of source only one severity
+            if level == DiagnosticStatus.ERROR:
+                log.error(text)
+            elif level == DiagnosticStatus.WARN:
+                log.warning(text)
+            else:
+                log.info(text)

@@ -1,19 +1,22 @@
 """Drives the motors on one bus: from `actuator_command`, and to `motor_states`."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 from rclpy.lifecycle import LifecycleNodeMixin, TransitionCallbackReturn
 
-from attitude_control.drivers.base import DRIVERS, Driver
+from attitude_control.drivers.base import DRIVERS, DeviceError, Driver
 from attitude_control.drivers.group import MotorGroup
 from attitude_control.errors import AttitudeError
+from attitude_control.nodes._device_topics import DeviceTopics
 from attitude_control.ros.messages import Message, get_command, nanoseconds, numbers
 from attitude_control.ros.shell import Outlet, Shell
 from attitude_control.settings import REQUIRED, setting
 from attitude_control.vehicle import Vehicle
+
+HEARTBEAT_SLACK = 0.3  # s beyond the command timeout, since `armed` comes only ten times a second
 
 
 class DriverSettings(Vehicle):
@@ -24,8 +27,9 @@ class DriverSettings(Vehicle):
 
 
 class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
-    """A lifecycle node. It configures itself, which opens the device; the supervisor activates it.
+    """A lifecycle node. It configures itself, which opens the device.
 
+    It activates itself when the supervisor arms, and stays active only while `armed` keeps coming.
     On any fault it makes the motors safe, closes the device and ends the run.
     """
 
@@ -41,25 +45,44 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
         self.active_since: int | None = None
         self.command: Message = None
         self.fault, self.is_new, self.is_over = "", True, False
+        self.topics = DeviceTopics(self, self.settings.driver)
+        self.active = Outlet(self, "driver_active")
+        self.armed: Message = None  # the supervisor's latest heartbeat
+        self.ending = ""  # the reason for which the motors were last made safe
+        self.silent = {"run_status", "armed", "actuator_command"}
+        self.listen("armed", self.on_armed)
         self.listen("run_status", self.on_status)
         self.listen("actuator_command", self.on_command)
 
     def complete(self, settings: DriverSettings) -> DriverSettings:
         return settings.model_copy(update={"driver": settings.driver.resolved(settings.period)})
 
-    def subscribe(self, topic: str, kind: str, callback: Callable[[Any], None]) -> None:
-        """For a device that is reached through ROS."""
-        self.listen(topic, callback, kind=kind)
+    def unheard(self) -> Iterable[str]:
+        """`armed` and `actuator_command` begin together, so either tells that the other is due."""
+        pair = {"armed", "actuator_command"}
+        return self.topics.unheard | (self.silent - pair if pair <= self.silent else self.silent)
 
-    def advertise(self, topic: str, kind: str) -> Callable[..., None]:
-        """For a device that is reached through ROS."""
-        outlet = Outlet(self, topic, kind=kind)
-        return lambda **fields: outlet.publisher.publish(type(outlet.message)(**fields))
+    @property
+    def state(self) -> str:
+        """The label of the lifecycle's state."""
+        return str(self._state_machine.current_state[1])
+
+    def is_armed(self) -> bool:
+        """Whether the supervisor has said so lately. A stamp also dates what waited in a queue."""
+        if self.armed is None or self.group is None:
+            return False
+        age = (time.time_ns() - nanoseconds(self.armed.stamp)) / 1e9
+        return abs(age) <= self.group.timeout + HEARTBEAT_SLACK
+
+    def may_activate(self) -> bool:
+        """Only while the supervisor waits for it, so that a restarted driver resumes nothing."""
+        is_sound = not self.fault and not self.is_over
+        return is_sound and self.is_armed() and self.armed.frame_id == "activating"
 
     def attempt(self, action: Callable[[MotorGroup], Any]) -> Any:
         """Act on the open device, and give the outcome as a transition's."""
         try:
-            self.group = self.group or MotorGroup(self.settings.driver, self.settings, self)
+            self.group = self.group or MotorGroup(self.settings.driver, self.settings, self.topics)
             action(self.group)
         except Exception as error:  # a lifecycle transition would swallow it, unnamed
             self.fail(str(error) if isinstance(error, AttitudeError) else repr(error))
@@ -88,7 +111,9 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
         return self.attempt(lambda group: None)
 
     def on_activate(self, state: Any) -> Any:
-        if self.fault or self.is_over or not self.group:
+        if not self.may_activate():
+            mend = "call the supervisor's `arm`, or move one joint with `attitude jog`"
+            self.get_logger().error(f"not activated, since the supervisor is not arming: {mend}")
             return TransitionCallbackReturn.FAILURE
         self.active_since = time.time_ns()
         return self.attempt(MotorGroup.enable)
@@ -107,13 +132,27 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
     on_shutdown = on_error = on_cleanup
 
     def on_status(self, message: Message) -> None:
+        self.silent.discard("run_status")
         if message.status != "running":
             self.is_over = True
             if self.active_since is not None:
                 self.trigger_deactivate()
+            elif self.group and message.reason != self.ending:
+                self.attempt(MotorGroup.disable)  # something else may have powered a motor
+            self.ending = message.reason
+
+    def on_armed(self, message: Message) -> None:
+        self.silent.discard("armed")
+        self.armed = message
+        if self.state == "inactive" and not self.silent and self.may_activate():
+            self.trigger_activate()
+        if self.group and self.active_since is not None and message.frame_id == "activating":
+            self.active.message.frame_id = f"{self.get_name()} {self.group.starting}".strip()
+            self.active.send(time.time_ns())
 
     def on_command(self, message: Message) -> None:
         """After a delay several have come, and only the last is passed on."""
+        self.silent.discard("actuator_command")
         if self.active_since is not None:
             self.command, self.alarm = message, 0.0
 
@@ -128,12 +167,14 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
             self.attempt(self.publish_states)
 
     def pass_on(self, group: MotorGroup) -> None:
+        if not self.is_armed():
+            raise DeviceError("commands are coming, but the supervisor has fallen silent")
         oldest = max(self.active_since or 0, time.time_ns() - group.timeout * 1e9)
         if nanoseconds(self.command.header.stamp) >= oldest:
             group.write(get_command(self.command, self.joints))
 
     def publish_states(self, group: MotorGroup) -> None:
-        if readings := group.read():
+        if (readings := group.read()) and self.topics.is_connected:
             message = self.states.message
             message.name = [motor.joint for motor in group.motors]
             message.position, message.velocity = map(numbers, zip(*readings, strict=True))
@@ -143,11 +184,13 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
         if self.is_new and Path(self.settings.awaited).exists():
             self.is_new = False
             self.trigger_configure()
+        if self.group:
+            self.attempt(lambda group: self.topics.check())
         if self.fault:
             self.report()  # again and again, for nodes that were still starting
-            if self._state_machine.current_state[1] == "active":
+            if self.state == "active":
                 self.trigger_deactivate()
-            if self._state_machine.current_state[1] == "inactive":
+            if self.state == "inactive":
                 self.trigger_cleanup()
 
     def leave(self, reason: str) -> None:

@@ -1,6 +1,7 @@
 """Brings a testbed's sensors in: from their own topics to `imu/data` and `attitude`."""
 
 import time
+from collections.abc import Iterable
 
 from attitude_control.drivers.sensors import (
     IMU_TYPE,
@@ -50,17 +51,23 @@ class SensorsNode(Shell[SensorsSettings]):
         self.rate.message.linear_acceleration_covariance[0] = NOT_MEASURED
         self.unsent: Message | None = None
         self.pose_stamp = 0
+        self.silent = {source.topic for _, source in self.settings.sensors.each()}
         if pose:
             self.listen(pose.topic, self.on_pose, kind=POSE_TYPE)
         self.listen(imu.topic, self.on_imu, kind=IMU_TYPE)
 
+    def unheard(self) -> Iterable[str]:
+        return self.silent
+
     def on_pose(self, message: Message) -> None:
+        self.silent &= {self.settings.sensors.imu.topic}
         # A tracker that has lost the body may repeat its last pose, stamp and all.
         if (stamp := nanoseconds(message.header.stamp)) != self.pose_stamp or not stamp:
             self.unsent, self.pose_stamp = message.pose.orientation, stamp
 
     def on_imu(self, message: Message) -> None:
         sensors, own = self.settings.sensors, nanoseconds(message.header.stamp)
+        self.silent.discard(sensors.imu.topic)
         stamp = time.time_ns() if sensors.restamp or not own else own
         if not sensors.pose and message.orientation_covariance[0] != NOT_MEASURED:
             self.unsent = message.orientation

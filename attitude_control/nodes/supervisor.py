@@ -1,10 +1,9 @@
 """Guards a testbed: from `actuator_request` to `actuator_command`, while all is well."""
 
 import time
+from collections.abc import Iterable
 from typing import Annotated, Any
 
-from lifecycle_msgs.msg import Transition
-from lifecycle_msgs.srv import ChangeState
 from std_srvs.srv import Trigger
 
 from attitude_control.drivers.base import Joint
@@ -14,7 +13,7 @@ from attitude_control.ros import messages
 from attitude_control.ros.messages import Message, nanoseconds
 from attitude_control.ros.shell import Outlet, Shell
 from attitude_control.safety.governor import Governor
-from attitude_control.safety.supervisor import Phase, Supervisor
+from attitude_control.safety.supervisor import READY_SECONDS, Phase, Supervisor
 from attitude_control.safety.watch import ATTITUDE_TOPIC, RATE_TOPIC, REQUEST_TOPIC, Safety, Watch
 from attitude_control.settings import POSITIVE, REQUIRED, section, setting
 from attitude_control.signals import Command, idle_command
@@ -35,10 +34,11 @@ class SupervisorSettings(Vehicle):
     joints: dict[str, Joint] = setting(REQUIRED, "Every joint, with its limits.")
     drivers: dict[str, tuple[str, ...]] = setting(REQUIRED, "The joints of each driver node.")
     arm: bool = setting(False, "Arm as soon as all is ready, without the `arm` service.")
+    prepare: bool = setting(True, "Bring the joints to their initial state before t = 0.")
     commanded: bool = setting(True, "Whether `actuator_request` is expected; else it is zero.")
     peers: tuple[str, ...] = setting((), "Nodes that must be up before arming.")
     wait: Annotated[float, TIME, POSITIVE] = setting(
-        15.0, "Allowed for all to be ready, after that."
+        READY_SECONDS, "Allowed for all to be ready, after that."
     )
     linger: Annotated[float, TIME, POSITIVE] = setting(1.0, "In the safe state, before it exits.")
     scenario: str = setting("", "The scenario's text, to publish for bags.")
@@ -58,7 +58,7 @@ class SupervisorNode(Shell[SupervisorSettings]):
             settings.safety, settings.period, settings.joints, sources, settings.attitude_period
         )
         self.governor = Governor(settings, settings.joints)
-        self.supervisor = Supervisor(self.watch, self.governor, settings.duration)
+        self.supervisor = Supervisor(self.watch, self.governor, settings.duration, settings.prepare)
         self.announcer = Announcer(self, self.supervisor)
         self.command, self.actuation = Outlet(self, "actuator_command"), Outlet(self, "actuation")
         self.joint_states = Outlet(self, "joint_states")
@@ -67,22 +67,39 @@ class SupervisorNode(Shell[SupervisorSettings]):
         self.states: dict[str, tuple[float, float]] = {}
         self.missing, self.was_ready = list(settings.peers), False
         self.give_up_at = time.monotonic() + START_SECONDS
-        self.lifecycles = {
-            node: self.create_client(ChangeState, f"{node}/change_state")
-            for node in settings.drivers
-        }
-        self.activating: list[str] = []
+        self.inactive = dict.fromkeys(settings.drivers, "")  # with what each is busy with
         if settings.scenario:
             scenario = Outlet(self, "scenario")
             scenario.message.data = settings.scenario
             scenario.send()
         self.listen("run_status", self.on_status)
+        self.listen("driver_active", self.on_driver_active)
         self.listen("motor_states", self.on_motors)
         self.listen(ATTITUDE_TOPIC, self.on_attitude)
         self.listen(RATE_TOPIC, self.on_sample)
         self.listen(REQUEST_TOPIC, self.on_request)
         self.urgent.append(self.create_service(Trigger, "estop", self.on_estop))
         self.create_service(Trigger, "arm", self.on_arm)
+
+    def unheard(self) -> Iterable[str]:
+        if self.supervisor.phase == Phase.ACTIVATING:
+            return [] if all(self.inactive.values()) else ["driver_active"]
+        drivers = self.settings.drivers
+        return ["motor_states" if each in drivers else each for each in self.watch.unheard()]
+
+    def on_driver_active(self, message: Message) -> None:
+        """The frame is the driver's name, and then what its device has yet to finish."""
+        driver, _, task = message.frame_id.partition(" ")
+        if self.supervisor.phase != Phase.ACTIVATING or driver not in self.inactive:
+            return
+        if task:  # the driver itself bounds how long that may take
+            self.inactive[driver], self.supervisor.since = task, time.monotonic()
+        else:
+            del self.inactive[driver]
+        self.announcer.tasks = "; ".join(filter(None, self.inactive.values()))
+        if not self.inactive:
+            self.supervisor.activated(time.monotonic())
+            self.announce_change()
 
     def on_motors(self, message: Message) -> None:
         states = dict(
@@ -91,8 +108,12 @@ class SupervisorNode(Shell[SupervisorSettings]):
         if states and states.keys() <= self.owners.keys():
             self.states |= states
             flaws = (self.watch.joint_flaw(name, *state) for name, state in states.items())
-            self.watch.note(self.owners[message.name[0]], time.monotonic(), max(flaws))
-            self.check()
+            now = time.monotonic()
+            self.watch.note(self.owners[message.name[0]], now, max(flaws))
+            self.supervisor.check(now)
+            for name, state in states.items():
+                self.supervisor.joint(now, name, *state)
+            self.announce_change()
 
     def on_attitude(self, message: Message) -> None:
         self.watch.attitude(time.monotonic(), messages.get_quaternion(message.quaternion))
@@ -108,6 +129,9 @@ class SupervisorNode(Shell[SupervisorSettings]):
             states.position, states.velocity = map(messages.numbers, columns)
             self.joint_states.send(stamp)
             self.governor.joints = messages.get_joints(states, self.governor.joints)
+        if self.supervisor.phase == Phase.DISARMED:
+            # Zeros. A law that reads them waits for them, so arming proves that it is connected.
+            self.actuation.send(stamp)
         if not self.settings.commanded:
             self.answer(stamp, idle_command(self.governor.joints))
 
@@ -147,27 +171,13 @@ class SupervisorNode(Shell[SupervisorSettings]):
         """Why arming would be refused."""
         if self.missing:
             return f"the node {self.missing[0]} has not appeared"
-        deaf = [node for node, client in self.lifecycles.items() if not client.service_is_ready()]
-        return self.watch.fault(time.monotonic()) or (f"{deaf[0]} does not answer" if deaf else "")
+        return self.watch.fault(time.monotonic())
 
     def arm(self) -> str:
-        if self.supervisor.phase != Phase.DISARMED:
-            return self.supervisor.arm(time.monotonic())
-        if refusal := self.obstacle() or self.supervisor.arm(time.monotonic()):
-            return refusal
-        self.activating = list(self.lifecycles)
-        request = ChangeState.Request(transition=Transition(id=Transition.TRANSITION_ACTIVATE))
-        for client in self.lifecycles.values():
-            client.call_async(request)
-        return ""
-
-    def hear_drivers(self, now: float) -> None:
-        for node in list(self.activating):
-            _, response = self.lifecycles[node].handle.take_response(ChangeState.Response)
-            if response is not None and response.success:  # one that fails says why by itself
-                self.activating.remove(node)
-        if not self.activating:
-            self.supervisor.activated(now)
+        is_disarmed = self.supervisor.phase == Phase.DISARMED
+        refusal = (is_disarmed and self.obstacle()) or self.supervisor.arm(time.monotonic())
+        self.announce_change()
+        return refusal
 
     def await_arming(self, now: float) -> str:
         if self.missing:
@@ -188,14 +198,12 @@ class SupervisorNode(Shell[SupervisorSettings]):
         self.announce_change()
 
     def announce_change(self) -> None:
-        if self.supervisor.phase != self.announcer.phase:
+        if self.announcer.has_news:
             self.announcer.announce(time.monotonic())
 
     def chores(self) -> None:
         now, phase = time.monotonic(), self.supervisor.phase
         obstacle = self.await_arming(now) if phase == Phase.DISARMED else ""
-        if phase == Phase.ACTIVATING:
-            self.hear_drivers(now)
         self.supervisor.check(now)
         self.announcer.announce(now, obstacle)
         if phase == Phase.SAFE and now > self.supervisor.since + self.settings.linger:

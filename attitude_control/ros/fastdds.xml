@@ -4,6 +4,11 @@
 <profiles xmlns="http://www.eprosima.com">
   <participant profile_name="attitude_stack" is_default_profile="true">
     <rtps>
+      <!-- Messages go by UDP, not through shared memory. There, a process that is killed or frozen
+           while it writes keeps the reader's lock, and every other writer waits a second for it. -->
+      <defaultUnicastLocatorList>
+        <locator><udpv4/></locator>
+      </defaultUnicastLocatorList>
       <propertiesPolicy>
         <properties>
           <property>

@@ -146,7 +146,9 @@ class Shell(Node, Generic[S]):
         if now < self._renewal_due:
             return
         self._renewal_due = now + RENEW_SECONDS
-        silent = set(filter(self.count_publishers, self.inlets.keys() & self.unheard()))
+        unmatched = {t for t, inlet in self.inlets.items() if not inlet.get_publisher_count()}
+        suspects = unmatched | (self.inlets.keys() & self.unheard())
+        silent = set(filter(self.count_publishers, suspects))
         for topic in silent & self._silent:
             reliability = self.inlets[topic].qos_profile.reliability
             self._resubscribe(topic, reliability == ReliabilityPolicy.RELIABLE)

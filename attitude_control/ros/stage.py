@@ -59,11 +59,13 @@ class Stage(Shell[S]):
 
     def can_do_without(self, topic: str) -> bool:
         """Whether, in real time, to answer though this input has never come."""
-        return topic == LAGGING
+        return topic == LAGGING and not self.settings.testbed
 
     def unheard(self) -> Iterable[str]:
-        """The inputs without which there can be no first answer."""
-        return {*self._inputs} - {*self.latest, LAGGING} if self._answered is None else ()
+        """The inputs that should have come by now. In a simulation, `actuation` needs an answer."""
+        is_early = self._answered is None and not self.settings.testbed
+        missing = {*self._inputs} - {*self._stamps} - ({LAGGING} if is_early else set())
+        return missing if self._answered is None else missing & {LAGGING}
 
     def build(self, settings: S) -> Any:
         """A fresh kernel."""
@@ -124,10 +126,10 @@ class Stage(Shell[S]):
 
     def _has_come(self, topic: str, stamp: int) -> bool:
         heard = self._stamps.get(topic, -1)
-        if topic == LAGGING:
-            return self.settings.testbed or self._answered is None or heard >= self._answered
-        if self.settings.testbed and topic in UNAWAITED:
+        if self.settings.testbed and topic in (LAGGING, *UNAWAITED):
             return heard >= 0 or self.can_do_without(topic)
+        if topic == LAGGING:
+            return self._answered is None or heard >= self._answered
         return heard >= stamp if self.settings.realtime else heard == stamp
 
     def ring(self) -> None:

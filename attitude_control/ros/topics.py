@@ -22,6 +22,8 @@ TYPES = {
     "power/demand": "attitude_stack/msg/PowerDemand",
     "power/status": "attitude_stack/msg/PowerStatus",
     "motor_states": "sensor_msgs/msg/JointState",
+    "armed": "std_msgs/msg/Header",
+    "driver_active": "std_msgs/msg/Header",
     "bench_truth": "attitude_stack/msg/AttitudeState",
     "start": "std_msgs/msg/Header",
     "run_status": "attitude_stack/msg/RunStatus",
@@ -42,6 +44,9 @@ SOURCES = {
     "applied": "actuation",
 }
 SENSOR_TOPICS = ("imu/data", "attitude", "imu/mag", "sun")  # for which `estimate` can stand
+
+# The beginnings of the names of nodes that subscribe only to watch.
+ONLOOKERS = ("_ros2cli", "rosbag2_recorder", "rqt", "rviz", "foxglove", "plotjuggler")
 
 BODY_FRAME = "base_link"
 INERTIAL_FRAME = "world"

@@ -22,7 +22,8 @@ class Governor:
     """Keeps the measured `joints`, and in `applied` the command that was last let through."""
 
     def __init__(self, vehicle: Vehicle, limits: Mapping[str, Joint]) -> None:
-        self.period, cluster = vehicle.period, vehicle.actuators.cluster()
+        self.period = vehicle.period
+        self.cluster = cluster = vehicle.actuators.cluster()
         self.initial = vehicle.actuators.joints()
         self.joints = Joints(*map(np.zeros_like, self.initial))
         self.applied = idle_command(self.joints)

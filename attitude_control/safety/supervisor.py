@@ -5,12 +5,16 @@ from enum import IntEnum
 
 import numpy as np
 
+from attitude_control.drivers.group import LONGEST_STEP
 from attitude_control.safety.governor import Governor
+from attitude_control.safety.motion import Following, Stillness
 from attitude_control.safety.watch import REQUEST_TOPIC, Watch
 from attitude_control.signals import Command, idle_command
 
 NOTICE = 0.2  # s between the word of t = 0 and t = 0, for it to reach every node
-ACTIVATION_SECONDS = 5.0
+READY_SECONDS = 25.0  # for every input to come, though subscriptions have to be made again
+ACTIVATION_SECONDS = 20.0  # enough for a driver to subscribe again, twice
+FOLLOW_SECONDS, FOLLOW_PERIODS = 1.0, 16  # the shortest time over which a joint is judged
 
 
 class Phase(IntEnum):
@@ -26,14 +30,32 @@ class Phase(IntEnum):
 class Supervisor:
     """Decides what the motors get. `now` is in seconds on a steady clock, a stamp in ns."""
 
-    def __init__(self, watch: Watch, governor: Governor, duration: float) -> None:
+    def __init__(
+        self, watch: Watch, governor: Governor, duration: float, prepare: bool = True
+    ) -> None:
         self.watch, self.governor, self.duration = watch, governor, duration
         self.phase, self.since = Phase.DISARMED, 0.0
         self.reason = ""  # for the safe state; empty if the run came to its end
         self.start: float = math.inf  # the stamp of t = 0
+        self.prepare = prepare  # whether the joints first go to their initial state
+        joints, window = watch.joints.items(), max(FOLLOW_SECONDS, FOLLOW_PERIODS * watch.period)
+        self.stillness = {name: Stillness(name, own, watch.timeout) for name, own in joints}
+        self.following = {
+            name: Following(name, own, governor.cluster, window) for name, own in joints
+        }
+        self.commanded_at = math.inf
+        self.has_moved_unarmed = False
+        self.warnings: dict[str, str] = {}  # by joint, of those that do not follow
+
+    @property
+    def is_armed(self) -> bool:
+        """Whether the drivers may move the motors."""
+        return self.phase not in (Phase.DISARMED, Phase.SAFE)
 
     def _enter(self, phase: Phase, now: float) -> None:
         self.phase, self.since = phase, now
+        for joint in self.stillness.values():
+            joint.heard_at = -math.inf
 
     def stop(self, now: float, reason: str) -> None:
         """Latch the safe state. The first reason stands."""
@@ -56,6 +78,23 @@ class Supervisor:
         if self.phase == Phase.ACTIVATING:
             self._enter(Phase.PREPARING, now)
 
+    def joint(self, now: float, name: str, angle: float, speed: float) -> None:
+        """Take a joint's state, and stop if it is not moving as it was told to."""
+        if not math.isfinite(angle + speed):
+            return
+        state = now, angle, speed, self.watch.peak_rate
+        if not self.is_armed:
+            if (motion := self.stillness[name].check(*state)) and not self.has_moved_unarmed:
+                self.has_moved_unarmed = True
+                self.stop(now, "")
+                self.reason = f"{self.reason}; and {motion}" if self.reason else motion
+        elif self.phase != Phase.ACTIVATING:
+            miss = self.following[name].check(*state, flying=self.phase == Phase.RUNNING)
+            if miss and self.watch.safety.following == "stop":
+                self.stop(now, miss)
+            elif miss:
+                self.warnings.setdefault(name, miss)
+
     def check(self, now: float) -> None:
         """Stop if anything is wrong. Before arming, a fault only stands in the way of that."""
         if self.phase == Phase.DISARMED:
@@ -75,13 +114,17 @@ class Supervisor:
         sound = not flying or math.isfinite(np.concatenate(request).sum())
         self.watch.note(REQUEST_TOPIC, now, "" if sound else "the command is not finite")
         self.check(now)
-        if self.phase in (Phase.DISARMED, Phase.SAFE):
+        if not self.is_armed:
             return None
         governor = self.governor
-        if self.phase == Phase.PREPARING and not governor.straggler():
+        held = min(max(now - self.commanded_at, 0.0), LONGEST_STEP * governor.period)
+        self.commanded_at = now
+        for joint in self.following.values():
+            joint.command(governor.applied, held)
+        if self.phase == Phase.PREPARING and not (self.prepare and governor.straggler()):
             self.start = stamp + math.ceil(NOTICE / governor.period) * round(governor.period * 1e9)
             self._enter(Phase.RUNNING, now)
-        if self.phase == Phase.ACTIVATING:
+        if self.phase == Phase.ACTIVATING or not (flying or self.prepare):
             request = idle_command(governor.joints)
         elif not flying:
             request = governor.approach()

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, Literal
 
 from attitude_control.drivers.base import Joint, usual_timeout
 from attitude_control.math.quaternion import Quat, overlap
 from attitude_control.math.vector import Vec3
-from attitude_control.settings import POSITIVE, Settings, setting
+from attitude_control.settings import ANY_CASE, POSITIVE, Settings, setting
 from attitude_control.units import ANGLE, DEG, RATE, SPEED, TIME
 
 RATE_TOPIC, ATTITUDE_TOPIC, REQUEST_TOPIC = "imu/data", "attitude", "actuator_request"
@@ -16,6 +16,7 @@ HINTS = {
     ATTITUDE_TOPIC: "check `sensors.pose`, or that the IMU gives an orientation",
     REQUEST_TOPIC: "the controller, or a node before or after it, has stopped",
 }
+PEAK_SECONDS = 20.0  # in which the memory of the body's fastest turn fades
 SLOWEST = 1.5  # periods between samples, on average, beyond which the laws' period is a fiction
 
 
@@ -31,6 +32,9 @@ class Safety(Settings):
     )
     spin_up: Annotated[float, TIME, POSITIVE] = setting(
         60.0, "Allowed for the wheels and gimbals to reach the scenario's initial state."
+    )
+    following: Annotated[Literal["stop", "warn"], ANY_CASE] = setting(
+        "stop", "What happens when a joint does not follow its command."
     )
 
 
@@ -51,6 +55,7 @@ class Watch:
         self.heard_at = dict.fromkeys(sources, -math.inf)
         self.flaws: dict[str, str] = {}
         self.interval = period  # between samples, smoothed over about fifty
+        self.peak_rate = 0.0  # of the body, fading
 
     def note(self, source: str, now: float, flaw: str = "") -> None:
         """An input has come, with this wrong about it."""
@@ -61,6 +66,9 @@ class Watch:
         size, limit, flaw = math.hypot(*rate), self.safety.max_rate, ""
         gap = min(now - self.heard_at[RATE_TOPIC], self.timeout, 5 * self.period)
         self.interval += (gap - self.interval) / 50
+        self.peak_rate *= 1 - min(gap / PEAK_SECONDS, 1.0)
+        if self.peak_rate < size < math.inf:
+            self.peak_rate = size
         if not math.isfinite(size):
             flaw = f"{RATE_TOPIC} is not finite"
         elif size > limit:
@@ -115,6 +123,10 @@ class Watch:
             if other not in (source, *HINTS) and self.timeout / 2 < now - last < math.inf:
                 cause += f"; {other} has fallen silent too"
         return cause
+
+    def unheard(self) -> list[str]:
+        """The sources that have sent nothing yet."""
+        return [source for source, at in self.heard_at.items() if at == -math.inf]
 
     def doubt(self) -> str:
         """What does not stop the run, but spoils it."""

@@ -99,6 +99,7 @@ class Recording:
                 released = stamp
                 yield (stamp - self.origin) / 1e9, pending.pop(stamp)
 
+        self._take_warnings()
         for topic, message in self.messages([*topics, "run_status"]):
             if topic == "run_status":
                 self._take_status(message)
@@ -108,7 +109,18 @@ class Recording:
                 yield from release(DISORDER)
         yield from release(0)
 
+    def _take_warnings(self) -> None:
+        """What a testbed's supervisor let pass. Its last report repeats every warning."""
+        if "start" not in self.topics or "/diagnostics" not in self.bag.first:
+            return
+        supervisor, values = absolute("supervisor", self.namespace), []
+        for _, message in self.bag.messages({"/diagnostics": "/diagnostics"}):
+            values = next((s.values for s in message.status if s.name == supervisor), values)
+        self.notes += [v.value for v in values if v.key == "warning" and v.value not in self.notes]
+
     def _take_status(self, message: Message) -> None:
+        if "start" in self.topics and (self.ending.status, message.status) == ("ok", "aborted"):
+            self.is_whole = False  # a motor has moved after the end of the run
         if not self.is_whole:
             self.ending.loop_seconds = max(self.ending.loop_seconds, message.loop_seconds)
             if message.status != "running":

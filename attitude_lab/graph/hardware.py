@@ -8,6 +8,7 @@ from typing import Annotated
 
 from pydantic import ValidationError, model_validator
 
+from attitude_control.actuators.base import MomentumDevice
 from attitude_control.drivers.base import DRIVERS, Driver, Joint, usual_timeout
 from attitude_control.drivers.group import index_of, motors_of
 from attitude_control.drivers.sensors import Sources
@@ -15,6 +16,7 @@ from attitude_control.errors import InputError, SettingError, suggestion, under
 from attitude_control.ros.messages import joint_names
 from attitude_control.ros.priority import require_priority
 from attitude_control.ros.topics import TYPES, absolute
+from attitude_control.safety.motion import usual_friction
 from attitude_control.safety.watch import Safety
 from attitude_control.settings import REQUIRED, Range, Settings, Whole, problems, section, setting
 from attitude_control.units import DEG
@@ -162,7 +164,23 @@ def _limited(name: str, joint: Joint, vehicle: Vehicle) -> Joint:
             raise SettingError(f"joints.{name}.{key}", cause)
         if abs(first.get(key, 0.0)) >= limit:
             raise SettingError(f"joints.{name}.{key}", "the scenario starts past this: raise it")
-    return joint.model_copy(update=limits)
+    return _with_friction(name, joint.model_copy(update=limits), vehicle)
+
+
+def _with_friction(name: str, joint: Joint, vehicle: Vehicle) -> Joint:
+    """A wheel may lose twice the friction that the scenario gives it, if that is unusual."""
+    if joint.max_friction or not name.startswith("wheel"):
+        return joint
+    devices = [d for d in vehicle.actuators.present().values() if isinstance(d, MomentumDevice)]
+    friction = [device.friction for device in devices for _ in device.wheels()][index_of(name)]
+    if friction is None:
+        return joint
+    speeds = 0.0, joint.max_speed or 0.0
+    losses = [2 * (friction.coulomb + friction.viscous * speed) for speed in speeds]
+    usual = [usual_friction(joint, speed) for speed in speeds]
+    if all(loss <= allowed for loss, allowed in zip(losses, usual, strict=True)):
+        return joint
+    return joint.model_copy(update={"max_friction": max(*losses, *usual)})
 
 
 def load_hardware(source: str, vehicle: Vehicle, namespace: str = "") -> Hardware:

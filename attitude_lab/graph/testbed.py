@@ -19,8 +19,12 @@ def testbed_nodes(
     options: Options,
     flight: list[NodeSpec],
     recorder: list[NodeSpec],
+    **supervision: Any,
 ) -> list[NodeSpec]:
-    """The processes of a run on hardware, with the supervisor's first."""
+    """The processes of a run on hardware, with the supervisor's first.
+
+    `supervision` replaces parameters of the supervisor.
+    """
     hardware = options.hardware
     assert hardware is not None
     sensors = {"period": scenario.period, "sensors": hardware.sensors.plain()}
@@ -41,7 +45,7 @@ def testbed_nodes(
     }
     if isinstance(scenario.controller, External):
         settings["wait"] = scenario.controller.wait
-    flight.insert(0, NodeSpec("attitude_control.nodes.supervisor", settings))
+    flight.insert(0, NodeSpec("attitude_control.nodes.supervisor", settings | supervision))
     if hardware.share_process:
         flight = [NodeSpec("attitude_control.nodes.shared", {}, members=tuple(flight))]
     return [replace(node, priority=hardware.priority) for node in flight + devices] + recorder

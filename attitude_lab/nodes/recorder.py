@@ -21,7 +21,7 @@ from attitude_lab.bags.writer import BagWriter
 UNSAMPLED = (
     "mode",
     *("run_status", "recorded", "scenario", "/diagnostics", "/parameter_events"),
-    *("start", "motor_states", "target", "bench_truth"),
+    *("start", "armed", "driver_active", "motor_states", "target", "bench_truth"),
 )
 # Said once, so kept even if they come before the first sample has told the time.
 UNREPEATED = (*LATCHED, "run_status", "target")

@@ -200,6 +200,8 @@ class PlantNode(Shell[PlantSettings]):
                 self.listen(topic, partial(self.on_heard, topic))
         if not settings.realtime and now - self.sent_at > min(REPEAT_SECONDS, patience / 5):
             self.sent_at = now
+            if self.step:
+                self.outputs.actuation.send()  # of the period before, which a law may await
             self.outputs.send_sample(self.stamp(self.step))
 
     def on_heard(self, topic: str, message: Message) -> None:

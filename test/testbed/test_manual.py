@@ -12,6 +12,7 @@ from attitude_control.safety.watch import Safety
 from attitude_lab.graph.hardware import Hardware, load_hardware
 from attitude_lab.scenario.model import load
 
+PAGES = "".join(path.read_text() for path in (ROOT / "docs").glob("devices.md"))
 TESTBED, NODES = ((ROOT / "docs" / f"{name}.md").read_text() for name in ("testbed", "nodes"))
 
 
@@ -25,7 +26,9 @@ def test_the_hardware_file_on_the_page_is_taken():
     "model", [Hardware, Joint, Safety, Source, Sources, *DRIVERS.types.values()]
 )
 def test_every_key_of_a_hardware_file_is_explained(model):
-    named = {word for code in re.findall(r"`([\w.]+)`", TESTBED) for word in code.split(".")}
+    named = {
+        word for code in re.findall(r"`([\w.]+)`", TESTBED + PAGES) for word in code.split(".")
+    }
     assert model.model_fields.keys() - named <= {"format"}
 
 
