@@ -43,6 +43,16 @@ def _flying(commands: Any) -> None:
     )
     run.add_argument("--arm", action="store_true", help="let the hardware move once it is ready")
 
+    jog = _command(
+        commands, "jog", "move one joint of a testbed briefly, and check its sign", "the verdict"
+    )
+    _scenario(jog)
+    jog.add_argument("joint", metavar="JOINT", help="such as wheel_1 or gimbal_2")
+    jog.add_argument(
+        "--hardware", metavar="FILE", required=True, help="the testbed's file, or `emulated`"
+    )
+    jog.add_argument("--namespace", default="", help="namespace of every node and topic")
+
     simulate = _command(
         commands, "simulate", "fly a scenario in one process, compiled", "the summary"
     )

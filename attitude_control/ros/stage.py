@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from attitude_control.orbit.renewal import TableRenewal
 from attitude_control.registry import carry_over, signals_of
 from attitude_control.ros.messages import Message, nanoseconds, numbers
 from attitude_control.ros.shell import Outlet, Shell
@@ -37,6 +38,7 @@ class Stage(Shell[S]):
         self.kernel = self.build(self.settings)
         self.is_mute = False  # `answer` sets it when there is nothing to send
         self._stamps: dict[str, int] = {}
+        self._renewal = TableRenewal(getattr(self.settings, "orbit", None))
         self._inputs: list[str] = []
         self._outlets: list[Outlet] = []
         self._signals: Outlet | None = None
@@ -142,8 +144,10 @@ class Stage(Shell[S]):
         if not self._has_begun and self._answered >= self._start:
             self._has_begun = True
             self.begin()
+        now = self.time_at(self._answered)
+        self.kernel = self._renewal.covering(self.kernel, now)
         with np.errstate(all="ignore"):
-            self.answer(self.time_at(self._answered))
+            self.answer(now)
         if self._signals:
             self._signals.message.values = numbers(signals_of(self.kernel))
         self._send()
