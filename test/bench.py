@@ -26,8 +26,8 @@ def forker():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, __file__], **pipes) as own:
 
-        def fork(module, arguments, log):
-            order = [module, arguments, str(log), os.environ["ROS_DOMAIN_ID"], sys.path]
+        def fork(module, arguments, log, deaf=()):
+            order = [module, arguments, str(log), os.environ["ROS_DOMAIN_ID"], sys.path, deaf]
             print(json.dumps(order), file=own.stdin, flush=True)
             return int(own.stdout.readline())
 
@@ -37,7 +37,7 @@ def forker():
 class Table:
     """The nodes of a scenario on a hardware file, and what they say on /diagnostics."""
 
-    def __init__(self, fork, outside, hardware, scenario, changes, arm=True):
+    def __init__(self, fork, outside, hardware, scenario, changes, arm=True, deaf=()):
         from diagnostic_msgs.msg import DiagnosticArray
         from support import write
 
@@ -55,7 +55,7 @@ class Table:
         self.parameters = write_parameters(list(self.specs.values()), options)
         self.said, self.phase, self.motors, self.motor_history = "", "", {}, []
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self._hear, 100)
-        self.pids = {}
+        self.pids, self.deaf = {}, deaf
 
     def __enter__(self):
         for name in self.specs:
@@ -78,7 +78,7 @@ class Table:
         arguments = [*(member.name for member in spec.members), "--ros-args"]
         arguments += ["-r", f"__ns:={self.namespace}", "--params-file", str(self.parameters)]
         arguments += ["-r", f"__node:={spec.alias}"] if spec.alias else []
-        self.pids[name] = self.fork(spec.module, arguments, self.log)
+        self.pids[name] = self.fork(spec.module, arguments, self.log, self.deaf)
 
     def _hear(self, message):
         for status in message.status:
@@ -118,7 +118,24 @@ class Table:
         return answer.result()
 
 
-def _become(module, arguments, log, domain, path):
+def _deafen(pairs):
+    """The first subscription of each node and topic hears nothing, as when Fast DDS fails."""
+    from rclpy.node import Node
+
+    create = Node.create_subscription
+
+    def create_subscription(node, kind, topic, *more, **options):
+        if (pair := [node.get_name(), topic]) in pairs:
+            pairs.remove(pair)
+            print("deafened", *pair, flush=True)
+            topic += "/unmatched"
+        return create(node, kind, topic, *more, **options)
+
+    Node.create_subscription = create_subscription
+
+
+def _become(module, arguments, log, domain, path, deaf):
+    _deafen(deaf)
     os.environ |= {"ROS_DOMAIN_ID": domain, PARENT_VARIABLE: str(os.getppid())}
     os.setsid()  # as `attitude run` does: Linux shares a busy processor out by session
     file = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_APPEND)

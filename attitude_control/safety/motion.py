@@ -79,6 +79,8 @@ class Following:
         lag = 0.0 if self.wheel else float(cluster.gimbal(self.index).lag)
         self.window = max(window, MARKS * lag)
         self.marks: deque[Mark] = deque(maxlen=max(WINDOWS) + DELAY_MARKS + 1)
+        self.holds_speed = bool(self.wheel and self.wheel.speed_driven)
+        self.armed: Mark | None = None  # the first of all
         self.origin: Mark | None = None  # at t = 0, for a wheel that holds a speed
         self.commanded = self.effort = self.losses = 0.0
         self.misses = 0  # marks in a row
@@ -103,7 +105,8 @@ class Following:
         self.losses += self._loss_rate(speed) * elapsed
         mark = Mark(now, speed if self.wheel else angle, self.commanded, self.effort, self.losses)
         self.marks.append(mark)
-        if flying and self.wheel and self.wheel.speed_driven:
+        self.armed = self.armed or mark
+        if flying and self.holds_speed:
             self.origin = self.origin or mark
         miss = self._miss(body_rate)
         self.misses = self.misses + 1 if miss else 0
@@ -126,14 +129,23 @@ class Following:
             first = marks[-1 - count]
             doubt = last.losses - first.losses + ASYMMETRY * (last.effort - first.effort)
             least, most = min(ends) - max(starts) - doubt, max(ends) - min(starts) + doubt
+            backlog = self._backlog(first)
+            least, most = least + min(backlog, 0.0), most + max(backlog, 0.0)
             if not _is_within(last.measured - first.measured, least, most, noise):
                 return self._describe(first, last)
         if first_flown := self.origin:
             wanted = last.commanded - first_flown.commanded
             droop = SERVO_DROOP * fastest + (last.effort - first_flown.effort) / 2
+            droop += abs(self._backlog(first_flown))
             if abs(last.measured - first_flown.measured - wanted) > droop:
                 return self._describe(first_flown, last)
         return ""
+
+    def _backlog(self, mark: Mark) -> float:
+        """How far a speed servo was behind its set-point, which it may rightly make up later."""
+        if not (self.holds_speed and self.armed):
+            return 0.0
+        return mark.commanded - self.armed.commanded - (mark.measured - self.armed.measured)
 
     def _describe(self, first: Mark, last: Mark) -> str:
         show, what = (SPEED.show, "speed") if self.wheel else (ANGLE.show, "angle")

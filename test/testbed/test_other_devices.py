@@ -129,6 +129,23 @@ def test_under_a_velocity_controller_wheels_keep_their_speed_and_gimbals_stop():
     assert topics.sent == [[200.0, 0.0], [210.0, -0.5], [209.0, 0.0], [209.0, 0.0]]
 
 
+def test_a_state_that_the_broadcaster_only_repeats_is_a_dead_motor(monkeypatch):
+    clock, topics = [0.0], Loopback()
+    monkeypatch.setattr("time.monotonic", lambda: clock[0])
+    motors = [Motor(f"wheel_{i + 1}", i, name, False, 500.0) for i, name in enumerate("abc")]
+    device = Ros2Control(commands="c", interface="effort", timeout=0.4).open(motors, topics)
+
+    def step(angle):
+        clock[0] += 0.02
+        # One stands still, and one turns steadily under an interface that gives no position.
+        topics.tell(name="abc", position=[2.0, 0.0, angle], velocity=[0.0, 50.0, 50.0])
+        return device.read()
+
+    assert all(step(float(i)) for i in range(50))
+    with pytest.raises(DeviceError, match=r"repeats an old state of c \(wheel_3\)"):
+        all(step(49.0) for _ in range(10))
+
+
 def block(language):
     page = (ROOT / "docs" / "own-driver.md").read_text()
     return re.search(rf"```{language}\n(.*?)```", page, re.S)[1]
