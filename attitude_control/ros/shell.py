@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from attitude_control.errors import AttitudeError, InputError
 from attitude_control.ros import middleware, parameters
+from attitude_control.ros.distribution import require_supported
 from attitude_control.ros.messages import Message, put_stamp
 from attitude_control.ros.priority import PRIORITY_VARIABLE, set_priority
 from attitude_control.ros.topics import BODY_FRAME, LATCHED, PARENT_VARIABLE, TYPES
@@ -206,6 +207,7 @@ def run_process(name: str, make: Callable[[], Any]) -> None:
     stopped = watch_for_stop()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
+        require_supported()
         node = make()
         gc.freeze()  # a full collection over all that was imported takes several periods
         if priority := int(os.environ.get(PRIORITY_VARIABLE, "0")):
