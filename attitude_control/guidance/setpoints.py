@@ -14,6 +14,7 @@ from attitude_control.kernel import Array
 from attitude_control.math.attitude import ROUNDING
 from attitude_control.math.quaternion import IDENTITY, from_mrp
 from attitude_control.math.vector import Vec3
+from attitude_control.memo import remembered
 from attitude_control.orbit import Orbit
 from attitude_control.settings import (
     ANY_CASE,
@@ -98,6 +99,7 @@ class Setpoints(Guarded, FramedGuidance):
             raise SettingError("max_rate", "a ramp's rate follows from the times: leave it out")
         return self
 
+    @remembered
     def relative(self, orbit: Orbit | None) -> Timetable:
         """One stretch for each set-point, or several where the rate is limited."""
         attitudes = [from_mrp(Vec3(*self.mrps[i : i + 3])) for i in range(0, len(self.mrps), 3)]

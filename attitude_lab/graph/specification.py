@@ -13,6 +13,9 @@ from attitude_control.ros.reach import network_warnings
 from attitude_control.ros.topics import PARENT_VARIABLE, absolute
 from attitude_lab.graph.hardware import Hardware
 
+# ROS reads a list in a time that grows as its length squared, so a longer one goes as text.
+LONGEST_LIST = 4096
+
 
 @dataclass(frozen=True)
 class NodeSpec:
@@ -95,6 +98,8 @@ def write_parameters(nodes: list[NodeSpec], options: Options) -> Path:
             return True
 
     def quoted(value: Any) -> Any:
+        if isinstance(value, list) and len(value) > LONGEST_LIST:
+            return Text(value)
         if isinstance(value, list):
             return list(map(quoted, value))
         return Text(value) if isinstance(value, str) else value
