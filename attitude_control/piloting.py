@@ -11,7 +11,14 @@ from attitude_control.controllers.external import External
 from attitude_control.errors import SettingError, under
 from attitude_control.mixing.mixed import Mixed
 from attitude_control.modes.base import MODES, Mode
-from attitude_control.modes.schedule import MODE, Schedule, in_order, transitions_of
+from attitude_control.modes.schedule import (
+    MODE,
+    Schedule,
+    in_order,
+    own_channels,
+    own_laws,
+    transitions_of,
+)
 from attitude_control.program import Chain, Linker, Program, joined, program_of
 from attitude_control.settings import setting
 from attitude_control.steering.base import STEERING, AnySteeringLaw, Steering
@@ -106,7 +113,12 @@ class Piloted(Steered, Controlled):
         inertia = getattr(self.controller, "inertia_scale", None)
         if inertia is None and (model := getattr(self.controller, "inertia", None)):
             inertia = float(np.trace(model) / 3 if np.ndim(model) == 2 else np.mean(model))
-        return in_order(self.modes, self.vehicle, inertia)
+        sheet = self._data_sheet() if self.modes else {}
+        modes = {name: mode and mode.informed(sheet) for name, mode in self.modes.items()}
+        return in_order(modes, self.vehicle, inertia)
+
+    def _data_sheet(self) -> dict[str, Any]:
+        return {}
 
     @property
     def mode_names(self) -> list[str]:
@@ -150,7 +162,8 @@ class Piloted(Steered, Controlled):
         needs = [each.reads for each in components] + [m.needs() for m in self.schedule.values()]
         reads = frozenset({"attitude", "rate", "joints"}).union(self._mix_reads(), *needs)
         channels = (channel for each in components for channel in each.channels(self.vehicle))
-        return Program(self._build_modes, reads, (MODE, *channels, *self._mix_channels()))
+        own = own_channels(self.schedule, self.vehicle)
+        return Program(self._build_modes, reads, (MODE, *channels, *self._mix_channels(), *own))
 
     def _build_modes(self, link: Linker) -> Any:
         """The modes share one controller, one steering law and one mix, with all their memory."""
@@ -159,16 +172,19 @@ class Piloted(Steered, Controlled):
         if self.steerer:
             steered = link(mix.round(link(steering, AnySteeringLaw)), AnySteeringLaw)
 
-        def flying(mode: Mode) -> Any:
+        owns, signals = own_laws(self.schedule, vehicle)
+
+        def flying(name: str, mode: Mode) -> Any:
             pointing = mode.flies == "controller"
-            own = law if pointing else mode.build(vehicle)
+            own = law if pointing else owns[name]
             if mode.flies == "direct" or (pointing and self.law and self.law.is_direct(vehicle)):
                 return mix.round(link(own, AnyDirectLaw), may_dump=pointing)
             return Chain(link(own, AnyTorqueLaw), steered)
 
-        laws = tuple(link(flying(mode), AnyDirectLaw) for mode in self.schedule.values())
+        laws = tuple(link(flying(*each), AnyDirectLaw) for each in self.schedule.items())
         transitions = transitions_of(self.schedule, vehicle)
-        return joined(Schedule(transitions, laws), [transitions, law, steering, *mix.parts])
+        schedule = Schedule(transitions, laws, signals)
+        return joined(schedule, [transitions, law, steering, *mix.parts, schedule])
 
 
 def _check_drives(chosen: Controller | Steering, kind: str, types: dict[str, Any]) -> None:

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from attitude_control.controllers.base import DirectLaw
 from attitude_control.errors import SettingError, suggestion, under
-from attitude_control.kernel import kernel
+from attitude_control.kernel import Array, kernel
 from attitude_control.modes.base import Mode
 from attitude_control.modes.transitions import Transitions
 from attitude_control.orbit import NO_ORBIT, ephemeris
@@ -25,9 +25,12 @@ class Schedule(NamedTuple):
 
     transitions: Transitions
     laws: tuple[DirectLaw, ...]
+    signals: Array  # those of the modes' own laws, which are zero while a mode does not fly
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """Write the command."""
+        for i in range(len(self.signals)):
+            self.signals[i] = 0.0
         self.laws[self.transitions.step(now, reference)].drive(now, reference, command)
 
 
@@ -70,6 +73,26 @@ def transitions_of(modes: Mapping[str, Mode], vehicle: Vehicle) -> Transitions:
         np.full(len(rows) + 1, math.nan),
         np.zeros(1),
     )
+
+
+def own_channels(modes: Mapping[str, Mode], vehicle: Vehicle) -> tuple[Channel, ...]:
+    """The channels of the modes' own laws. Modes of one type share theirs."""
+    return tuple(dict.fromkeys(each for mode in modes.values() for each in mode.channels(vehicle)))
+
+
+def own_laws(modes: Mapping[str, Mode], vehicle: Vehicle) -> tuple[dict[str, Any], Array]:
+    """The kernel of each mode that has a law of its own, and the array that holds their signals."""
+    columns = [column for channel in own_channels(modes, vehicle) for column in channel.columns]
+    laws: dict[str, Any] = {}
+    signals = np.zeros(len(columns))
+    for name, mode in modes.items():
+        if mode.flies != "controller":
+            with under(name):
+                laws[name] = mode.build(vehicle)
+        if channels := mode.channels(vehicle):
+            own = signals[columns.index(channels[0].columns[0]) :][: len(laws[name].signals)]
+            laws[name] = laws[name]._replace(signals=own)
+    return laws, signals
 
 
 def unreachable(modes: Mapping[str, Mode]) -> list[str]:

@@ -64,6 +64,10 @@ class Scenario(World, Flight):
             return Mekf.model_validate(self.sensors.data_sheet(self.period) | given)
         return self.estimator or (HoldSamples() if self.has_gaps else None)
 
+    def _data_sheet(self) -> dict[str, Any]:
+        """What the modes must know of the sensors. A Kalman filter makes up for delays itself."""
+        return {} if isinstance(self.estimator, Mekf) else self.sensors.data_sheet(self.period)
+
     @cached_property
     def allocator(self) -> Allocation | None:
         """The allocation that flies. It is not told which actuator will fail, or when."""

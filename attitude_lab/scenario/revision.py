@@ -42,7 +42,7 @@ def revised(earlier: Scenario, draft: Draft, sections: Collection[str]) -> Scena
     law, seed = earlier.law, draft.document.get("seed", 0)
     if type(seed) is not int or not 0 <= seed < 2**63:
         return None
-    if law and (not law.built_in or (earlier.modes and "controller" in sections)):
+    if (law and not law.built_in) or (earlier.modes and {"controller", "sensors"} & {*sections}):
         return None
     with suppress(ValueError):
         found = _checked(earlier, draft, sections)
