@@ -56,9 +56,11 @@ class World(Vehicle):
     @classmethod
     def _orbit_spans_the_run(cls, given: Any) -> Any:
         if isinstance(given, dict) and isinstance(given.get("orbit"), dict):
-            with suppress(ValueError, TypeError):  # `duration` says itself what is wrong with it
+            with suppress(ValueError, TypeError):  # each key says itself what is wrong with it
                 if 0 < (duration := TIME.read(given.get("duration"))) <= 2e9:
-                    return {**given, "orbit": {**given["orbit"], "span": duration}}
+                    # The last sample's command is flown too, for one more period.
+                    span = duration + max(TIME.read(given.get("period")), 0.0)
+                    return {**given, "orbit": {**given["orbit"], "span": span}}
         return given
 
     @model_validator(mode="after")

@@ -1,4 +1,4 @@
-"""The friction and the imbalance of wheels. Flight software is not told of them."""
+"""The friction and the imbalance of wheels."""
 
 from typing import Annotated
 
@@ -8,12 +8,18 @@ from attitude_control import units
 from attitude_control.errors import SettingError
 from attitude_control.settings import NOT_NEGATIVE, Settings, Vector, setting
 
+COULOMB, VISCOUS = 0, 1  # in a `Friction.row`
+
 
 class Friction(Settings):
     """Of each wheel's bearing."""
 
     coulomb: Annotated[float, units.TORQUE, NOT_NEGATIVE] = setting(0.0, "At any speed.")
     viscous: Annotated[float, units.DAMPING, NOT_NEGATIVE] = setting(0.0, "In step with the speed.")
+
+    def row(self) -> tuple[float, float]:
+        """The friction as kernels take it."""
+        return self.coulomb, self.viscous
 
 
 class Imbalance(Settings):

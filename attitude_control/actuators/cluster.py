@@ -16,6 +16,10 @@ from attitude_control.math.vector import ZERO, Vec3, cross, dot, load
 from attitude_control.signals import Joints
 
 FIXED = -1  # the gimbal of a wheel that has none
+# Where each field of a `Wheel` starts in a row of `Cluster.wheels`, and of a `Gimbal` in `gimbals`.
+SPIN_AXIS, GIMBAL_AXIS, FRAME_INERTIA, SPIN_INERTIA = 0, 3, 6, 9
+MAX_TORQUE, MAX_SPEED, GIMBAL, SPEED_DRIVEN, WHEEL_WIDTH = 10, 11, 12, 13, 14
+LAG, MAX_ANGLE, MAX_RATE, MAX_ACCELERATION, GIMBAL_WIDTH = 0, 1, 2, 3, 4
 
 
 class Axes(NamedTuple):
@@ -98,22 +102,26 @@ class Cluster(NamedTuple):
     def wheel(self, index: int) -> Wheel:
         """The wheel of this index."""
         row = self.wheels[index]
-        inertia, max_torque, max_speed = load(row, 9)
         return Wheel(
-            load(row, 0),
-            load(row, 3),
-            load(row, 6),
-            inertia,
-            max_torque,
-            max_speed,
-            int(row[12]),
-            row[13] > 0.0,
+            load(row, SPIN_AXIS),
+            load(row, GIMBAL_AXIS),
+            load(row, FRAME_INERTIA),
+            float(row[SPIN_INERTIA]),
+            float(row[MAX_TORQUE]),
+            float(row[MAX_SPEED]),
+            int(row[GIMBAL]),
+            row[SPEED_DRIVEN] > 0.0,
         )
 
     def gimbal(self, index: int) -> Gimbal:
         """The gimbal of this index."""
         row = self.gimbals[index]
-        return Gimbal(float(row[0]), float(row[1]), float(row[2]), float(row[3]))
+        return Gimbal(
+            float(row[LAG]),
+            float(row[MAX_ANGLE]),
+            float(row[MAX_RATE]),
+            float(row[MAX_ACCELERATION]),
+        )
 
     def momentum(self, joints: Joints) -> Vec3:
         """A_s I_ws Ω: the momentum of the wheels' spin relative to their mounts."""
@@ -161,5 +169,6 @@ def cluster_of(wheels: Sequence[Wheel], gimbals: Sequence[Gimbal]) -> Cluster:
     """Pack wheels and gimbals into tables."""
     rows = [(*w.spin_axis, *w.gimbal_axis, *w.frame_inertia, *w[3:]) for w in wheels]
     return Cluster(
-        np.array(rows, dtype=float).reshape(-1, 14), np.array(gimbals, dtype=float).reshape(-1, 4)
+        np.array(rows, dtype=float).reshape(-1, WHEEL_WIDTH),
+        np.array(gimbals, dtype=float).reshape(-1, GIMBAL_WIDTH),
     )

@@ -31,6 +31,8 @@ from attitude_control.units import ACCELERATION, ANGLE, DEG, INERTIA, NUMBER, RA
 class GimballedDevice(MomentumDevice):
     """Wheels on gimbals, whose speeds are imposed by servos."""
 
+    rated_at = ("speed", "max_speed")
+
     speed: Annotated[Each, SPEED] = setting(REQUIRED, "Initial speed of each wheel on its gimbal.")
     transverse_inertia: Annotated[float, INERTIA, NOT_NEGATIVE] = setting(
         0.0, "Inertia of a wheel about a diameter."
@@ -144,3 +146,14 @@ class Vscmgs(Cmgs):
     """Gyroscopes whose wheels also change speed, to make torque and to store energy."""
 
     default_steering = "ipacs"
+    rated_at = ("max_speed", "speed")
+    unknown_in_flight = ("misalignment", "imbalance")  # IPACS pays for friction out of the store
+
+    def feeds_gimbals(self) -> bool:
+        """Whether the gimbals' motors count as a load on the stored energy."""
+        return self.gimbal_motor is not None and self.gimbal_motor.has_losses()
+
+    def has_losses(self) -> bool:
+        """Whether any energy is lost between the bus and the store."""
+        rubs = self.friction is not None and any(self.friction.row())
+        return rubs or (self.motor is not None and self.motor.has_losses()) or self.feeds_gimbals()

@@ -5,7 +5,7 @@ import numpy as np
 from attitude_control.actuators.base import Actuator, MomentumDevice
 from attitude_control.actuators.cluster import FIXED, Cluster, Gimbal, Wheel, cluster_of
 from attitude_control.actuators.cmgs import Cmgs, Vscmgs
-from attitude_control.actuators.motors import Motors
+from attitude_control.actuators.motors import Motors, motor_table
 from attitude_control.actuators.scissored_pairs import ScissoredPairs
 from attitude_control.actuators.thrusters import Thrusters
 from attitude_control.actuators.torquers import Torquers
@@ -64,7 +64,7 @@ class Actuators(Settings):
     def motors(self, period: float) -> Motors:
         """The motors of every wheel and gimbal."""
         wheels, gimbals = (
-            np.reshape([m.row() for device in self._devices() for m in device.motors()[i]], (-1, 3))
+            motor_table([motor for device in self._devices() for motor in device.motors()[i]])
             for i in range(2)
         )
         return Motors(self.cluster(), period, wheels, gimbals)

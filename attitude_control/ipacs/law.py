@@ -8,24 +8,28 @@ from typing import NamedTuple
 
 from attitude_control.actuators.cluster import Cluster
 from attitude_control.actuators.drives import limited_rate, limited_torque
+from attitude_control.ipacs.losses import Losses
 from attitude_control.ipacs.solver import Solver, inner
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import NULL, eigenvalues, outer
 from attitude_control.math.vector import Vec3, norm
 from attitude_control.signals import Command, Joints, Observation
 
-POWER_ROW, EQUALIZATION_ROW, ROWS = 3, 4, 5
+TORQUE_ROW, POWER_ROW, EQUALIZATION_ROW, ROWS = 0, 3, 4, 5  # of Q; torque has three
 NO_EQUALIZATION, METHOD_1, METHOD_2 = 0, 1, 2
 EQUAL_ENOUGH = 0.01  # rad/s of ‖Ω_e‖, under which the last row of (45) would be nearly zero
 MOST_TURN = 0.5  # rad of gimbal in one period, beyond which (19) no longer describes the period
 MOST_CONDITION = 1e6
 ROUNDING = 1e-7  # the share of a task that may be lacking without a report
+MOST_TRIALS = 12  # to meet the demand at the bus; one to three are usual
+MOST_GAIN = 10.0  # times the drive's own: bounds a secant step where the bus hardly answers
+MOST_DRAIN = 0.1  # the share of the store that losses may take in one period
 
 
 class Status(NamedTuple):
     """The signals, which are also the fields of `power/status`."""
 
-    power: float
+    power: float  # at the bus
     demand: float
     energy: float
     speed_spread: float
@@ -46,6 +50,7 @@ class IpacsLaw(NamedTuple):
     """Attitude comes first, then power, then equalization. What is not met is in `signals`."""
 
     cluster: Cluster
+    losses: Losses
     period: float
     w1: float
     w2: float
@@ -65,36 +70,86 @@ class IpacsLaw(NamedTuple):
         # Uncapped, (41) freezes the gimbals in a singularity, which they then never leave.
         weight = self.w1 * math.exp(-self.w2 * min(condition, self.condition_cap))
         self.set_weights_and_bounds(now.joints, math.sqrt(weight))
-        energy = self.cluster.energy(now.joints)
-        self.set_power_row(now.joints, now.power_demand, energy)
+        energy, demand = self.cluster.energy(now.joints), now.power_demand
+        # What may go into the store in this period, and what may come out of it.
+        most = max(0.0, (self.max_energy - energy) / self.period)
+        least = min(0.0, (self.min_energy - energy) / self.period)
+        if self.losses.present:
+            power, unequalized = self.meet_at_bus(now, demand, least, most, command)
+            if demand < 0.0 and power > 0.0:
+                # A bus that needs power has none to give, so the losses eat into the reserve.
+                least = -MOST_DRAIN * energy / self.period
+                power, unequalized = self.meet_at_bus(now, 0.0, least, most, command)
+            unmet_power = demand - power
+        else:
+            unequalized = self.solve(now.joints, max(min(demand, most), least), energy, command)
+            power = self.wheel_power(now.joints, command)
+            unmet_power = demand - inner(solver.rows[POWER_ROW], solver.solution)
 
-        solver.start()
-        solver.meet(0, POWER_ROW)
-        solver.meet(POWER_ROW, EQUALIZATION_ROW)
-        unequalized = self.equalize(now.joints)
-
-        power, slowest, fastest = 0.0, math.inf, -math.inf
+        slowest, fastest = math.inf, -math.inf
         for i in range(count):
-            speed, acceleration = now.joints.wheel_speed[i], solver.solution[count + i]
-            command.gimbal_rate[i] = solver.solution[i]
-            command.wheel_torque[i] = self.cluster.wheel(i).spin_inertia * acceleration
-            power += command.wheel_torque[i] * (speed + 0.5 * acceleration * self.period)
-            slowest = min(slowest, speed * self.senses[i])
-            fastest = max(fastest, speed * self.senses[i])
+            slowest = min(slowest, now.joints.wheel_speed[i] * self.senses[i])
+            fastest = max(fastest, now.joints.wheel_speed[i] * self.senses[i])
         unmet_torque = Vec3(solver.residual(0), solver.residual(1), solver.residual(2))
-        unmet_power = now.power_demand - inner(solver.rows[POWER_ROW], solver.solution)
         status = Status(
             power,
-            now.power_demand,
+            demand,
             energy,
             fastest - slowest,
             condition,
-            beyond_rounding(unmet_power, abs(now.power_demand) + energy * 1e-3),
+            beyond_rounding(unmet_power, abs(demand) + energy * 1e-3),
             beyond_rounding(norm(unmet_torque), norm(torque) + 1.0),
             beyond_rounding(unequalized, 10.0),
         )
         for i in range(len(status)):
             self.signals[i] = status[i]
+
+    def solve(self, joints: Joints, stored_power: float, energy: float, command: Command) -> float:
+        """Write the command that stores this power. Gives the share of equalization not met."""
+        solver, count = self.solver, len(self.senses)
+        self.set_power_row(joints, stored_power, energy)
+        solver.start()
+        solver.meet(TORQUE_ROW, POWER_ROW)
+        solver.meet(POWER_ROW, EQUALIZATION_ROW)
+        unequalized = self.equalize(joints)
+        for i in range(count):
+            inertia = self.cluster.wheel(i).spin_inertia
+            command.gimbal_rate[i] = solver.solution[i]
+            command.wheel_torque[i] = inertia * solver.solution[count + i]
+        return unequalized
+
+    def wheel_power(self, joints: Joints, command: Command) -> float:
+        """The mean rate at which a command changes the stored energy."""
+        count, power = len(self.senses), 0.0
+        for i in range(count):
+            gained = self.solver.solution[count + i] * self.period
+            power += command.wheel_torque[i] * (joints.wheel_speed[i] + 0.5 * gained)
+        return power
+
+    def meet_at_bus(
+        self, now: Observation, demand: float, least: float, most: float, command: Command
+    ) -> tuple[float, float]:
+        """Find the stored power, within bounds, whose command takes the demand from the bus.
+
+        The losses depend on how the wheels share the work, so this is a secant iteration round
+        `solve`. Gives the power at the bus, and the share of equalization that is not met.
+        """
+        joints, losses, energy = now.joints, self.losses, self.cluster.energy(now.joints)
+        stored = max(min(losses.stored_power(joints, demand), most), least)
+        unequalized = self.solve(joints, stored, energy, command)
+        power, gain = losses.bus_power(joints, now.rate, command), losses.gain(demand)
+        for _ in range(MOST_TRIALS):
+            trial = max(min(stored + (demand - power) * gain, most), least)
+            if trial == stored or not beyond_rounding(demand - power, abs(demand) + energy * 1e-3):
+                break
+            left = self.solve(joints, trial, energy, command)
+            reached = losses.bus_power(joints, now.rate, command)
+            if (reached - power) * (trial - stored) <= 0.0:
+                # A motor is at its limit, or more current would only heat the windings.
+                return power, self.solve(joints, stored, energy, command)
+            gain = min((trial - stored) / (reached - power), MOST_GAIN * losses.gain(-1.0))
+            stored, power, unequalized = trial, reached, left
+        return power, unequalized
 
     def set_torque_rows(self, now: Observation, torque: Vec3) -> float:
         """[C D] u = -torque, equations (16), (17) and (19). Gives the condition number of C."""
@@ -126,18 +181,15 @@ class IpacsLaw(NamedTuple):
             solver.weights[i], solver.weights[count + i] = gimbal_weight, 1.0
             solver.lower[i] = limited_rate(gimbal, -most, angle, rate, period)
             solver.upper[i] = limited_rate(gimbal, most, angle, rate, period)
-            solver.lower[count + i] = (
-                limited_torque(wheel, -math.inf, speed, period) / wheel.spin_inertia
-            )
-            solver.upper[count + i] = (
-                limited_torque(wheel, math.inf, speed, period) / wheel.spin_inertia
-            )
+            drag = self.losses.drag(speed)  # which takes its share of the motor's torque
+            lower = max(limited_torque(wheel, -math.inf, speed, period), -wheel.max_torque - drag)
+            upper = min(limited_torque(wheel, math.inf, speed, period), wheel.max_torque - drag)
+            solver.lower[count + i] = lower / wheel.spin_inertia
+            solver.upper[count + i] = max(upper, lower) / wheel.spin_inertia
 
-    def set_power_row(self, joints: Joints, demand: float, energy: float) -> None:
-        """Ωᵀ I_ws Ω̇ = P, equation (36), for as much of the demand as the storage allows."""
+    def set_power_row(self, joints: Joints, power: float, energy: float) -> None:
+        """Ωᵀ I_ws Ω̇ = P, equation (36), where P is the power that goes into the store."""
         count = len(self.senses)
-        power = min(demand, max(0.0, (self.max_energy - energy) / self.period))
-        power = max(power, min(0.0, (self.min_energy - energy) / self.period))
         self.solver.targets[POWER_ROW] = power
         for i in range(count):
             inertia, speed = self.cluster.wheel(i).spin_inertia, joints.wheel_speed[i]

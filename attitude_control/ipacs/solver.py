@@ -16,6 +16,7 @@ from attitude_control.kernel import Array, kernel
 NEARLY_DEPENDENT = 0.02
 DEPENDENT = 1e-7
 NONE = -1
+COUNT = 0  # the one slot of `Solver.kept`
 
 
 @kernel
@@ -51,7 +52,7 @@ class Solver(NamedTuple):
 
     def start(self) -> None:
         """Begin from the least u within the bounds."""
-        self.kept[0] = 0.0
+        self.kept[COUNT] = 0.0
         for j in range(len(self.solution)):
             self.solution[j] = min(max(0.0, self.lower[j]), self.upper[j])
 
@@ -67,13 +68,13 @@ class Solver(NamedTuple):
         self.release()
         for attempt in range(len(self.solution)):
             self.clear_step()
-            exact = self.aim(int(self.kept[0]), first, end)
-            self.kept[0] = 0.0
+            exact = self.aim(int(self.kept[COUNT]), first, end)
+            self.kept[COUNT] = 0.0
             if attempt > 0 and not exact:
                 return
             blocked = self.advance()[1]
             if blocked == NONE:
-                self.kept[0] = end if exact and attempt == 0 else 0.0
+                self.kept[COUNT] = end if exact and attempt == 0 else 0.0
                 return
             self.free[blocked] = 0.0
 
@@ -134,6 +135,15 @@ class Solver(NamedTuple):
 
 def solver(rows: int, unknowns: int) -> Solver:
     """A solver with room for a problem of this size."""
-    matrix, vector = (rows, unknowns), (unknowns,)
-    shapes = (matrix, (rows,), vector, vector, vector, vector, vector, matrix, vector, (1,))
-    return Solver(*map(np.zeros, shapes))
+    return Solver(
+        rows=np.zeros((rows, unknowns)),
+        targets=np.zeros(rows),
+        weights=np.zeros(unknowns),
+        lower=np.zeros(unknowns),
+        upper=np.zeros(unknowns),
+        solution=np.zeros(unknowns),
+        free=np.zeros(unknowns),
+        basis=np.zeros((rows, unknowns)),
+        step=np.zeros(unknowns),
+        kept=np.zeros(1),
+    )

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator
 from attitude_control import units
 from attitude_control.errors import SettingError
 from attitude_control.ipacs.law import ROWS, IpacsLaw, Status
+from attitude_control.ipacs.losses import losses_of
 from attitude_control.ipacs.solver import solver
 from attitude_control.settings import NOT_NEGATIVE, POSITIVE, Range, setting
 from attitude_control.signals import Channel
@@ -76,12 +77,17 @@ class Ipacs(Steering):
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
         """In the order of `Status`."""
         return (
-            Channel("power", units.POWER, "Power into the wheels", beside="power_demand"),
+            Channel("power", units.POWER, "Power from the bus", beside="power_demand"),
             Channel("power_demand", units.POWER, "Power demand"),
             Channel("energy", ENERGY, "Stored energy"),
             Channel("speed_spread", units.SPEED, "Spread of the wheel speeds"),
             Channel("condition_number", NUMBER, "Condition number of C"),
-            Channel("power_shortfall", units.POWER, "Power not met", alarm="power demand not met"),
+            Channel(
+                "power_shortfall",
+                units.POWER,
+                "Demand not met: a surplus above zero, a load below",
+                alarm="power demand not met",
+            ),
             Channel("torque_shortfall", units.TORQUE, "Torque not met", alarm="torque not met"),
             Channel(
                 "equalization_shortfall",
@@ -98,8 +104,10 @@ class Ipacs(Steering):
             raise SettingError("min_energy", "must be below `max_energy`: lower it")
         cluster = vehicle.driven_cluster()
         speeds = vehicle.actuators.joints().wheel_speed[: len(cluster.wheels)]
+        assert vehicle.actuators.vscmgs is not None
         return IpacsLaw(
             cluster,
+            losses_of(vehicle.actuators.vscmgs, vehicle.period),
             vehicle.period,
             self.w1,
             self.w2,

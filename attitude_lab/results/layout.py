@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control import units
-from attitude_control.actuators.motors import Motors
 from attitude_control.errors import suggestion
 from attitude_control.flight import Flight
 from attitude_control.kernel import Array, kernel
@@ -14,7 +13,11 @@ from attitude_control.math.vector import Vec3, between, load, store
 from attitude_control.modes.sun_safe import SunSafe
 from attitude_control.orbit import NO_ORBIT, Ephemeris
 from attitude_control.signals import Channel, Command, Joints, numbered, per_axis
+from attitude_control.steering.ipacs import Ipacs
+from attitude_lab.results.metering import PowerMeter
+from plant_sim.actuators.flaws import Flaws, flaws_of
 from plant_sim.dynamics import Truth
+from plant_sim.faults import Fault, timetable
 
 ABSENT = -1
 ALWAYS = (
@@ -24,6 +27,11 @@ ALWAYS = (
     Channel("reference", units.NUMBER, "Reference", ("ref_qw", "ref_qx", "ref_qy", "ref_qz")),
     Channel("error", units.ANGLE, "Attitude error"),
     per_axis("torque", units.TORQUE, "Torque on the body"),
+)
+TIME, ATTITUDE, RATE, REFERENCE, ERROR, TORQUE = 0, 1, 5, 8, 12, 13  # the first column of each
+STORE_POWER = (  # in the order of `StorePower`
+    Channel("bus_power", units.POWER, "True power from the bus", beside="power_demand"),
+    Channel("power_loss", units.POWER, "Losses of the store", ("friction_loss", "motor_loss")),
 )
 KEEP_OUT_ANGLE = Channel("keep_out_angle", units.ANGLE, "From the Sun to the guarded axis")
 SUN_ANGLE = Channel("sun_angle", units.ANGLE, "From the Sun to the Sun-safe axis")
@@ -41,7 +49,7 @@ def copy_into(row: Array, start: int, values: Array) -> None:
 class Scribe(NamedTuple):
     """Writes rows. Its whole numbers are the first column of each channel, or `ABSENT`."""
 
-    motors: Motors
+    meter: PowerMeter
     joints: Joints  # as they were at the start of the period
     orbit: Ephemeris
     sun_axes: Array  # the body axes whose angle from the Sun is written, one in each row
@@ -51,6 +59,7 @@ class Scribe(NamedTuple):
     wheel_torque: int
     gimbal_rate: int
     electrical_power: int
+    store_power: int
     eclipse: int
     sun_angle: int
     controller: int
@@ -60,11 +69,11 @@ class Scribe(NamedTuple):
 
     def state(self, row: Array, time: float, truth: Truth, joints: Joints, target: Quat) -> None:
         """What holds at the start of the period."""
-        row[0] = time
-        store_quat(row, 1, truth.attitude)
-        store(row, 5, truth.rate)
-        store_quat(row, 8, target)
-        row[12] = angle(conjugate(target) @ truth.attitude)
+        row[TIME] = time
+        store_quat(row, ATTITUDE, truth.attitude)
+        store(row, RATE, truth.rate)
+        store_quat(row, REFERENCE, target)
+        row[ERROR] = angle(conjugate(target) @ truth.attitude)
         copy_into(row, self.wheel_speed, joints.wheel_speed)
         copy_into(row, self.gimbal_angle, joints.gimbal_angle)
         copy_into(self.joints.wheel_speed, 0, joints.wheel_speed)
@@ -81,15 +90,19 @@ class Scribe(NamedTuple):
 
     def action(self, row: Array, torque: Vec3, applied: Command) -> None:
         """What the actuators did during the period. It follows `state`."""
-        store(row, 13, torque)
+        store(row, TORQUE, torque)
         copy_into(row, self.dipole, applied.dipole)
         copy_into(row, self.wheel_torque, applied.wheel_torque)
         copy_into(row, self.gimbal_rate, applied.gimbal_rate)
         if self.electrical_power != ABSENT:
-            row[self.electrical_power] = self.motors.wheel_power(self.joints, applied)
+            row[self.electrical_power] = self.meter.wheel_power(row[TIME], self.joints, applied)
         if self.gimbal_rate != ABSENT:
-            power = self.motors.gimbal_power(self.joints, load(row, 5), applied)
+            power = self.meter.motors.gimbal_power(self.joints, load(row, RATE), applied)
             row[self.electrical_power + 1] = power
+        if self.store_power != ABSENT:
+            flows = self.meter.store_power(row[TIME], self.joints, load(row, RATE), applied)
+            for i in range(len(flows)):
+                row[self.store_power + i] = flows[i]
 
     def signals(self, row: Array, controller: Array, steering: Array) -> None:
         """What the components published."""
@@ -100,7 +113,9 @@ class Scribe(NamedTuple):
         """What the estimator published, which begins with its attitude. It follows `state`."""
         if self.estimator != ABSENT:
             copy_into(row, self.estimator, estimator)
-            row[self.estimate_error] = angle(conjugate(load_quat(estimator, 0)) @ load_quat(row, 1))
+            row[self.estimate_error] = angle(
+                conjugate(load_quat(estimator, 0)) @ load_quat(row, ATTITUDE)
+            )
 
 
 def _sunward(flight: Flight) -> dict[Channel, tuple[float, float, float]]:
@@ -108,6 +123,19 @@ def _sunward(flight: Flight) -> dict[Channel, tuple[float, float, float]]:
     safe = (mode.axis for mode in flight.schedule.values() if isinstance(mode, SunSafe))
     axes = {KEEP_OUT_ANGLE: flight.guide.guarded_axis(), SUN_ANGLE: next(safe, None)}
     return {channel: axis for channel, axis in axes.items() if axis}
+
+
+def _power_meter(flight: Flight) -> PowerMeter:
+    """It counts flywheels only where IPACS steers them, and losses or faults make that matter."""
+    actuators, vscmgs = flight.actuators, flight.actuators.vscmgs
+    faults: list[Fault] = [each for each in getattr(flight, "faults", {}).values() if each.wheel]
+    rows = flaws_of(actuators)
+    flaws = Flaws(rows, timetable(faults), actuators.cluster(), np.zeros(len(rows)))
+    flywheels, feeds_gimbals = 0, False
+    if vscmgs and isinstance(flight.steerer, Ipacs) and (vscmgs.has_losses() or faults):
+        flywheels, feeds_gimbals = len(vscmgs.wheels()), vscmgs.feeds_gimbals()
+    is_flawed = bool(faults or rows.any())
+    return PowerMeter(actuators.motors(flight.period), flaws, is_flawed, flywheels, feeds_gimbals)
 
 
 class Layout:
@@ -126,8 +154,9 @@ class Layout:
         self.channels: dict[str, Channel] = {}
         self.columns: list[str] = []
         self._add(*ALWAYS)
+        meter = _power_meter(flight)
         self.scribe = Scribe(
-            flight.actuators.motors(flight.period),
+            meter,
             flight.actuators.joints(),
             flight.orbit.build() if flight.orbit else NO_ORBIT,
             np.array(list(sunward.values())).reshape(-1, 3),
@@ -149,6 +178,7 @@ class Layout:
             electrical_power=self._add(
                 Channel("electrical_power", units.POWER, "Electrical power", drawing), when=wheels
             ),
+            store_power=self._add(*STORE_POWER, when=meter.flywheels),
             eclipse=self._add(Channel("eclipse", units.NUMBER, "In eclipse"), when=flight.orbit),
             sun_angle=self._add(*sunward),
             controller=self._add(*control.channels if control else ()),

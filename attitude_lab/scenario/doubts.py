@@ -5,6 +5,8 @@ import numpy as np
 from attitude_control.controllers.base import ScaledController
 from attitude_control.controllers.feedforward import UNSTATED_INERTIA
 from attitude_control.flight import Flight
+from attitude_control.geomagnetic import field_warnings
+from attitude_control.steering.ipacs import Ipacs
 from attitude_control.units import INERTIA
 from attitude_lab.scenario.drift import initial_drift_warnings
 from attitude_lab.scenario.feasibility import spin_doubts
@@ -20,8 +22,11 @@ def doubts(world: World, flight: Flight) -> list[str]:
     return [
         *_about_the_world(world),
         *initial_drift_warnings(world),
+        *(world.orbit.warnings() if world.orbit else ()),
+        *(field_warnings(world.orbit) if world.orbit and world.needs_field else ()),
         *flight.flight_warnings(),
         *_about_the_scale(world, flight),
+        *_about_the_store(flight),
         *period_doubts(world, flight),
         *spin_doubts(world, flight),
     ]
@@ -39,6 +44,16 @@ def _about_the_world(world: World) -> list[str]:
         ending = world.steps * world.period
         found.append(f"duration: not a whole number of periods; the run ends at {ending:g} s")
     return found
+
+
+def _about_the_store(flight: Flight) -> list[str]:
+    vscmgs = flight.actuators.vscmgs
+    if flight.power or not (isinstance(flight.steerer, Ipacs) and vscmgs and vscmgs.has_losses()):
+        return []
+    return [
+        "power: nothing makes up the losses of the vscmgs, so they run down to "
+        "steering.min_energy: add a `power` profile that charges them, with `charge_to`"
+    ]
 
 
 def _about_the_scale(world: World, flight: Flight) -> list[str]:

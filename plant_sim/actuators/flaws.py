@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.actuators.base import MomentumDevice
-from attitude_control.actuators.bearings import Friction, Imbalance
+from attitude_control.actuators.bearings import COULOMB, VISCOUS, Friction, Imbalance
 from attitude_control.actuators.cluster import FIXED, Cluster
 from attitude_control.actuators.suite import Actuators
 from attitude_control.kernel import Array, clip, kernel
@@ -14,7 +14,7 @@ from attitude_control.math.vector import ZERO, Vec3, X, Y, cross, load, unit
 from attitude_control.signals import Command, Joints
 from plant_sim.faults import GIMBAL_STUCK, WHEEL_DEAD, WHEEL_DRAG, Timetable
 
-COULOMB, VISCOUS, DYNAMIC, STATIC, POSITION = 0, 1, 2, 3, 4  # in a row of `Flaws.wheels`
+DYNAMIC, STATIC, POSITION, FLAWS_WIDTH = 2, 3, 4, 7  # in a row of `Flaws.wheels`, after friction
 _SMOOTH, _BALANCED = Friction(), Imbalance()
 
 
@@ -46,23 +46,26 @@ class Flaws(NamedTuple):
     cluster: Cluster
     angles: Array
 
+    def torques(
+        self, index: int, time: float, period: float, speed: float, told: float
+    ) -> tuple[float, float]:
+        """The torque that a wheel's motor gives when told one, and what friction leaves of it."""
+        wheel, motor = self.cluster.wheel(index), told
+        dry = self.wheels[index, COULOMB] + self.faults.size(WHEEL_DRAG, index, time)[1].x
+        viscous, per_speed = self.wheels[index, VISCOUS], wheel.spin_inertia / period
+        if self.faults.holds(WHEEL_DEAD, index, time):
+            motor = 0.0
+        elif wheel.speed_driven:  # its servo makes up for friction, as far as the motor can
+            final = speed + told / per_speed
+            motor = told / _mean_decay(viscous / per_speed) + viscous * speed
+            motor = clip(motor + math.copysign(dry, final), wheel.max_torque)
+        return motor, after_friction(motor, speed, per_speed, dry, viscous)
+
     def act(self, time: float, period: float, joints: Joints, applied: Command) -> None:
         """Turn what the motors are told into what the wheels and gimbals feel over the period."""
         for i in range(len(self.wheels)):
-            wheel, speed, motor = (
-                self.cluster.wheel(i),
-                joints.wheel_speed[i],
-                applied.wheel_torque[i],
-            )
-            dry = self.wheels[i, COULOMB] + self.faults.size(WHEEL_DRAG, i, time)[1].x
-            viscous, per_speed = self.wheels[i, VISCOUS], wheel.spin_inertia / period
-            if self.faults.holds(WHEEL_DEAD, i, time):
-                motor = 0.0
-            elif wheel.speed_driven:  # its servo makes up for friction, as far as the motor can
-                final = speed + motor / per_speed
-                motor = motor / _mean_decay(viscous / per_speed) + viscous * speed
-                motor = clip(motor + math.copysign(dry, final), wheel.max_torque)
-            applied.wheel_torque[i] = after_friction(motor, speed, per_speed, dry, viscous)
+            speed, told = joints.wheel_speed[i], applied.wheel_torque[i]
+            applied.wheel_torque[i] = self.torques(i, time, period, speed, told)[1]
         for i in range(len(joints.gimbal_rate)):
             if self.faults.holds(GIMBAL_STUCK, i, time):
                 applied.gimbal_rate[i] = joints.gimbal_rate[i] = 0.0
@@ -96,6 +99,6 @@ def flaws_of(actuators: Actuators) -> Array:
     for device in actuators.present().values():
         if isinstance(device, MomentumDevice):
             drag, wobble = device.friction or _SMOOTH, device.imbalance or _BALANCED
-            row = drag.coulomb, drag.viscous, wobble.dynamic, wobble.static, *wobble.position
+            row = *drag.row(), wobble.dynamic, wobble.static, *wobble.position
             rows += [row] * len(device.wheels())
-    return np.array(rows).reshape(-1, 7)
+    return np.array(rows).reshape(-1, FLAWS_WIDTH)
