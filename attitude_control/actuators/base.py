@@ -81,7 +81,7 @@ class MomentumDevice(Actuator):
         return self
 
     def _size_from_momentum(self, count: int) -> None:
-        """Put in the place of `momentum` the key that it stands for, so that only that is stored."""
+        """Replace `momentum` by the key that it determines, so that only that one is stored."""
         if self.momentum is None:
             if self.spin_inertia is None:
                 raise SettingError("spin_inertia", "this key is required: add it, or `momentum`")

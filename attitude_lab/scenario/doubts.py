@@ -50,10 +50,8 @@ def _about_the_store(flight: Flight) -> list[str]:
     vscmgs = flight.actuators.vscmgs
     if flight.power or not (isinstance(flight.steerer, Ipacs) and vscmgs and vscmgs.has_losses()):
         return []
-    return [
-        "power: nothing makes up the losses of the vscmgs, so they run down to "
-        "steering.min_energy: add a `power` profile that charges them, with `charge_to`"
-    ]
+    cause = "nothing makes up the losses of the vscmgs, so they run down to steering.min_energy"
+    return [f"power: {cause}: add a `power` profile that charges them, with `charge_to`"]
 
 
 def _about_the_scale(world: World, flight: Flight) -> list[str]:

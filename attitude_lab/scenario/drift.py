@@ -41,6 +41,11 @@ def drift_warnings(world: World, frequencies: Sequence[float], seconds: float) -
     return [f"{KEY} with only {world.substeps} in a period, {harm}: {mend}"]
 
 
+def superseded(warning: str) -> bool:
+    """Whether a scenario's warning is the forecast, which a run replaces with what it saw."""
+    return warning.startswith(KEY)
+
+
 def initial_drift_warnings(world: World) -> list[str]:
     """The warning, if any, for a motion that goes on as it starts."""
     if world.substeps is None:
