@@ -5,8 +5,11 @@ from typing import Any
 
 from attitude_control.kernel import Array
 from attitude_control.signals import Channel
+from attitude_lab.results.drift import DriftCheck
+from attitude_lab.results.energy import EXPLAINED, EnergyBooks, energy_lines
 from attitude_lab.results.figures import STANDARD, Expectation, Gauge
 from attitude_lab.results.oscillation import OscillationDetector, oscillation_warning
+from attitude_lab.scenario.drift import superseded
 from attitude_lab.scenario.model import Scenario
 
 Summary = dict[str, Any]
@@ -33,7 +36,8 @@ class Summarizer:
         self.scenario = scenario
         self.gauges = _gauges(scenario)
         self.rows = 0
-        channels = scenario.layout.channels.values()
+        self._drift, self._books = DriftCheck(scenario), EnergyBooks(scenario)
+        channels = [each for each in scenario.layout.channels.values() if each.name != EXPLAINED]
         self._alarms = [_Alarm(channel, scenario) for channel in channels if channel.alarm]
         self._detector = OscillationDetector(scenario)
         self._all: list[Gauge | OscillationDetector] = [*self.gauges, self._detector]
@@ -42,20 +46,25 @@ class Summarizer:
     def restart(self, scenario: Scenario) -> None:
         """Begin another run, which has the same columns and expectations."""
         self.scenario, self.rows = scenario, 0
+        self._drift.restart(scenario)
+        self._books.restart(scenario)
         for gauge in self._all:
             gauge.restart()
 
     def add(self, rows: Array) -> None:
         """Take the next rows."""
         self.rows += len(rows)
+        self._drift.add(rows)
+        self._books.add(rows)
         for gauge in self._all:
             gauge.add(rows)
 
     def summary(self, ending: Ending) -> Summary:
         """The outcome, with the scenario's warnings and the gains that flew."""
         scenario, outcome = self.scenario, self.outcome(ending)
+        foreseen = [text for text in scenario.warnings() if not superseded(text)]
         return outcome | {
-            "warnings": [*scenario.warnings(), *outcome["warnings"]],
+            "warnings": [*foreseen, *outcome["warnings"]],
             "controller": scenario.law.plain() if scenario.law else None,
         }
 
@@ -74,6 +83,7 @@ class Summarizer:
         warnings = list(filter(None, map(_Alarm.text, self._alarms)))
         if oscillation := self._detector.oscillation():
             warnings.insert(0, oscillation_warning(oscillation, scenario))
+        warnings += [*self._drift.warnings(), *self._books.warnings()]
         return {
             "name": scenario.name,
             "status": ending.status,
@@ -83,6 +93,7 @@ class Summarizer:
             "loop_seconds": ending.loop_seconds,
             "oscillates": oscillation is not None,
             "warnings": warnings,
+            "energy": self._books.totals(),
             "expect": verdicts,
             "passed": whole and all(v["passed"] is not False for v in verdicts.values()),
         }
@@ -125,7 +136,7 @@ def headline(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
         if gauge.name == "settling_time":
             label += f" to {scenario.layout.select(gauge.figure.of or '')[1].show(gauge.level)}"
         lines.append((label, gauge.figure.verdict(summary.get(gauge.name), gauge.kind)["shown"]))
-    return lines
+    return lines + energy_lines(scenario, summary.get("energy"))
 
 
 def verdict_line(summary: Summary) -> str:

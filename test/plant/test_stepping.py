@@ -99,3 +99,9 @@ def test_the_stored_text_gives_the_same_run(tmp_path):
     (tmp_path / "stored.yaml").write_text(load(flight).text(), encoding="utf-8")
     again = simulate(tmp_path / "stored.yaml").telemetry
     assert np.array_equal(rates(again), rates(simulate(flight).telemetry))
+
+
+def test_a_spin_up_that_outgrows_the_given_substeps_is_noticed_in_the_run():
+    assert not load(scenario(**SPIN_UP, duration="2 h", substeps=1)).warnings()
+    (needed,) = advice(fly(**SPIN_UP, period=0.2, substeps=1).summary["warnings"])
+    assert nutation_change(fly(**SPIN_UP, period=0.2, substeps=needed)) < 0.002
