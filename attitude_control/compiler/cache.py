@@ -3,14 +3,15 @@
 import ast
 import hashlib
 import importlib.util
+import json
 import logging
 import os
-import re
 import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -100,21 +101,38 @@ def _source(module: str) -> tuple[bytes, list[str]]:
     if not Path(file).is_file():  # typed at a prompt, or a namespace package
         return os.urandom(8) if module == "__main__" else b"", []
     text = Path(file).read_bytes()
-    if is_foreign(module) and file.endswith(".py"):
-        imports = list(_imports(text, sys.modules[module].__package__))
-    else:
-        imports = re.findall(r"^(?:from|import) ([\w.]+)", text.decode("latin-1"), re.MULTILINE)
-    return hashlib.sha256(text).digest(), list(dict.fromkeys(imports))
+    digest = hashlib.sha256(text).digest()
+    return digest, _listed_imports(module, text, digest) if file.endswith(".py") else []
+
+
+def _listed_imports(module: str, text: bytes, digest: bytes) -> list[str]:
+    """The list is kept on disk, since parsing every source would add a tenth to a short run."""
+    listing = _root() / "imports" / f"{module}-{digest.hex()[:24]}"
+    with suppress(OSError, ValueError):
+        return list(json.loads(listing.read_bytes()))
+    imports = list(dict.fromkeys(_imports(text, sys.modules[module].__package__)))
+    with suppress(OSError):
+        listing.parent.mkdir(exist_ok=True)
+        listing.write_text(json.dumps(imports))  # half of it is not JSON, and so is never used
+    return imports
 
 
 def _imports(text: bytes, package: str | None) -> Iterator[str]:
-    """In every form of the statement. Our own sources keep to forms that are quicker to find."""
-    for node in ast.walk(ast.parse(text)):
+    """The modules that a source may import, in every form of the statement."""
+    for node in _statements(ast.parse(text)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and (package or not node.level):
             base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
             yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Every statement at any depth. Expressions are passed over, which saves most of the time."""
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, block, ()):
+            yield child
+            yield from _statements(child)
 
 
 @cache
