@@ -29,7 +29,7 @@ benchmark: $(INSTALLED)-benchmark
 	$(BIN)/python -m benchmarks
 
 docs: setup
-	$(BIN)/python -m attitude_lab.reference
+	$(BIN)/python -m attitude_lab.docgen
 	$(BIN)/attitude reproduce --markdown docs/published.md
 
 setup: $(INSTALLED)

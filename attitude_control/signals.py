@@ -7,7 +7,7 @@ import numpy as np
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat
 from attitude_control.math.vector import ZERO, Vec3
-from attitude_control.units import Kind
+from attitude_control.settings.units import Kind
 
 
 class Reference(NamedTuple):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from attitude_control.errors import AttitudeError, InputError
 
 if TYPE_CHECKING:
-    from attitude_lab.simulation import Result, simulate
+    from attitude_lab.simulation.run import Result, simulate
 
 __all__ = ["AttitudeError", "InputError", "Result", "simulate"]
 
@@ -18,6 +18,6 @@ def __getattr__(name: str) -> Any:
     """Load the simulation on first use, so that the command line starts at once."""
     if name not in __all__:
         raise AttributeError(f"module 'attitude_lab' has no attribute {name!r}")
-    from attitude_lab import simulation
+    from attitude_lab.simulation import run
 
-    return getattr(simulation, name)
+    return getattr(run, name)

@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.actuators.suite import Actuators
-from attitude_control.geomagnetic import NO_FIELD, field_table
 from attitude_control.math.matrix import inverse, mat
 from attitude_control.math.quaternion import rotate
 from attitude_control.math.vector import Vec3, load, norm, store, vec
-from attitude_control.orbit import EARTH_RADIUS, Orbit
+from attitude_control.models.actuators.suite import Actuators
+from attitude_control.models.geomagnetic import NO_FIELD, field_table
+from attitude_control.models.orbit import EARTH_RADIUS, Orbit
 from attitude_control.signals import Joints, idle_command
-from plant_sim.actuators.flaws import Flaws
+from plant_sim.actuators.errors import Flaws
 from plant_sim.actuators.mounted import mounted
-from plant_sim.body import Spacecraft
 from plant_sim.delay import delay_line
 from plant_sim.dynamics import MOMENTUM, Plant
 from plant_sim.environment.disturbances import Environment
@@ -23,6 +22,7 @@ from plant_sim.environment.surroundings import SOLAR_PRESSURE, AirBearing, Surro
 from plant_sim.faults import Fault, timetable
 from plant_sim.imperfect import ImperfectPlant
 from plant_sim.sensors.suite import Sensors
+from plant_sim.spacecraft import Spacecraft
 from plant_sim.stepping import (
     FORCING_PHASE,
     StepRule,

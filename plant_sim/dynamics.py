@@ -9,9 +9,6 @@ the step, and neither a stiff gimbal servo nor a jump in gimbal rate troubles th
 import math
 from typing import NamedTuple
 
-from attitude_control.actuators.cluster import FIXED, Cluster
-from attitude_control.actuators.drives import limited_rate, limited_torque, servo
-from attitude_control.geomagnetic import FieldTable
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import Mat3, inverse
 from attitude_control.math.quaternion import (
@@ -24,6 +21,9 @@ from attitude_control.math.quaternion import (
     unrotate,
 )
 from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, store
+from attitude_control.models.actuators.cluster import FIXED, Cluster
+from attitude_control.models.actuators.drives import limited_rate, limited_torque, servo
+from attitude_control.models.geomagnetic import FieldTable
 from attitude_control.signals import Command, Joints
 from plant_sim.actuators.external import Coils, ThrusterBank
 from plant_sim.environment.disturbances import Disturbances, gravity_gradient

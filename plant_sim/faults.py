@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import model_validator
 
-from attitude_control import units
 from attitude_control.errors import SettingError, under
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.vector import ZERO, Vec3, load, vec
-from attitude_control.settings import (
+from attitude_control.settings import units
+from attitude_control.settings.fields import (
     ANY_CASE,
     NOT_NEGATIVE,
     POSITIVE,

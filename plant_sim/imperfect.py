@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.actuators.cluster import FIXED
 from attitude_control.kernel import kernel
 from attitude_control.math.matrix import inverse
 from attitude_control.math.quaternion import load_quat, normalized, rotate, unrotate
 from attitude_control.math.vector import ZERO, Vec3, cross, load, norm
+from attitude_control.models.actuators.cluster import FIXED
 from attitude_control.signals import Command, Joints
-from plant_sim.actuators.flaws import Flaws
+from plant_sim.actuators.errors import Flaws
 from plant_sim.delay import DelayLine
 from plant_sim.dynamics import ATTITUDE, MOMENTUM, RATE, Instant, Plant, Truth, body_rate
 from plant_sim.environment.surroundings import Surroundings

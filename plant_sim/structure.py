@@ -10,11 +10,11 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control import units
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import NULL, Mat3, load_matrix
 from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, unit, vec
-from attitude_control.settings import (
+from attitude_control.settings import units
+from attitude_control.settings.fields import (
     NOT_NEGATIVE,
     POSITIVE,
     REQUIRED,

@@ -32,3 +32,9 @@ def ros(monkeypatch):
             yield domain
             return
     pytest.fail("no free ROS domain")
+
+
+@pytest.fixture
+def plain(monkeypatch):
+    """Runs the loop uncompiled, which for a few hundred steps is far quicker."""
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")

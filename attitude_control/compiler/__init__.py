@@ -1,1 +1,1 @@
-"""Compiles kernels with Numba and caches the machine code. Nothing else imports Numba."""
+"""Turns kernels into machine code."""

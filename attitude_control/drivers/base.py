@@ -9,9 +9,9 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Protocol
 from pydantic import field_validator, model_validator
 
 from attitude_control.errors import AttitudeError, SettingError
-from attitude_control.registry import Component, Registry
-from attitude_control.settings import POSITIVE, REQUIRED, Range, Settings, Whole, setting
-from attitude_control.units import ANGLE, NUMBER, SPEED, TIME, TORQUE
+from attitude_control.gnc.component import Component, Registry
+from attitude_control.settings.fields import POSITIVE, REQUIRED, Range, Settings, Whole, setting
+from attitude_control.settings.units import ANGLE, NUMBER, SPEED, TIME, TORQUE
 
 ENTRY_POINTS = "attitude_stack.drivers"
 

@@ -19,8 +19,8 @@ from attitude_control.drivers.base import (
 )
 from attitude_control.errors import SettingError
 from attitude_control.kernel import clip
-from attitude_control.settings import POSITIVE, Whole, setting
-from attitude_control.units import RPM
+from attitude_control.settings.fields import POSITIVE, Whole, setting
+from attitude_control.settings.units import RPM
 
 
 class Register(NamedTuple):

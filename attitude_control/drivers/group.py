@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 
 from attitude_control.drivers.base import DeviceError, Driver, Motor, Reading, SetPoint, Topics
 from attitude_control.kernel import clip
+from attitude_control.models.vehicle import Vehicle
 from attitude_control.signals import Command
-from attitude_control.vehicle import Vehicle
 
 HEADROOM = 1.1  # of a device's own speed limit over ours, so that the supervisor acts first
 LONGEST_STEP = 3  # periods over which one late command may move a speed set-point

@@ -25,8 +25,8 @@ from attitude_control.drivers.canbus import CanBus
 from attitude_control.drivers.cansimple import CLOSED_LOOP, IDLE, Frame
 from attitude_control.drivers.odrive_arming import Arming, Heartbeat
 from attitude_control.errors import SettingError, suggestion
-from attitude_control.settings import ANY_CASE, POSITIVE, REQUIRED, Range, Whole, setting
-from attitude_control.units import Kind
+from attitude_control.settings.fields import ANY_CASE, POSITIVE, REQUIRED, Range, Whole, setting
+from attitude_control.settings.units import Kind
 
 CURRENT = Kind("a current", "A", {"mA": 1e-3})
 HEARTBEATS = 0.35  # s: three at the factory's rate

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from attitude_control.drivers.base import DeviceError, Driver, Motor, Reading, SetPoint, Topics
 from attitude_control.errors import SettingError
-from attitude_control.settings import ANY_CASE, REQUIRED, setting
+from attitude_control.settings.fields import ANY_CASE, REQUIRED, setting
 
 STALE = 1.1  # rad without a change of position: more than a step of the coarsest Hall sensor
 

@@ -1,9 +1,9 @@
 """Where a testbed's measurements come from: the topics of any existing ROS drivers."""
 
-from attitude_control.math.attitude import Attitude
 from attitude_control.math.quaternion import Quat, conjugate, rotate
 from attitude_control.math.vector import Vec3
-from attitude_control.settings import REQUIRED, Settings, section, setting
+from attitude_control.settings.attitude import Attitude
+from attitude_control.settings.fields import REQUIRED, Settings, section, setting
 
 IMU_TYPE, POSE_TYPE = "sensor_msgs/msg/Imu", "geometry_msgs/msg/PoseStamped"
 

@@ -3,8 +3,8 @@
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import Mat3
 from attitude_control.math.vector import Vec3
+from attitude_control.settings.units import INERTIA
 from attitude_control.signals import Channel
-from attitude_control.units import INERTIA
 
 ELEMENTS = ("xx", "xy", "xz", "yy", "yz", "zz")
 INERTIA_ESTIMATE = Channel(

@@ -5,7 +5,7 @@ import time
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from attitude_control.ros.shell import Outlet
+from attitude_control.ros.node import Outlet
 from attitude_control.safety.supervisor import Phase, Supervisor
 
 REPEAT_SECONDS = 0.2

@@ -6,7 +6,7 @@ from typing import Any
 
 from attitude_control.drivers.base import DeviceError, Driver
 from attitude_control.ros.messages import Message
-from attitude_control.ros.shell import Outlet, Shell
+from attitude_control.ros.node import Outlet, Shell
 from attitude_control.ros.topics import ONLOOKERS, TYPES, absolute
 
 DISCOVERY_SECONDS = 10.0  # three of Fast DDS's announcements

@@ -3,11 +3,11 @@
 from typing import Any
 
 from attitude_control.errors import InputError, SettingError
-from attitude_control.piloting import Piloted
-from attitude_control.program import Program
+from attitude_control.gnc.piloting import Piloted
+from attitude_control.gnc.program import Program
 from attitude_control.ros.messages import get_observation, get_reference, put_command, put_vector
-from attitude_control.ros.shell import Outlet
-from attitude_control.ros.stage import Stage, observed_topics
+from attitude_control.ros.node import Outlet
+from attitude_control.ros.sampled_node import Stage, observed_topics
 from attitude_control.ros.timing import Demanding
 from attitude_control.signals import idle_command
 

@@ -10,11 +10,11 @@ from rclpy.lifecycle import LifecycleNodeMixin, TransitionCallbackReturn
 from attitude_control.drivers.base import DRIVERS, DeviceError, Driver
 from attitude_control.drivers.group import MotorGroup
 from attitude_control.errors import AttitudeError
+from attitude_control.models.vehicle import Vehicle
 from attitude_control.nodes._device_topics import DeviceTopics
 from attitude_control.ros.messages import Message, get_command, nanoseconds, numbers
-from attitude_control.ros.shell import Outlet, Shell
-from attitude_control.settings import REQUIRED, setting
-from attitude_control.vehicle import Vehicle
+from attitude_control.ros.node import Outlet, Shell
+from attitude_control.settings.fields import REQUIRED, setting
 
 HEARTBEAT_SLACK = 0.3  # s beyond the command timeout, since `armed` comes only ten times a second
 

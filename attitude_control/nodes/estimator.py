@@ -1,11 +1,11 @@
 """Runs an estimator: from the sensors' topics to `estimate`."""
 
+from attitude_control.compiler.jit.stepping import stepper
 from attitude_control.errors import InputError
-from attitude_control.estimation.base import EstimationLaw, Estimator
-from attitude_control.estimation.stepping import stepper
-from attitude_control.flight import Estimating
+from attitude_control.gnc.estimation.base import EstimationLaw, Estimator
+from attitude_control.gnc.flight import Estimating
 from attitude_control.ros.messages import get_readings, put_state
-from attitude_control.ros.stage import Stage
+from attitude_control.ros.sampled_node import Stage
 from attitude_control.ros.timing import Paced, Sensed
 from attitude_control.ros.topics import INERTIAL_FRAME
 

@@ -1,10 +1,10 @@
 """Publishes `reference` for each sample of `imu/data`: as planned, or as last ordered."""
 
-from attitude_control.flight import Guided
-from attitude_control.guidance.base import Guide
+from attitude_control.gnc.flight import Guided
+from attitude_control.gnc.guidance.base import Guide
 from attitude_control.ros.messages import put_reference
-from attitude_control.ros.orders import Orders
-from attitude_control.ros.stage import Stage
+from attitude_control.ros.sampled_node import Stage
+from attitude_control.ros.slew_server import Orders
 from attitude_control.ros.timing import Paced
 from attitude_control.ros.topics import INERTIAL_FRAME
 

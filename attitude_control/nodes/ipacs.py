@@ -1,10 +1,10 @@
 """Runs IPACS: from `torque_command` and `power/demand` to `actuator_command` and `power/status`."""
 
 from attitude_control.errors import InputError
-from attitude_control.ipacs.law import Status
+from attitude_control.gnc.steering.ipacs.law import Status
+from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_control.nodes.steering import SteeringNode, SteeringSettings
 from attitude_control.ros.timing import Demanding
-from attitude_control.steering.ipacs import Ipacs
 
 
 class IpacsSettings(SteeringSettings, Demanding):

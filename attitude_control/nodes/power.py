@@ -1,9 +1,9 @@
 """Publishes `power/demand` for each sample of `joint_states`."""
 
-from attitude_control.flight import Powered
-from attitude_control.power.base import Demand
+from attitude_control.gnc.flight import Powered
+from attitude_control.gnc.power.base import Demand
 from attitude_control.ros.messages import get_joints
-from attitude_control.ros.stage import Stage
+from attitude_control.ros.sampled_node import Stage
 from attitude_control.ros.timing import Timing
 
 

@@ -20,10 +20,10 @@ from attitude_control.ros.messages import (
     put_quaternion,
     put_vector,
 )
-from attitude_control.ros.shell import Outlet, Shell
+from attitude_control.ros.node import Outlet, Shell
 from attitude_control.ros.timing import Timing
 from attitude_control.ros.topics import INERTIAL_FRAME
-from attitude_control.settings import REQUIRED, setting
+from attitude_control.settings.fields import REQUIRED, setting
 
 
 class SensorsSettings(Timing):

@@ -11,7 +11,7 @@ from rclpy.utilities import remove_ros_args
 
 from attitude_control.errors import InputError
 from attitude_control.ros.messages import Message
-from attitude_control.ros.shell import Outlet, Shell, run_process
+from attitude_control.ros.node import Outlet, Shell, run_process
 from attitude_control.ros.waiting import Waiter
 
 FROM_ANYONE = ("run_status",)  # has publishers in other processes too

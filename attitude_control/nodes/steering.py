@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from attitude_control.piloting import Steered
-from attitude_control.program import Program
+from attitude_control.gnc.piloting import Steered
+from attitude_control.gnc.program import Program
 from attitude_control.ros.messages import get_observation, get_vector, put_command
-from attitude_control.ros.stage import Stage, observed_topics
+from attitude_control.ros.sampled_node import Stage, observed_topics
 from attitude_control.ros.timing import Observing
 from attitude_control.signals import idle_command
 

@@ -8,17 +8,17 @@ from std_srvs.srv import Trigger
 
 from attitude_control.drivers.base import Joint
 from attitude_control.errors import AttitudeError
+from attitude_control.models.vehicle import Vehicle
 from attitude_control.nodes._announcer import Announcer
 from attitude_control.ros import messages
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.shell import Outlet, Shell
-from attitude_control.safety.governor import Governor
+from attitude_control.ros.node import Outlet, Shell
+from attitude_control.safety.limiter import Governor
+from attitude_control.safety.monitor import ATTITUDE_TOPIC, RATE_TOPIC, REQUEST_TOPIC, Safety, Watch
 from attitude_control.safety.supervisor import READY_SECONDS, Phase, Supervisor
-from attitude_control.safety.watch import ATTITUDE_TOPIC, RATE_TOPIC, REQUEST_TOPIC, Safety, Watch
-from attitude_control.settings import POSITIVE, REQUIRED, section, setting
+from attitude_control.settings.fields import POSITIVE, REQUIRED, section, setting
+from attitude_control.settings.units import TIME
 from attitude_control.signals import Command, idle_command
-from attitude_control.units import TIME
-from attitude_control.vehicle import Vehicle
 
 START_SECONDS = 60.0  # for every node to appear
 

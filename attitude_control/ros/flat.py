@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from attitude_control.settings import Range, Settings
-from attitude_control.units import Kind
+from attitude_control.settings.fields import Range, Settings
+from attitude_control.settings.units import Kind
 
 EMPTY_SECTION = "{}"  # ROS parameters have no empty mapping
 DOT = "%2E"  # within a name that the user has chosen

@@ -10,7 +10,7 @@ from rclpy.parameter import Parameter
 
 from attitude_control.errors import InputError
 from attitude_control.ros.flat import constraints, fields, flatten, nest
-from attitude_control.settings import Settings, problems, setting
+from attitude_control.settings.fields import Settings, problems, setting
 
 S = TypeVar("S", bound=Settings)
 ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from attitude_control.settings import REQUIRED, Range, Settings, setting
-from attitude_control.units import NUMBER
-from attitude_control.vehicle import Period
+from attitude_control.models.vehicle import Period
+from attitude_control.settings.fields import REQUIRED, Range, Settings, setting
+from attitude_control.settings.units import NUMBER
 
 
 class Timing(Settings):

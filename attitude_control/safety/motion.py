@@ -4,11 +4,11 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from attitude_control.actuators.cluster import Cluster
 from attitude_control.drivers.base import Joint
 from attitude_control.drivers.group import index_of
+from attitude_control.models.actuators.cluster import Cluster
+from attitude_control.settings.units import ANGLE, DEG, SPEED
 from attitude_control.signals import Command
-from attitude_control.units import ANGLE, DEG, SPEED
 
 SPEED_NOISE = 0.005  # of a wheel's speed limit
 ANGLE_NOISE = 2 * DEG

@@ -6,9 +6,9 @@ from enum import IntEnum
 import numpy as np
 
 from attitude_control.drivers.group import LONGEST_STEP
-from attitude_control.safety.governor import Governor
+from attitude_control.safety.limiter import Governor
+from attitude_control.safety.monitor import REQUEST_TOPIC, Watch
 from attitude_control.safety.motion import Following, Stillness
-from attitude_control.safety.watch import REQUEST_TOPIC, Watch
 from attitude_control.signals import Command, idle_command
 
 NOTICE = 0.2  # s between the word of t = 0 and t = 0, for it to reach every node

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from attitude_control.controllers.external import External
-from attitude_control.ipacs.law import Status
-from attitude_control.power.external import ExternalPower
-from attitude_control.steering.ipacs import Ipacs
+from attitude_control.gnc.controllers.external import External
+from attitude_control.gnc.power.external import ExternalPower
+from attitude_control.gnc.steering.ipacs.law import Status
+from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_lab.graph.specification import NodeSpec, Options
 from attitude_lab.graph.testbed import testbed_nodes
 from attitude_lab.scenario.model import Scenario
-from plant_sim.spacecraft import World
+from plant_sim.world import World
 
 SENSOR_TOPICS = {
     "gyro": "imu/data",

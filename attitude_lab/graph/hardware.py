@@ -8,19 +8,27 @@ from typing import Annotated
 
 from pydantic import ValidationError, model_validator
 
-from attitude_control.actuators.base import MomentumDevice
 from attitude_control.drivers.base import DRIVERS, Driver, Joint, usual_timeout
 from attitude_control.drivers.group import index_of, motors_of
 from attitude_control.drivers.sensors import Sources
 from attitude_control.errors import InputError, SettingError, suggestion, under
+from attitude_control.models.actuators.base import MomentumDevice
+from attitude_control.models.vehicle import Vehicle
 from attitude_control.ros.messages import joint_names
 from attitude_control.ros.priority import require_priority
 from attitude_control.ros.topics import TYPES, absolute
+from attitude_control.safety.monitor import Safety
 from attitude_control.safety.motion import usual_friction
-from attitude_control.safety.watch import Safety
-from attitude_control.settings import REQUIRED, Range, Settings, Whole, problems, section, setting
-from attitude_control.units import DEG
-from attitude_control.vehicle import Vehicle
+from attitude_control.settings.fields import (
+    REQUIRED,
+    Range,
+    Settings,
+    Whole,
+    problems,
+    section,
+    setting,
+)
+from attitude_control.settings.units import DEG
 from attitude_lab.graph.preflight import clean_namespace
 from attitude_lab.resources import config_dir
 from attitude_lab.scenario.document import read_document

@@ -16,10 +16,10 @@ from attitude_lab.graph.desktop import PROGRAMS, require_programs, window_action
 from attitude_lab.graph.hardware import choose_hardware
 from attitude_lab.graph.preflight import Claim, clean_namespace, require_ros
 from attitude_lab.graph.specification import Options, write_parameters
+from attitude_lab.graph.speed import read_speed
 from attitude_lab.results.files import claim_folder
 from attitude_lab.scenario.catalog import overrides
 from attitude_lab.scenario.model import load
-from attitude_lab.speed import read_speed
 
 ARGUMENTS = {
     "out": ("", "Folder for the bag and the report. Left out: a new one under runs/."),

@@ -8,7 +8,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.shell import Outlet, message_class, quality, watch_for_stop
+from attitude_control.ros.node import Outlet, message_class, quality, watch_for_stop
 from attitude_lab.graph.processes import Processes
 from attitude_lab.graph.specification import Options
 from attitude_lab.results.summary import Ending

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from attitude_control.controllers.external import External
+from attitude_control.gnc.controllers.external import External
 from attitude_lab.graph.hardware import Hardware
 from attitude_lab.graph.specification import NodeSpec, Options
 from attitude_lab.scenario.model import Scenario

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from attitude_control.drivers.group import index_of
+from attitude_control.models.vehicle import Vehicle
 from attitude_control.ros import messages
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.shell import Outlet, Shell
-from attitude_control.settings import REQUIRED, setting
+from attitude_control.ros.node import Outlet, Shell
+from attitude_control.settings.fields import REQUIRED, setting
+from attitude_control.settings.units import NUMBER, TIME
 from attitude_control.signals import Command, idle_command
-from attitude_control.units import NUMBER, TIME
-from attitude_control.vehicle import Vehicle
 
 
 class JoggerSettings(Vehicle):

@@ -10,12 +10,12 @@ from typing import Annotated
 from rclpy.serialization import deserialize_message
 
 from attitude_control.errors import AttitudeError, InputError
-from attitude_control.ros.shell import Outlet, Shell, message_class
+from attitude_control.ros.node import Outlet, Shell, message_class
 from attitude_control.ros.topics import LATCHED, TYPES
-from attitude_control.settings import NOT_NEGATIVE, REQUIRED, Settings, setting
-from attitude_control.units import TIME
-from attitude_lab.bags.definitions import describe
-from attitude_lab.bags.writer import BagWriter
+from attitude_control.settings.fields import NOT_NEGATIVE, REQUIRED, Settings, setting
+from attitude_control.settings.units import TIME
+from attitude_lab.logs.rosbag.definitions import describe
+from attitude_lab.logs.rosbag.writer import BagWriter
 
 # Logged at the simulated time of their arrival; any other topic, at its stamp and once for each.
 UNSAMPLED = (
@@ -153,8 +153,8 @@ class RecorderNode(Shell[RecorderSettings]):
             self.chores()
         self.save(final=True)
         if self.bag and self.settings.report:
-            from attitude_lab.bags.reader import Recording
-            from attitude_lab.commands.report import write_report
+            from attitude_lab.cli.commands.report import write_report
+            from attitude_lab.logs.rosbag.reader import Recording
 
             write_report(Recording(self.folder), self.folder.parent)
 

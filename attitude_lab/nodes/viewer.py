@@ -13,12 +13,12 @@ from std_srvs.srv import SetBool, Trigger
 from attitude_control.math.quaternion import Quat
 from attitude_control.ros.messages import Message, nanoseconds, put_quaternion
 from attitude_control.ros.topics import WALL_CLOCK
-from attitude_control.settings import Range, Settings, Whole, setting
-from attitude_control.units import ANGLE, TIME
+from attitude_control.settings.fields import Range, Settings, Whole, setting
+from attitude_control.settings.units import ANGLE, TIME
 from attitude_lab.graph.windows import require_viser
-from attitude_lab.nodes._onlooker import Onlooker
+from attitude_lab.nodes._monitor import Onlooker
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.view.watch import Glimpse
+from attitude_lab.view.state import Glimpse
 from attitude_stack.action import Slew
 
 PASSES = 3  # of the executor a frame, each of which handles one reply

@@ -8,14 +8,14 @@ from geometry_msgs.msg import PoseStamped
 from visualization_msgs.msg import MarkerArray
 
 from attitude_control.ros.topics import BODY_FRAME, absolute
-from attitude_control.settings import Settings
+from attitude_control.settings.fields import Settings
 from attitude_lab.graph.windows import READY
-from attitude_lab.nodes._onlooker import Onlooker
+from attitude_lab.nodes._monitor import Onlooker
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.view import markers
-from attitude_lab.view.health import Health
+from attitude_lab.view.diagnostics import Health
 from attitude_lab.view.scene import Scene
-from attitude_lab.view.watch import Glimpse
+from attitude_lab.view.state import Glimpse
 from attitude_stack.msg import Readout
 
 try:

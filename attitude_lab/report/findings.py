@@ -3,8 +3,8 @@
 import numpy as np
 
 from attitude_control.kernel import Array
-from attitude_control.units import DEG, MOMENTUM, TIME
-from attitude_lab.results.margins import Margins
+from attitude_control.settings.units import DEG, MOMENTUM, TIME
+from attitude_lab.results.envelope import Margins
 from attitude_lab.results.saturation import Saturation, limits
 from attitude_lab.scenario.model import Scenario
 

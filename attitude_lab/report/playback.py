@@ -8,8 +8,8 @@ import numpy as np
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import load_quat
 from attitude_control.math.vector import load
+from attitude_control.settings.units import ANGLE, TIME
 from attitude_control.signals import Joints
-from attitude_control.units import ANGLE, TIME
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.view.scene import Pose, Scene, viewpoint
 

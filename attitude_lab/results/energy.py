@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_control.kernel import Array
-from attitude_control.steering.ipacs import Ipacs
-from attitude_control.units import ENERGY, POWER
+from attitude_control.settings.units import ENERGY, POWER
 from attitude_lab.scenario.model import Scenario
 
 AT_BOUND = 1e-4  # the share of a bound within which the store counts as full, or as empty

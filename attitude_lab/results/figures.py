@@ -8,11 +8,18 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import model_validator
 
-from attitude_control import units
 from attitude_control.errors import SettingError, suggestion, under
 from attitude_control.kernel import Array
-from attitude_control.memo import remembered
-from attitude_control.settings import ANY_CASE, NOT_NEGATIVE, REQUIRED, Direction, Settings, setting
+from attitude_control.settings import units
+from attitude_control.settings.fields import (
+    ANY_CASE,
+    NOT_NEGATIVE,
+    REQUIRED,
+    Direction,
+    Settings,
+    setting,
+)
+from attitude_control.settings.memo import remembered
 from attitude_lab.results.layout import Layout
 from attitude_lab.results.reducers import REDUCERS, TIMES
 

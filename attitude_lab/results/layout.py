@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control import units
 from attitude_control.errors import suggestion
-from attitude_control.flight import Flight
+from attitude_control.gnc.flight import Flight
+from attitude_control.gnc.modes.sun_safe import SunSafe
+from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, angle, conjugate, load_quat, rotate, store_quat
 from attitude_control.math.vector import Vec3, between, load, store
-from attitude_control.modes.sun_safe import SunSafe
-from attitude_control.orbit import NO_ORBIT, Ephemeris
+from attitude_control.models.orbit import NO_ORBIT, Ephemeris
+from attitude_control.settings import units
 from attitude_control.signals import Channel, Command, Joints, numbered, per_axis
-from attitude_control.steering.ipacs import Ipacs
 from attitude_lab.results.metering import PowerMeter
-from plant_sim.actuators.flaws import Flaws, flaws_of
+from plant_sim.actuators.errors import Flaws, flaws_of
 from plant_sim.dynamics import Truth
 from plant_sim.faults import Fault, timetable
 

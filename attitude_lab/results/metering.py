@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from attitude_control.actuators.motors import Motors, at_bus, drawn
 from attitude_control.kernel import kernel
 from attitude_control.math.vector import Vec3
+from attitude_control.models.actuators.motors import Motors, at_bus, drawn
 from attitude_control.signals import Command, Joints
-from plant_sim.actuators.flaws import Flaws
+from plant_sim.actuators.errors import Flaws
 
 
 class StorePower(NamedTuple):

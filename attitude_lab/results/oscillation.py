@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.kernel import Array
-from attitude_control.units import TIME
+from attitude_control.settings.units import TIME
 from attitude_lab.results.saturation import AT_LIMIT, limits
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.scenario.sampling import loop_delays
+from attitude_lab.scenario.stability import loop_delays
 
 BINS = 128  # equal spans of the run, for which sums are kept
 SWITCHING_MODES = ("on_off", "schmitt", "pulse_width")  # thrusters that are meant to be at a limit

@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from attitude_control.errors import InputError
-from attitude_control.text import read_text
+from attitude_control.settings.text import read_text
 
 MOST_DEPTH = 32
 MOST_NODES = 100_000

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from attitude_control.math.vector import Vec3, vec
 from attitude_control.signals import Joints
-from plant_sim.spacecraft import World
 from plant_sim.stepping import FORCING_PHASE, drift, motion_frequency, steps_per_second
+from plant_sim.world import World
 
 KEY = "substeps:"  # begins each of these warnings
 DRIFT_THAT_MATTERS = 0.005  # half of the 1 % that is promised, since `drift` is an estimate

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.actuators.cluster import Cluster
-from attitude_control.flight import Flight
-from attitude_control.guidance.timetable import Hold
+from attitude_control.gnc.flight import Flight
+from attitude_control.gnc.guidance.trajectory import Hold
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import rotate, unrotate
 from attitude_control.math.vector import ZERO, Vec3, cross, norm, vec
-from attitude_control.units import MOMENTUM, TORQUE, Kind
-from plant_sim.spacecraft import World
+from attitude_control.models.actuators.cluster import Cluster
+from attitude_control.settings.units import MOMENTUM, TORQUE, Kind
+from plant_sim.world import World
 
 SAMPLES = 64  # of the reference, over the run
 STRONGEST_FIELD = 6e-5  # T, over the poles in a low orbit

@@ -6,21 +6,21 @@ from typing import Any
 
 from pydantic import ValidationError, field_validator, model_validator
 
-from attitude_control.controllers.python import Python
 from attitude_control.errors import InputError, SettingError, under
-from attitude_control.estimation.base import Estimator
-from attitude_control.estimation.hold import HoldSamples
-from attitude_control.estimation.mekf import Mekf
-from attitude_control.flight import Flight
-from attitude_control.mixing.allocation import Allocation
-from attitude_control.settings import Whole, problems, setting
+from attitude_control.gnc.allocation.allocator import Allocation
+from attitude_control.gnc.controllers.python import Python
+from attitude_control.gnc.estimation.base import Estimator
+from attitude_control.gnc.estimation.hold import HoldSamples
+from attitude_control.gnc.estimation.mekf.settings import Mekf
+from attitude_control.gnc.flight import Flight
+from attitude_control.settings.fields import Whole, problems, setting
 from attitude_lab.results.figures import Expectation, Gauge, gauges
 from attitude_lab.results.layout import Layout
 from attitude_lab.scenario.catalog import Draft, Source, find
 from attitude_lab.scenario.document import Section, adopt, as_yaml
-from attitude_lab.scenario.doubts import doubts
+from attitude_lab.scenario.warnings import doubts
 from plant_sim.sensors.base import Seed
-from plant_sim.spacecraft import World
+from plant_sim.world import World
 
 FORMAT = 1
 LEADING_KEYS = ("format", "name", "description", "paper", "duration", "period", "substeps", "seed")

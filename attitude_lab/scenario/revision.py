@@ -4,11 +4,11 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
-from attitude_control.piloting import Controlled
-from attitude_control.settings import Settings
+from attitude_control.gnc.piloting import Controlled
+from attitude_control.settings.fields import Settings
 from attitude_lab.scenario.catalog import Draft
 from attitude_lab.scenario.model import Scenario
-from plant_sim.spacecraft import World
+from plant_sim.world import World
 
 # The sections that can be revised, each with the model that holds all the checks on it.
 CHECKED_BY: dict[str, type[Settings]] = {

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.controllers.base import CONTROLLERS
-from attitude_control.controllers.python import Python
 from attitude_control.errors import InputError
+from attitude_control.gnc.controllers.base import CONTROLLERS
+from attitude_control.gnc.controllers.python import Python
 from attitude_control.kernel import Array
 from attitude_lab.report.sketch import Sketch
 from attitude_lab.results.figures import COMBINERS, STANDARD
@@ -17,7 +17,7 @@ from attitude_lab.results.summary import Summarizer, Summary
 from attitude_lab.scenario.catalog import Draft
 from attitude_lab.scenario.document import Section, adopt, parse
 from attitude_lab.scenario.model import Scenario, validate
-from attitude_lab.simulation import Simulation
+from attitude_lab.simulation.run import Simulation
 
 EFFORT = {"of": "torque", "combine": "norm", "take": "integral"}
 SKETCHED = ("error", "rate", "torque")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from attitude_control import units
+from attitude_control.settings import units
 from attitude_lab.report.html import Page
 from attitude_lab.report.style import blank_figure
 from attitude_lab.scenario.model import Scenario

@@ -11,10 +11,10 @@ import numpy as np
 
 from attitude_control.errors import suggestion
 from attitude_control.kernel import Array
-from attitude_control.math.attitude import Attitude
 from attitude_control.math.quaternion import Quat, from_rotation_vector, to_matrix
 from attitude_control.math.vector import unit, vec
-from attitude_control.units import ANGLE, INERTIA, NUMBER, Kind, split_items
+from attitude_control.settings.attitude import Attitude
+from attitude_control.settings.units import ANGLE, INERTIA, NUMBER, Kind, split_items
 
 FORMS = {
     "uniform": "uniform(LOW, HIGH)",

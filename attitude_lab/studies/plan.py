@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from typing import Any, get_args
 
 from attitude_control.errors import InputError, suggestion
-from attitude_control.math.attitude import Attitude
 from attitude_control.ros.flat import fields
-from attitude_control.units import Kind
+from attitude_control.settings.attitude import Attitude
+from attitude_control.settings.units import Kind
 from attitude_lab.scenario.catalog import Draft, find, overrides
 from attitude_lab.scenario.document import Section, adopt, parse
 from attitude_lab.scenario.model import Scenario, validate

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.units import ANGLE, RATE, Kind
+from attitude_control.settings.units import ANGLE, RATE, Kind
 from attitude_lab.report.html import Page
 from attitude_lab.report.style import COLOURS, blank_figure
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.studies.findings import Findings
-from attitude_lab.studies.flying import BINS
+from attitude_lab.studies.batch import BINS
 from attitude_lab.studies.plan import Plan, cell
+from attitude_lab.studies.statistics import Findings
 
 SAMPLE = 20_000  # runs from which percentiles are taken; the extremes come from all
 PLOTTED = ("settling_time", "final_error", "peak_rate", "peak_torque")

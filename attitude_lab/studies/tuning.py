@@ -12,7 +12,7 @@ from attitude_control.errors import InputError, suggestion
 from attitude_control.kernel import Array
 from attitude_lab.results.summary import Summary
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.studies.flying import Flyer, figure_of
+from attitude_lab.studies.batch import Flyer, figure_of
 from attitude_lab.studies.plan import Plan
 from attitude_lab.studies.workers import Workers
 

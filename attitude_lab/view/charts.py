@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import viser
 
-from attitude_control import units
+from attitude_control.settings import units
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.view.palette import COLOURS
-from attitude_lab.view.watch import Glimpse
+from attitude_lab.view.state import Glimpse
 
 POINTS = 1500  # 100 s of wall time, at the page's rate
 HEIGHT = 140  # px

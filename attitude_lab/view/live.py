@@ -8,16 +8,16 @@ from html import escape
 from queue import SimpleQueue
 from typing import Protocol
 
-from attitude_control.math.attitude import Attitude
 from attitude_control.math.quaternion import IDENTITY, Quat
 from attitude_control.math.vector import norm
-from attitude_control.units import ANGLE, DEG, RATE
+from attitude_control.settings.attitude import Attitude
+from attitude_control.settings.units import ANGLE, DEG, RATE
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.view.charts import Plots
 from attitude_lab.view.scene import Scene, viewpoint
 from attitude_lab.view.server import LocalServer
 from attitude_lab.view.solids import Solids
-from attitude_lab.view.watch import Glimpse
+from attitude_lab.view.state import Glimpse
 
 PLOT_SECONDS = 0.5  # between two drawings of the plots
 EULER = ("Yaw", "Pitch", "Roll")

@@ -10,11 +10,11 @@ from attitude_control.math.quaternion import Quat, from_rotation_vector
 from attitude_control.math.vector import Vec3, Y
 from attitude_control.ros.messages import Message, numbers, put_quaternion, put_stamp, put_vector
 from attitude_control.ros.topics import INERTIAL_FRAME, absolute
-from attitude_control.units import DEG, RPM
-from attitude_lab.view.health import Check
+from attitude_control.settings.units import DEG, RPM
+from attitude_lab.view.diagnostics import Check
 from attitude_lab.view.palette import rgb
 from attitude_lab.view.scene import Shape
-from attitude_lab.view.watch import Glimpse
+from attitude_lab.view.state import Glimpse
 from attitude_stack.msg import Readout
 
 TYPES = {"box": Marker.CUBE, "cylinder": Marker.CYLINDER, "arrow": Marker.ARROW}

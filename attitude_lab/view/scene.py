@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from attitude_control.actuators.cluster import FIXED
 from attitude_control.math.matrix import mat
 from attitude_control.math.quaternion import IDENTITY, Quat, from_matrix, normalized, rotate
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, dot, norm, unit, vec
+from attitude_control.models.actuators.cluster import FIXED
 from attitude_control.signals import Joints
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.view.palette import AXES, BODY, COLOURS, GIMBAL, MOMENTUM, TARGET, TORQUE

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from attitude_control.actuators.suite import Actuators
-from attitude_control.actuators.thrusters import fire
 from attitude_control.kernel import kernel
 from attitude_control.math.quaternion import IDENTITY, Quat, rotate
 from attitude_control.math.vector import ZERO, Vec3, cut_off, load, store, vec
+from attitude_control.models.actuators.suite import Actuators
+from attitude_control.models.actuators.thrusters import fire
 from attitude_control.signals import Command
 
 

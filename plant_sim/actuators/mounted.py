@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.actuators.cluster import FIXED, Cluster
-from attitude_control.actuators.suite import Actuators
 from attitude_control.kernel import Array
 from attitude_control.math.matrix import NULL, Mat3
 from attitude_control.math.vector import ZERO, Vec3
-from attitude_control.memo import remembered
+from attitude_control.models.actuators.cluster import FIXED, Cluster
+from attitude_control.models.actuators.suite import Actuators
+from attitude_control.settings.memo import remembered
 from attitude_control.signals import Joints
+from plant_sim.actuators.errors import flaws_of
 from plant_sim.actuators.external import Coils, ThrusterBank, coils, thruster_bank
-from plant_sim.actuators.flaws import flaws_of
 
 
 class Mounted(NamedTuple):

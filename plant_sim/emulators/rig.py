@@ -6,12 +6,12 @@ from attitude_control.drivers.base import Joint
 from attitude_control.drivers.group import index_of
 from attitude_control.math.quaternion import rotate, store_quat
 from attitude_control.math.vector import ZERO, Vec3, store, vec
-from attitude_control.orbit.renewal import TableRenewal
+from attitude_control.models.orbit.renewal import TableRenewal
 from attitude_control.signals import idle_command
 from plant_sim.dynamics import ATTITUDE, MOMENTUM, RATE, Plant, Truth
 from plant_sim.emulators.base import Unit
 from plant_sim.imperfect import ImperfectPlant
-from plant_sim.spacecraft import World
+from plant_sim.world import World
 
 SERVO_SECONDS = 0.1  # in which a wheel's speed loop closes a gap
 

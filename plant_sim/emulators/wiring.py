@@ -5,8 +5,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from attitude_control.drivers.base import Driver, Joint
-from attitude_control.settings import ANY_CASE, NOT_NEGATIVE, REQUIRED, Part, Settings, setting
-from attitude_control.units import TIME
+from attitude_control.settings.fields import (
+    ANY_CASE,
+    NOT_NEGATIVE,
+    REQUIRED,
+    Part,
+    Settings,
+    setting,
+)
+from attitude_control.settings.units import TIME
 from plant_sim.emulators.base import Bus
 from plant_sim.emulators.dynamixel import DynamixelEmulator
 from plant_sim.emulators.odrive import OdriveEmulator

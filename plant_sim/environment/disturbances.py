@@ -8,9 +8,9 @@ import numpy as np
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import Mat3
 from attitude_control.math.vector import ZERO, Vec3, cross, load, norm, vec
-from attitude_control.orbit import EARTH_MU, NO_ORBIT, Ephemeris, Orbit
-from attitude_control.settings import POSITIVE, REQUIRED, Settings, Vector, setting
-from attitude_control.units import ANGLE, FREQUENCY, TORQUE
+from attitude_control.models.orbit import EARTH_MU, NO_ORBIT, Ephemeris, Orbit
+from attitude_control.settings.fields import POSITIVE, REQUIRED, Settings, Vector, setting
+from attitude_control.settings.units import ANGLE, FREQUENCY, TORQUE
 from plant_sim.environment.surroundings import AirBearing, Atmosphere
 
 

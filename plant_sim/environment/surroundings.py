@@ -6,14 +6,14 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import model_validator
 
-from attitude_control import units
 from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, unrotate
 from attitude_control.math.vector import ZERO, Vec3, Z, cross, dot, load, norm, times, unit, vec
-from attitude_control.orbit import EARTH_RADIUS, EARTH_RATE, Ephemeris
-from attitude_control.orbit.motion import in_shadow
-from attitude_control.settings import (
+from attitude_control.models.orbit import EARTH_RADIUS, EARTH_RATE, Ephemeris
+from attitude_control.models.orbit.motion import in_shadow
+from attitude_control.settings import units
+from attitude_control.settings.fields import (
     NOT_NEGATIVE,
     POSITIVE,
     REQUIRED,

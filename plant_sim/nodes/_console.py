@@ -6,7 +6,7 @@ from typing import Any
 
 from std_srvs.srv import SetBool, Trigger
 
-from attitude_control.ros.shell import Shell
+from attitude_control.ros.node import Shell
 
 
 class Console:

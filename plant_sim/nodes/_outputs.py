@@ -14,7 +14,7 @@ from attitude_control.ros.messages import (
     put_state,
     put_vector,
 )
-from attitude_control.ros.shell import Outlet
+from attitude_control.ros.node import Outlet
 from attitude_control.ros.topics import INERTIAL_FRAME
 from plant_sim.dynamics import Plant
 from plant_sim.imperfect import ImperfectPlant

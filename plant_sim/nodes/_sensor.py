@@ -4,10 +4,10 @@ import math
 from typing import Any, ClassVar
 
 from attitude_control.ros.messages import get_state
-from attitude_control.ros.stage import Stage
+from attitude_control.ros.sampled_node import Stage
 from attitude_control.ros.timing import Timing
 from attitude_control.ros.topics import BODY_FRAME
-from attitude_control.settings import section, setting
+from attitude_control.settings.fields import section, setting
 from plant_sim.dynamics import Truth
 from plant_sim.faults import Fault
 from plant_sim.sensors.base import Seed, Sensor

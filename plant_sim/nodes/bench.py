@@ -13,15 +13,15 @@ from attitude_control.drivers.base import DRIVERS, Driver
 from attitude_control.drivers.sensors import Sources
 from attitude_control.errors import AttitudeError
 from attitude_control.ros.messages import Message, nanoseconds, put_state
-from attitude_control.ros.shell import Outlet, Shell
+from attitude_control.ros.node import Outlet, Shell
 from attitude_control.ros.topics import INERTIAL_FRAME
-from attitude_control.settings import REQUIRED, section, setting
+from attitude_control.settings.fields import REQUIRED, section, setting
 from plant_sim.emulators.rig import Rig
 from plant_sim.emulators.terminal import Terminal
 from plant_sim.emulators.wiring import EMULATORS, Emulation, Mishap
 from plant_sim.nodes._bench_sensors import BenchSensors
 from plant_sim.sensors.base import Seed
-from plant_sim.spacecraft import World
+from plant_sim.world import World
 
 LEAD_SECONDS = 0.003
 

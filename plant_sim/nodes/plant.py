@@ -9,14 +9,14 @@ from typing import Annotated
 import numpy as np
 
 from attitude_control.ros.messages import Message, get_command, nanoseconds
-from attitude_control.ros.shell import Outlet, Shell
+from attitude_control.ros.node import Outlet, Shell
 from attitude_control.ros.timing import Timing
-from attitude_control.settings import POSITIVE, setting
+from attitude_control.settings.fields import POSITIVE, setting
+from attitude_control.settings.units import TIME
 from attitude_control.signals import idle_command, sample_time
-from attitude_control.units import TIME
 from plant_sim.nodes._console import Console
 from plant_sim.nodes._outputs import PlantOutputs
-from plant_sim.spacecraft import World, divergence
+from plant_sim.world import World, divergence
 
 LEAD = 200  # steps that the plant may be ahead of the recorder
 SETTLE_SECONDS = 0.3  # for discovery to finish after the last peer has appeared

@@ -8,10 +8,18 @@ import numpy as np
 
 from attitude_control.errors import SettingError, under
 from attitude_control.kernel import Array
-from attitude_control.math.attitude import Attitude
-from attitude_control.memo import remembered
-from attitude_control.settings import NOT_NEGATIVE, POSITIVE, Part, Range, Whole, section, setting
-from attitude_control.units import TIME
+from attitude_control.settings.attitude import Attitude
+from attitude_control.settings.fields import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Part,
+    Range,
+    Whole,
+    section,
+    setting,
+)
+from attitude_control.settings.memo import remembered
+from attitude_control.settings.units import TIME
 from plant_sim.delay import delay_line
 from plant_sim.faults import Fault, timetable
 from plant_sim.sensors.feed import WIDTH, Feed, VectorFeed

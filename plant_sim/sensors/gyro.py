@@ -10,7 +10,7 @@ from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, unrotate
 from attitude_control.math.vector import Vec3, load, store, times, vec
-from attitude_control.settings import (
+from attitude_control.settings.fields import (
     NOT_NEGATIVE,
     POSITIVE,
     REQUIRED,
@@ -18,7 +18,15 @@ from attitude_control.settings import (
     Settings,
     setting,
 )
-from attitude_control.units import ANGLE, ANGLE_WALK, FREQUENCY, NUMBER, RATE, RATE_WALK, TIME
+from attitude_control.settings.units import (
+    ANGLE,
+    ANGLE_WALK,
+    FREQUENCY,
+    NUMBER,
+    RATE,
+    RATE_WALK,
+    TIME,
+)
 from plant_sim.dynamics import Truth
 from plant_sim.sensors.base import Sensor
 

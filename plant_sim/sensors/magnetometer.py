@@ -5,8 +5,8 @@ from typing import Annotated, NamedTuple
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, unrotate
 from attitude_control.math.vector import Vec3, load, times, vec
-from attitude_control.settings import NOT_NEGATIVE, PerAxis, setting
-from attitude_control.units import FIELD
+from attitude_control.settings.fields import NOT_NEGATIVE, PerAxis, setting
+from attitude_control.settings.units import FIELD
 from plant_sim.dynamics import Truth
 from plant_sim.sensors.base import Sensor
 

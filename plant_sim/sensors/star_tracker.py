@@ -5,8 +5,8 @@ from typing import Annotated, NamedTuple
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat, from_rotation_vector
 from attitude_control.math.vector import Vec3, load, times, vec
-from attitude_control.settings import NOT_NEGATIVE, PerAxis, setting
-from attitude_control.units import ANGLE
+from attitude_control.settings.fields import NOT_NEGATIVE, PerAxis, setting
+from attitude_control.settings.units import ANGLE
 from plant_sim.dynamics import Truth
 from plant_sim.sensors.base import Sensor
 from plant_sim.sensors.feed import AttitudeFeed

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import field_validator
 
 from attitude_control.math.quaternion import angle
-from attitude_control.settings import Settings, section, setting
+from attitude_control.settings.fields import Settings, section, setting
 from plant_sim.faults import Fault
 from plant_sim.sensors.base import Sensor
 from plant_sim.sensors.gyro import Gyro

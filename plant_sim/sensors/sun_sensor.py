@@ -9,10 +9,10 @@ from pydantic import field_validator
 
 from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, kernel
-from attitude_control.math.attitude import Attitude
 from attitude_control.math.quaternion import from_rotation_vector, load_quat, unrotate
 from attitude_control.math.vector import ZERO, Vec3, dot, load, unit, vec
-from attitude_control.settings import (
+from attitude_control.settings.attitude import Attitude
+from attitude_control.settings.fields import (
     NOT_NEGATIVE,
     REQUIRED,
     Direction,
@@ -21,7 +21,7 @@ from attitude_control.settings import (
     section,
     setting,
 )
-from attitude_control.units import ANGLE, NUMBER
+from attitude_control.settings.units import ANGLE, NUMBER
 from plant_sim.dynamics import Truth
 from plant_sim.sensors.base import Sensor
 from plant_sim.sensors.feed import DirectionFeed

@@ -8,12 +8,12 @@ from collections import defaultdict
 from pathlib import Path
 
 import attitude_lab
-from attitude_control.math.attitude import Attitude
 from attitude_control.ros.topics import TYPES
-from attitude_control.settings import Settings
-from attitude_lab.grammar import parser
+from attitude_control.settings.attitude import Attitude
+from attitude_control.settings.fields import Settings
+from attitude_lab.cli.arguments import parser
+from attitude_lab.docgen.shapes import shape_of
 from attitude_lab.graph.hardware import Hardware
-from attitude_lab.reference.shapes import shape_of
 from attitude_lab.scenario.model import Scenario
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -11,8 +11,8 @@ from fuzzing import FUZZ, SEEDED
 from hypothesis import given
 from hypothesis import strategies as st
 
-from attitude_control import units
 from attitude_control.ros.flat import fields
+from attitude_control.settings import units
 from attitude_lab import InputError, simulate
 from attitude_lab.scenario.catalog import shipped
 from attitude_lab.scenario.document import parse

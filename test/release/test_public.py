@@ -2,7 +2,7 @@
 
 import re
 
-from release.surface import ROOT, listed, today
+from surface import ROOT, listed, today
 
 
 def test_nothing_public_has_gone():

@@ -6,7 +6,7 @@ import jsonschema
 import pytest
 from support import ROOT
 
-from attitude_lab.reference.__main__ import files
+from attitude_lab.docgen.__main__ import files
 from attitude_lab.scenario.catalog import shipped
 from attitude_lab.scenario.document import read_document
 from attitude_lab.scenario.model import load

@@ -1,0 +1,1 @@
+"""Compiles kernels with Numba, for the in-process loop."""

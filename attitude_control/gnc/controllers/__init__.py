@@ -1,0 +1,1 @@
+"""Control laws. Each is one file, or one folder."""

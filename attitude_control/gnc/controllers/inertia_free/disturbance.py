@@ -1,0 +1,52 @@
+"""The internal model of constant and harmonic disturbances, Weiss et al. (2012), (66) and (67)."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup, Strain
+from attitude_control.kernel import Array, kernel
+from attitude_control.math.vector import Vec3, load, store
+from attitude_control.settings.units import NUMBER, TORQUE
+from attitude_control.signals import Channel, per_axis
+
+DISTURBANCE_CHANNELS = (
+    per_axis("disturbance_estimate", TORQUE, "Disturbance estimate"),
+    Channel("disturbance_pace", NUMBER, "Gain of the disturbance estimate, as a share"),
+)
+
+
+@kernel
+class DisturbanceModel(NamedTuple):
+    """d̂' = A_d d̂ + D⁻¹ C_dᵀ s, with an oscillator on each axis for each frequency.
+
+    A constant is the oscillator of frequency zero. The state has a row for each frequency: the
+    part that C_d adds to the torque, then the part a quarter of a cycle ahead.
+    """
+
+    gain: float  # D⁻¹ × period
+    turns: Array  # the cosine and sine of each frequency × period, which step A_d exactly
+    anti_windup: AntiWindup
+
+    def learn(self, state: Array, signals: Array, slip: Vec3, strain: Strain) -> None:
+        """One step. `signals` takes the estimate C_d d̂ for the next sample, and the pace."""
+        signals[3] = self.anti_windup.pace(float(signals[3]), strain)
+        push, total = slip * (self.gain * float(signals[3])), Vec3(0.0, 0.0, 0.0)
+        for i in range(len(self.turns)):
+            cosine, sine = float(self.turns[i, 0]), float(self.turns[i, 1])
+            value, ahead = load(state[i], 0) + push, load(state[i], 3)
+            store(state[i], 0, value * cosine + ahead * sine)
+            store(state[i], 3, ahead * cosine - value * sine)
+            total += load(state[i], 0)
+        store(signals, 0, total)
+
+
+def disturbance_model(
+    gain: float, frequencies: Sequence[float], period: float, anti_windup: AntiWindup
+) -> tuple[DisturbanceModel, Array, Array]:
+    """The kernel, and its state and signals at t = 0."""
+    turns = np.array([(math.cos(w * period), math.sin(w * period)) for w in (0.0, *frequencies)])
+    model = DisturbanceModel(gain * period, turns, anti_windup)
+    return model, np.zeros((len(turns), 6)), np.array([0.0, 0.0, 0.0, 1.0])

@@ -1,0 +1,117 @@
+"""Attitudes at given times, from a CSV."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, model_validator
+from transforms3d.euler import euler2quat
+
+from attitude_control.errors import SettingError
+from attitude_control.gnc.guidance.slew.planner import Guarded, Planner, eigenaxis
+from attitude_control.gnc.guidance.trajectory import FramedGuidance, Stretch, Timetable, stretches
+from attitude_control.kernel import Array
+from attitude_control.math.quaternion import IDENTITY, from_mrp
+from attitude_control.math.vector import Vec3
+from attitude_control.models.orbit import Orbit
+from attitude_control.settings.attitude import ROUNDING
+from attitude_control.settings.fields import (
+    ANY_CASE,
+    NOT_NEGATIVE,
+    POSITIVE,
+    REQUIRED,
+    Numbers,
+    Range,
+    setting,
+)
+from attitude_control.settings.memo import remembered
+from attitude_control.settings.tables import Table, in_place_of_file
+from attitude_control.settings.units import ACCELERATION, ANGLE, NUMBER, RATE, TIME
+
+
+def _end_to_end(rows: Any) -> Any:
+    if not isinstance(rows, tuple):
+        return rows
+    return tuple(n for row in rows for n in (row if isinstance(row, tuple) else (row,)))
+
+
+def _quaternions(table: Table) -> Array:
+    """Rows of w, x, y and z, from a quaternion or from yaw, pitch and roll."""
+    if table.has("qw", "qx", "qy", "qz"):
+        rows = np.transpose([table.column([f"q{part}"], NUMBER) for part in "wxyz"])
+        lengths = np.linalg.norm(rows, axis=1)
+        for i in np.flatnonzero(abs(lengths - 1) > ROUNDING):
+            cause = f"a quaternion must have length 1, not {lengths[i]:g}: check its parts"
+            raise ValueError(f"{table.place(table.rows[i][0])}: {cause}")
+        return np.asarray(rows / lengths[:, None])
+    if table.has("yaw", "pitch", "roll"):
+        angles = zip(*(table.column([n], ANGLE) for n in ("yaw", "pitch", "roll")), strict=True)
+        return np.array([euler2quat(*row, axes="rzyx") for row in angles])
+    headings = "`qw`, `qx`, `qy` and `qz`, or `roll (deg)`, `pitch (deg)` and `yaw (deg)`"
+    raise ValueError(f"{table.path}: expected columns headed {headings}")
+
+
+def _mrps_and_times(path: Path) -> tuple[Any, list[float]]:
+    table = Table(path)
+    rows = _quaternions(table)
+    rows *= np.where(rows[:, :1] < 0, -1.0, 1.0)  # the short way round, so that no MRP is infinite
+    return (rows[:, 1:] / (1.0 + rows[:, :1])).ravel().tolist(), table.times()
+
+
+class Setpoints(Guarded, FramedGuidance):
+    """A table of attitudes over time. Before the first, the identity; after the last, that one."""
+
+    type: str = "setpoints"
+    file: str | None = setting(
+        None,
+        "A CSV with `time` and either `qw`, `qx`, `qy`, `qz` or `yaw`, `pitch`, `roll` (turned in "
+        "this order about body axes), for the next two keys.",
+    )
+    times: Annotated[Numbers, TIME, NOT_NEGATIVE] = setting(REQUIRED, "Of each set-point.")
+    mrps: Annotated[Numbers, BeforeValidator(_end_to_end), NUMBER, Range(-1e9, 1e9)] = setting(
+        REQUIRED, "Three modified Rodrigues parameters for each."
+    )
+    between: Annotated[Literal["hold", "ramp"], ANY_CASE] = setting(
+        "hold", "`ramp` turns steadily from each set-point so as to reach the next on time."
+    )
+    max_rate: Annotated[float | None, RATE, POSITIVE] = setting(
+        None, "With `hold`: makes each step an eigenaxis turn, which waits for the one before."
+    )
+    max_acceleration: Annotated[float | None, ACCELERATION, POSITIVE] = setting(
+        None, "Of those turns."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, given: Any) -> Any:
+        return in_place_of_file(given, ("mrps", "times"), _mrps_and_times)
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> "Setpoints":
+        if not self.times or len(self.mrps) != 3 * len(self.times):
+            raise SettingError("mrps", "give three for each of `times`, and at least one time")
+        if (np.diff(self.times) <= 0).any():
+            raise SettingError("times", "the times must rise: sort them")
+        for key in ("max_acceleration", "keep_out"):
+            if getattr(self, key) and not self.max_rate:
+                raise SettingError(key, "this needs `max_rate` beside it")
+        if self.max_rate and self.between == "ramp":
+            raise SettingError("max_rate", "a ramp's rate follows from the times: leave it out")
+        return self
+
+    @remembered
+    def relative(self, orbit: Orbit | None) -> Timetable:
+        """One stretch for each set-point, or several where the rate is limited."""
+        attitudes = [from_mrp(Vec3(*self.mrps[i : i + 3])) for i in range(0, len(self.mrps), 3)]
+        made, guard = [Stretch(0.0, IDENTITY)], self.guard(orbit, self.frame)
+        for i, (time, attitude) in enumerate(zip(self.times, attitudes, strict=True)):
+            last = made[-1]
+            if self.max_rate:
+                planner = Planner(self.max_rate, self.max_acceleration, guard)
+                made += planner.slew(max(time, last.time), last.attitude, attitude)
+                continue
+            if self.between == "ramp" and i > 0:
+                axis, turn = eigenaxis(last.attitude, attitude)
+                made[-1] = last._replace(rate=axis * (turn / (time - last.time)))
+            made.append(Stretch(time, attitude))
+        return stretches(made)

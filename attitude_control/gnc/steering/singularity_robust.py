@@ -1,0 +1,44 @@
+"""Inverses for constant-speed CMGs that give up some torque near a singularity."""
+
+import math
+from typing import Annotated
+
+from attitude_control.gnc.steering.gimbals import GimbalInverse, GimbalSteering
+from attitude_control.models.vehicle import Vehicle
+from attitude_control.settings.fields import NOT_NEGATIVE, POSITIVE, Range, setting
+from attitude_control.settings.units import FREQUENCY, NUMBER
+
+STEYN_MOMENTUM = 1.5  # N m s. His λ = 0.2 exp(-det(A Aᵀ)) is in SI, and ours is a pure number.
+
+
+class SingularityRobust(GimbalSteering):
+    """Bounded gimbal rates, Weiss et al. (2012), equation (44). It can stall in a singularity."""
+
+    type: str = "singularity_robust"
+    damping: Annotated[float, NUMBER, POSITIVE] = setting(
+        0.01, "λ, as a share of the square of one wheel's momentum."
+    )
+
+    def build(self, vehicle: Vehicle) -> GimbalInverse:
+        """The kernel."""
+        return self._inverse(vehicle, self.damping)
+
+
+class GeneralizedRobust(GimbalSteering):
+    """Dithers its way out of a singularity, Steyn (2008), equation (28)."""
+
+    type: str = "generalized_robust"
+    damping: Annotated[float, NUMBER, POSITIVE] = setting(
+        0.2 / STEYN_MOMENTUM**2, "λ at a singularity, as a share of one wheel's momentum squared."
+    )
+    fade: Annotated[float, NUMBER, NOT_NEGATIVE] = setting(
+        STEYN_MOMENTUM**6, "λ falls as exp(-fade × `singularity_measure`)."
+    )
+    dither: Annotated[float, NUMBER, Range(0, 0.4)] = setting(
+        0.1, "Amplitude of the off-diagonal elements of E."
+    )
+    frequency: Annotated[float, FREQUENCY, POSITIVE] = setting(0.5 * math.pi, "Of the dither.")
+
+    def build(self, vehicle: Vehicle) -> GimbalInverse:
+        """The kernel."""
+        return self._inverse(vehicle, self.damping, self.fade, self.dither, self.frequency)

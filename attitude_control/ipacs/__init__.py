@@ -1,1 +1,0 @@
-"""Integrated power and attitude control, Yoon and Tsiotras (2002)."""

@@ -1,0 +1,168 @@
+"""A node that answers its inputs stamped t with outputs stamped t."""
+
+import math
+import time
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from attitude_control.gnc.component import carry_over, signals_of
+from attitude_control.models.orbit.renewal import TableRenewal
+from attitude_control.models.vehicle import Vehicle
+from attitude_control.ros.messages import Message, nanoseconds, numbers
+from attitude_control.ros.node import Outlet, Shell
+from attitude_control.ros.timing import Observing, Timing
+from attitude_control.ros.topics import BODY_FRAME, SENSOR_TOPICS, SOURCES
+from attitude_control.signals import Channel
+
+S = TypeVar("S", bound=Timing)
+LAGGING = "actuation"  # tells of the period before, and does not exist at the first sample
+UNAWAITED = ("attitude", "imu/mag", "sun")  # on a testbed, where each comes at its own rate
+GRACE = 0.5  # of a period: how long, in real time, the slower inputs are waited for
+
+
+class Stage(Shell[S]):
+    """The first input sets the pace.
+
+    In lockstep the stage waits until all inputs have its stamp. In real time it waits for part of
+    a period and then takes the latest of each. A stamp that comes again gets the same answer
+    again, and one that goes backward starts the component afresh. So does t = 0 on a
+    testbed, until which time stands still: nothing is learnt while the motors are off.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.latest: dict[str, Message] = {}
+        self.kernel = self.build(self.settings)
+        self.is_mute = False  # `answer` sets it when there is nothing to send
+        self._stamps: dict[str, int] = {}
+        self._renewal = TableRenewal(getattr(self.settings, "orbit", None))
+        self._inputs: list[str] = []
+        self._outlets: list[Outlet] = []
+        self._signals: Outlet | None = None
+        self._answered: int | None = None
+        self._start: float = math.inf if self.settings.testbed else 0  # the stamp of t = 0
+        self._has_begun = not self.settings.testbed
+        if self.settings.testbed:
+            self.listen("start", self._on_start)
+
+    def _on_start(self, message: Message) -> None:
+        self._start, self._has_begun = nanoseconds(message.stamp), False
+
+    def begin(self) -> None:
+        """Called at t = 0 on a testbed."""
+        self.kernel = self.build(self.settings)
+
+    def time_at(self, stamp: int) -> float:
+        """The kernel's time at a stamp."""
+        return max(stamp - self._start, 0) / 1e9
+
+    def can_do_without(self, topic: str) -> bool:
+        """Whether, in real time, to answer though this input has never come."""
+        return topic == LAGGING and not self.settings.testbed
+
+    def unheard(self) -> Iterable[str]:
+        """The inputs that should have come by now. In a simulation, `actuation` needs an answer."""
+        is_early = self._answered is None and not self.settings.testbed
+        missing = {*self._inputs} - {*self._stamps} - ({LAGGING} if is_early else set())
+        return missing if self._answered is None else missing & {LAGGING}
+
+    def build(self, settings: S) -> Any:
+        """A fresh kernel."""
+        raise NotImplementedError
+
+    def answer(self, time: float) -> None:
+        """Fill in the outputs' messages from `latest`."""
+        raise NotImplementedError
+
+    def inputs(self, topics: Iterable[str]) -> None:
+        """Subscribe to the inputs that are waited for."""
+        for topic in topics:
+            self._inputs.append(topic)
+            self.listen(topic, partial(self._receive, topic))
+
+    def take_demand(self, awaited: bool) -> None:
+        """Subscribe to `power/demand`. If it is not awaited, the latest holds."""
+        if awaited:
+            self.inputs(["power/demand"])
+        else:
+            self.listen("power/demand", partial(self.latest.__setitem__, "power/demand"))
+
+    def output(self, topic: str, frame: str = BODY_FRAME) -> Message:
+        """Advertise an output, and give the message to fill in."""
+        self._outlets.append(Outlet(self, topic, frame))
+        return self._outlets[-1].message
+
+    def publish_signals(self, topic: str, channels: Iterable[Channel]) -> None:
+        """Advertise the kernel's signals, if it has any."""
+        if names := [name for each in channels for name in each.columns]:
+            self.output(topic).names = names
+            self._signals = self._outlets[-1]
+
+    def retune(self, settings: S) -> None:
+        """Take new gains, and keep what the kernel has learnt."""
+        kernel = self.build(settings)
+        carry_over(self.kernel, kernel)
+        self.settings, self.kernel = settings, kernel
+
+    def _receive(self, topic: str, message: Message) -> None:
+        stamp, pacing = nanoseconds(message.header.stamp), topic == self._inputs[0]
+        if pacing and self._answered is not None and stamp < self._answered:
+            self.kernel, self._answered = self.build(self.settings), None
+            self.latest.pop(LAGGING, None)
+        self.latest[topic], self._stamps[topic] = message, stamp
+        if pacing and stamp == self._answered:
+            self._send()
+        elif self._is_complete():
+            self._respond()
+        elif pacing and self.settings.realtime:
+            self.alarm = min(self.alarm, time.monotonic() + GRACE * self.settings.wall_period)
+
+    def _is_complete(self) -> bool:
+        stamp = self._stamps.get(self._inputs[0])
+        if stamp is None or stamp == self._answered:
+            return False
+        return all(self._has_come(topic, stamp) for topic in self._inputs)
+
+    def _has_come(self, topic: str, stamp: int) -> bool:
+        heard = self._stamps.get(topic, -1)
+        if self.settings.testbed and topic in (LAGGING, *UNAWAITED):
+            return heard >= 0 or self.can_do_without(topic)
+        if topic == LAGGING:
+            return self._answered is None or heard >= self._answered
+        return heard >= stamp if self.settings.realtime else heard == stamp
+
+    def ring(self) -> None:
+        """The grace is over: answer with what there is, once everything has been heard from."""
+        if all(topic in self.latest or self.can_do_without(topic) for topic in self._inputs):
+            self._respond()
+
+    def _respond(self) -> None:
+        self.alarm, self._answered = float("inf"), self._stamps[self._inputs[0]]
+        if not self._has_begun and self._answered >= self._start:
+            self._has_begun = True
+            self.begin()
+        now = self.time_at(self._answered)
+        self.kernel = self._renewal.covering(self.kernel, now)
+        with np.errstate(all="ignore"):
+            self.answer(now)
+        if self._signals:
+            self._signals.message.values = numbers(signals_of(self.kernel))
+        self._send()
+
+    def _send(self) -> None:
+        for outlet in () if self.is_mute else self._outlets:
+            outlet.send(self._answered)
+
+
+def observed_topics(reads: frozenset[str], vehicle: Vehicle, settings: Observing) -> list[str]:
+    """The topics that bring what a component reads, of those that this vehicle has."""
+    absent = {"imu/mag", "sun"}.difference(settings.sensed)
+    absent -= {"imu/mag"} if vehicle.actuators.torquers else set()
+    absent |= set() if len(vehicle.actuators.joints().wheel_speed) else {"joint_states"}
+    topics = [topic for part, topic in SOURCES.items() if part in reads and topic not in absent]
+    if settings.estimated:
+        topics = ["estimate" if topic in SENSOR_TOPICS else topic for topic in topics]
+    return list(dict.fromkeys(topics))

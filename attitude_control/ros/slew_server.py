@@ -1,0 +1,159 @@
+"""The `target` topic and the `slew` action, which take over from a scenario's guidance."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.task import Future
+
+from attitude_control.gnc.guidance.base import Guide
+from attitude_control.gnc.guidance.slew.command import Order
+from attitude_control.gnc.guidance.slew.planner import Planner, guarded_planner
+from attitude_control.gnc.guidance.trajectory import holding
+from attitude_control.math.quaternion import Quat
+from attitude_control.ros.messages import Message, get_attitude
+from attitude_control.ros.node import Shell
+from attitude_stack.action import Slew
+
+PASSES = 4  # of the executor at a time, each of which does one thing
+BUSY_SECONDS = 2.0  # for which it is run after a request or a result
+
+
+class _Goal(NamedTuple):
+    handle: Any
+    order: Order
+    ended: Any  # a future of the result
+
+
+class Orders:
+    """The newest order wins, and holds for the rest of the run."""
+
+    def __init__(self, node: Shell[Any]) -> None:
+        self._node = node
+        self._guide: Guide | None = None
+        self._vetted: Order  # the last that was accepted
+        self._goal: _Goal | None = None
+        self._measured: Quat | None = None
+        self._is_listening = self._is_estimated = False
+        self._busy_until = self._seconds = 0.0
+        node.listen("target", self._on_target)
+        self._server = ActionServer(
+            node,
+            Slew,
+            "slew",
+            goal_callback=self._vet,
+            handle_accepted_callback=self._begin,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            execute_callback=lambda _: Slew.Result(),
+        )
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(node)
+        n = self._server.get_num_entities()
+        sizes = n.num_subscriptions, n.num_guard_conditions, n.num_timers, n.num_clients
+        self._waiting = rclpy_implementation.WaitSet(*sizes, n.num_services, 0, node.context.handle)
+
+    def guide(self, seconds: float) -> Guide | None:
+        """What has been ordered as of a sample, if anything."""
+        self._seconds = seconds
+        if self._goal and self._measured and not self._goal.order.has_arrived:
+            self._goal.order.follow(seconds, self._measured)
+            self._guide = self._goal.order.guide
+        return self._guide
+
+    def tend(self) -> None:
+        """Give feedback, and end a slew that has arrived or is cancelled."""
+        if self._goal:
+            self._judge(*self._goal[:2])
+        if self._has_request():
+            self._busy_until = time.monotonic() + BUSY_SECONDS
+        if time.monotonic() < self._busy_until:
+            self._spin()
+
+    def close(self) -> None:
+        """Tell a client that waits that its slew will not end."""
+        if self._goal:
+            self._abort()
+            self._spin(10 * PASSES)
+
+    def _judge(self, handle: Any, order: Order) -> None:
+        if handle.is_cancel_requested:
+            if order.guide and self._measured:
+                self._guide = holding(self._measured)
+            self._end(handle.canceled)
+        elif order.has_arrived:
+            self._end(handle.succeed)
+        elif order.guide:
+            handle.publish_feedback(Slew.Feedback(error=order.error, elapsed=order.elapsed))
+
+    def _has_request(self) -> bool:
+        """Far cheaper than a pass of the executor, which would hold up a sample."""
+        self._waiting.clear_entities()
+        self._server.add_to_wait_set(self._waiting)
+        self._waiting.wait(0)
+        return bool(self._server.is_ready(self._waiting))
+
+    def _spin(self, passes: int = PASSES) -> None:
+        for _ in range(passes):
+            self._executor.spin_once(timeout_sec=0)
+
+    def _abort(self) -> None:
+        if self._goal:
+            self._end(self._goal.handle.abort)
+
+    def _end(self, verdict: Callable[[], None]) -> None:
+        assert self._goal is not None
+        (_, order, ended), self._goal = self._goal, None
+        verdict()
+        self._busy_until = time.monotonic() + BUSY_SECONDS
+        ended.set_result(Slew.Result(error=order.error, elapsed=order.elapsed))
+
+    def _on_target(self, message: Message) -> None:
+        if self._guarded():
+            cause = "a jump could cross `keep_out`, so use the action `slew`"
+            self._node.get_logger().warning(f"target is ignored: {cause}")
+        elif math.isfinite((attitude := get_attitude(message.quaternion)).w):
+            self._abort()
+            self._guide = holding(attitude)
+        else:
+            self._node.get_logger().warning("target is ignored: give a quaternion of unit length")
+
+    def _vet(self, request: Message) -> Any:
+        try:
+            self._vetted = self._order(request)
+        except ValueError as error:
+            self._node.get_logger().warning(f"the slew is rejected: {error}")
+            return GoalResponse.REJECT
+        return GoalResponse.ACCEPT
+
+    def _begin(self, handle: Any) -> None:
+        self._abort()
+        self._goal = goal = _Goal(handle, self._vetted, Future())
+
+        async def result(_: Any) -> Message:
+            return await goal.ended
+
+        handle.execute(result)
+        if not self._is_listening:  # so that a run without slews pays nothing for them
+            self._is_listening = True
+            self._node.listen("attitude", self._on_attitude)
+            self._node.listen("estimate", self._on_estimate)
+
+    def _on_attitude(self, message: Message) -> None:
+        attitude = get_attitude(message.quaternion)
+        if math.isfinite(attitude.w) and not self._is_estimated:
+            self._measured = attitude
+
+    def _on_estimate(self, message: Message) -> None:
+        if math.isfinite((attitude := get_attitude(message.attitude)).w):
+            self._measured, self._is_estimated = attitude, True
+
+    def _guarded(self) -> Planner | None:
+        return guarded_planner(self._node.settings.guide, self._node.settings.orbit, self._seconds)
+
+    def _order(self, goal: Message) -> Order:
+        limits = goal.max_rate, goal.max_acceleration, goal.tolerance
+        return Order(get_attitude(goal.attitude), *limits, self._guarded())

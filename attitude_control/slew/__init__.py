@@ -1,1 +1,0 @@
-"""The near-minimum-time eigenaxis slew of scissored pairs."""

@@ -1,1 +1,0 @@
-"""rosbag2 bags: writing them, and reading them back as telemetry, tables and replays."""

@@ -1,0 +1,162 @@
+"""The subcommands and options of `attitude`."""
+
+import os
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from attitude_lab.graph.speed import Parser, read_speed
+
+NEW_FOLDER = "(default: a new one under runs/)"
+
+
+def parser() -> ArgumentParser:
+    """The whole grammar."""
+    top = Parser(
+        prog="attitude",
+        description="Fly spacecraft attitude control laws, on ROS 2 nodes or in one process.",
+        epilog="Exit status: 0 done; 1 diverged, aborted or a case missed; 2 bad input.",
+    )
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for add_group in (_flying, _scenarios, _bags, _studies):
+        add_group(commands)
+    _command(commands, "doctor", "say what is installed, what is missing and how to get it")
+    return top
+
+
+def _flying(commands: Any) -> None:
+    run = _command(commands, "run", "fly a scenario on the ROS 2 nodes", "the summary")
+    _scenario(run)
+    _files(run, f"folder for the bag and the report {NEW_FOLDER}")
+    run.add_argument(
+        "--realtime",
+        nargs="?",
+        const=1.0,
+        type=read_speed,
+        metavar="FACTOR",
+        help="follow the wall clock, or a multiple of it, and not lockstep",
+    )
+    run.add_argument("--view", action="store_true", help="serve a live page, at a pace to watch")
+    run.add_argument("--namespace", default="", help="namespace of every node and topic")
+    run.add_argument(
+        "--hardware", metavar="FILE", help="drive the devices in this file, or `emulated` ones"
+    )
+    run.add_argument("--arm", action="store_true", help="let the hardware move once it is ready")
+
+    jog = _command(
+        commands, "jog", "move one joint of a testbed briefly, and check its sign", "the verdict"
+    )
+    _scenario(jog)
+    jog.add_argument("joint", metavar="JOINT", help="such as wheel_1 or gimbal_2")
+    jog.add_argument(
+        "--hardware", metavar="FILE", required=True, help="the testbed's file, or `emulated`"
+    )
+    jog.add_argument("--namespace", default="", help="namespace of every node and topic")
+
+    simulate = _command(
+        commands, "simulate", "fly a scenario in one process, compiled", "the summary"
+    )
+    _scenario(simulate)
+    _files(simulate, "folder for a report (default: write none)")
+
+    reproduce = _command(commands, "reproduce", "fly the published cases", "the verdicts")
+    reproduce.add_argument("prefix", nargs="?", default="", metavar="PREFIX", help="of their names")
+    reproduce.add_argument("--markdown", type=_path, metavar="FILE", help="write them as a page")
+
+
+def _scenarios(commands: Any) -> None:
+    _command(commands, "list", "name the shipped scenarios")
+    _scenario(_command(commands, "show", "print a scenario as YAML, to copy"))
+    _scenario(_command(commands, "check", "validate a scenario, and print the gains it would fly"))
+
+
+def _bags(commands: Any) -> None:
+    report = _command(commands, "report", "write the report of a bag", "the summary")
+    _bag(report)
+    _files(report, "folder for the report (default: the run's, or a new one under runs/)")
+
+    replay = _command(
+        commands, "replay", "feed a bag's sensor data to the laws again", "the differences"
+    )
+    _bag(replay)
+    _repeated(replay, "--set", "KEY=VALUE", "change the flight software, as for `run`")
+
+    export = _command(commands, "export", "write a bag's telemetry and topics as CSV files")
+    _bag(export)
+    export.add_argument("--out", type=_path, help=f"folder for the files {NEW_FOLDER}")
+
+
+def _studies(commands: Any) -> None:
+    sweep = _command(commands, "sweep", "fly a grid of values, or random draws", "the counts")
+    _dispersions(sweep, "draws at each point of the grid, each with its own noise")
+    sweep.add_argument("--csv", type=_path, metavar="FILE", help="one row a run (default: in OUT)")
+    sweep.add_argument(
+        "--out", type=_path, help=f"folder for the report; without --csv {NEW_FOLDER}"
+    )
+
+    compare = _command(commands, "compare", "fly several controllers on one plant", "the table")
+    _scenario(compare)
+    compare.add_argument(
+        "controllers",
+        nargs="*",
+        metavar="CONTROLLER",
+        help="a type, or a mapping such as '{type: fgac, kp: 2}' (default: all that suit)",
+    )
+    compare.add_argument("--out", type=_path, help=f"folder for the report {NEW_FOLDER}")
+
+    tune = _command(commands, "tune", "search the controller's gains", "the result")
+    _dispersions(tune, "dispersed runs that judge each set of gains (default: 8)")
+    tune.add_argument(
+        "--minimize",
+        default="settling_time",
+        metavar="FIGURE",
+        help="a standard figure, one of `expect`, or effort (default: settling_time)",
+    )
+    _repeated(tune, "--limit", "FIGURE=MOST", "a limit that every run must keep, beside `expect`")
+    _repeated(tune, "--gains", "NAME,NAME", "the gains to search (default: those that are derived)")
+    tune.add_argument("--generations", type=int, default=25, metavar="N", help="(default: 25)")
+    tune.add_argument(
+        "--out", type=_path, default="tuned.yaml", metavar="FILE", help="(default: tuned.yaml)"
+    )
+
+
+def _command(commands: Any, name: str, text: str, json: str = "") -> ArgumentParser:
+    command: ArgumentParser = commands.add_parser(name, help=text, description=text)
+    if json:
+        command.add_argument("--json", action="store_true", help=f"print only {json}, as JSON")
+    return command
+
+
+def _repeated(command: ArgumentParser, flag: str, form: str, text: str) -> None:
+    command.add_argument(
+        flag, action="append", default=[], metavar=form, help=f"{text}; repeatable"
+    )
+
+
+def _scenario(command: ArgumentParser) -> None:
+    command.add_argument("scenario", metavar="SCENARIO", help="a shipped name or a path")
+    _repeated(command, "--set", "KEY=VALUE", "replace the value at a dotted path with YAML")
+
+
+def _bag(command: ArgumentParser) -> None:
+    command.add_argument("bag", type=_path, metavar="BAG", help="a bag, or the folder of a run")
+    command.add_argument("--scenario", help="what was flown, if the bag does not hold it")
+    command.add_argument("--namespace", help="which spacecraft, if the bag holds several")
+
+
+def _files(command: ArgumentParser, out: str) -> None:
+    command.add_argument("--out", type=_path, help=out)
+    command.add_argument("--csv", type=_path, metavar="FILE", help="write the telemetry, in SI")
+
+
+def _dispersions(command: ArgumentParser, runs: str) -> None:
+    _scenario(command)
+    forms = "[a, b, c], uniform(LOW, HIGH), normal(MEAN, DEV), attitude(ANGLE) or inertia(SHARE)"
+    _repeated(command, "--vary", "KEY=VALUES", forms)
+    command.add_argument("--runs", type=int, metavar="N", help=runs)
+    command.add_argument("--workers", type=int, metavar="N", help="processes (default: all cores)")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
+
+
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text))

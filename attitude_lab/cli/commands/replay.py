@@ -1,0 +1,79 @@
+"""attitude replay"""
+
+import json
+import sys
+from argparse import Namespace
+
+from attitude_control.settings.units import DIPOLE, RATE, TIME, TORQUE
+from attitude_lab.logs.replay import Replay
+from attitude_lab.logs.rosbag.reader import Recording
+from attitude_lab.scenario.catalog import overrides
+from attitude_lab.scenario.document import Section
+from attitude_lab.scenario.model import Scenario, validate
+from attitude_lab.terminal import print_table, printable
+
+KINDS = {"thruster_torque": TORQUE, "dipole": DIPOLE, "wheel_torque": TORQUE, "gimbal_rate": RATE}
+CODE = ("file", "module")  # the keys that name a law of the user's own
+NO_EFFECT = (
+    "--set changed no command: the sensors are as recorded, and the bag's scenario states every "
+    "gain. To derive the gains again, set the whole `controller`"
+)
+UNEXPLAINED = (
+    "nothing was set, yet the commands differ: a gain was changed in flight, a node in real time "
+    "went on without a late input, messages are missing, or the software is another version"
+)
+
+
+def main(arguments: Namespace) -> int:
+    """Print how far the commands of a second flight through the sensor data are from the first."""
+    changes = overrides(arguments.set)
+    recording = Recording(arguments.bag, arguments.scenario, arguments.namespace)
+    scenario = _changed(recording, changes, is_own=bool(arguments.scenario))
+    found = Replay(recording, scenario).difference()
+    warnings = recording.notes
+    if found.greatest and not changes and not arguments.scenario:
+        warnings.append(UNEXPLAINED)
+    elif not found.greatest and changes.keys() - {f"controller.{key}" for key in CODE}:
+        warnings.append(NO_EFFECT)
+    for warning in warnings:
+        print(printable(f"warning: {warning}"), file=sys.stderr)
+    if arguments.json:
+        most = sys.float_info.max  # JSON has no infinity
+        result = {
+            "name": scenario.name,
+            "samples": found.samples,
+            "max_command_difference": min(found.greatest, most),
+            "differences": {part: min(gap, most) for part, gap in found.parts.items()},
+            "first_difference_time": found.first_time,
+            "warnings": warnings,
+        }
+        print(json.dumps(result))
+        return 0
+    since = (
+        "are the same"
+        if found.first_time is None
+        else f"differ from t = {TIME.show(found.first_time)}"
+    )
+    print(printable(f"{scenario.name}: the commands of {found.samples} samples {since}"))
+    rows = [(part, KINDS[part].show(gap)) for part, gap in found.parts.items() if gap]
+    print_table([("max_command_difference", f"{found.greatest:.4g}"), *rows])
+    return 0
+
+
+def _changed(recording: Recording, changes: Section, is_own: bool) -> Scenario:
+    """A new type of controller inherits the inertia scale alone, and not the old one's gains."""
+    draft, flown = recording.draft, recording.scenario.controller
+    if flown and changes.get("controller.type", flown.type) != flown.type:
+        scale = getattr(flown, "inertia_scale", None)
+        kept = f"controller={{inertia_scale: {scale}}}" if scale else "controller="
+        draft = draft.overridden(overrides([kept]))
+    # The expectations may name signals that another controller does not have.
+    draft = draft.overridden(overrides(["expect={}"])).overridden(changes)
+    return validate(draft, trusted=is_own or _names_code(changes))
+
+
+def _names_code(changes: Section) -> bool:
+    """Whether the user has said which code to run, so that it is not the bag's choice."""
+    whole = changes.get("controller")
+    given = whole if isinstance(whole, dict) else {}
+    return any(changes.get(f"controller.{key}") or given.get(key) for key in CODE)

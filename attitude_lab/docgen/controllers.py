@@ -1,0 +1,39 @@
+"""Writes docs/controllers.md: which controller drives which actuator, from the registry."""
+
+import inspect
+from collections.abc import Iterator
+
+from attitude_control.gnc.controllers.base import CONTROLLERS
+from attitude_control.models.actuators.suite import Actuators
+from attitude_lab.reproduce.table import table_line
+
+COMMAND = "python -m attitude_lab.docgen.controllers > docs/controllers.md"
+KINDS = sorted(Actuators.model_fields)
+INTRODUCTION = """# Controllers
+
+`controller.type` picks a row, and the key under `actuators` a column. Any other pair is refused
+before the run. A test flies each marked pair through a slew on default gains; `external` is tested
+on the node graph instead.
+"""
+CLOSING = f"""
+Give `inertia_scale`, a rough moment of inertia, and the gains that you leave out are derived for
+your spacecraft. `attitude check SCENARIO` prints them. [Inertia-free control](inertia-free.md)
+has the rule, and the settings of `fgac` and `ebac`.
+
+This page comes from each controller's docstring and `drives`. To write it again:
+
+    {COMMAND}"""
+
+
+def page_lines() -> Iterator[str]:
+    """The page, in Markdown."""
+    heads = ("Controller", *(f"`{kind}`" for kind in KINDS), "What it is, and when to choose it")
+    yield from (INTRODUCTION, table_line(*heads), table_line(*["---"] * len(heads)))
+    for name, controller in CONTROLLERS.types.items():
+        marks = ("yes" if kind in controller.drives else "" for kind in KINDS)
+        yield table_line(f"`{name}`", *marks, " ".join((inspect.getdoc(controller) or "").split()))
+    yield CLOSING
+
+
+if __name__ == "__main__":
+    print("\n".join(page_lines()))

@@ -1,0 +1,1 @@
+"""Finds what an installation lacks, for `attitude doctor`."""

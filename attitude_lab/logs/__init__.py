@@ -1,0 +1,1 @@
+"""Recorded data: reading it, writing it, and replaying it through the flight software."""

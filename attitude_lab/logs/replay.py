@@ -1,0 +1,115 @@
+"""Feeds a bag's sensor data to the flight software again, and compares the commands."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from attitude_control.compiler.jit.stepping import stepper
+from attitude_control.errors import InputError
+from attitude_control.gnc.program import Chain
+from attitude_control.ros.messages import (
+    Message,
+    get_command,
+    get_observation,
+    get_readings,
+    get_reference,
+)
+from attitude_control.ros.topics import SOURCES
+from attitude_control.signals import Command, Observation, idle_command
+from attitude_lab.logs.rosbag.reader import Recording
+from attitude_lab.scenario.model import Scenario
+
+
+@dataclass
+class Difference:
+    """The greatest distance between replayed and recorded commands, in SI."""
+
+    samples: int = 0
+    first_time: float | None = None
+    parts: dict[str, float] = field(default_factory=lambda: dict.fromkeys(Command._fields, 0.0))
+
+    @property
+    def greatest(self) -> float:
+        """Of all parts. It is infinite if only one of two commands was finite."""
+        return max(self.parts.values())
+
+    def add(self, time: float, replayed: Command, recorded: Command) -> None:
+        """Take the commands of one sample."""
+        self.samples += 1
+        for name, ours, theirs in zip(Command._fields, replayed, recorded, strict=True):
+            if not np.array_equal(ours, theirs, equal_nan=True):
+                gap = float(np.abs(ours - theirs).max())
+                self.parts[name] = max(self.parts[name], math.inf if math.isnan(gap) else gap)
+                self.first_time = time if self.first_time is None else self.first_time
+
+
+class Replay:
+    """The loop is open: the sensors tell of the recorded commands, whatever the new ones are.
+
+    It runs each part as its node does, so that an unchanged law agrees to the last bit.
+    """
+
+    def __init__(self, recording: Recording, scenario: Scenario) -> None:
+        self._recording, self._scenario = recording, scenario
+        flown, vehicle = recording.scenario, scenario.vehicle
+        if scenario.control_program is None:
+            mend = "name one, as in --set 'controller={type: fgac, inertia_scale: 2}'"
+            raise InputError(f"{recording.path}: its scenario has no controller to replay: {mend}")
+        self._joints = scenario.actuators.joints()
+        if list(map(len, self._joints)) != list(map(len, flown.actuators.joints())):
+            raise InputError("actuators: the numbers of wheels and gimbals must stay as recorded")
+        # On hardware the supervisor stands between the laws and `actuator_command`.
+        requested = "actuator_request" in recording.topics
+        self._answer = "actuator_request" if requested else "actuator_command"
+        needed = {"imu/data", "attitude", self._answer}
+        needed |= {"joint_states"} if len(self._joints.wheel_speed) else set()
+        if missing := ", ".join(sorted(needed - recording.topics)):
+            raise InputError(f"{recording.path}: a replay needs {missing}: record that too")
+        self._pilot: Any = scenario.control_program.build()
+        if scenario.steering_program:
+            self._pilot = Chain(self._pilot, scenario.steering_program.build())
+        observer = scenario.observer
+        self._estimate = observer and stepper(observer.build(vehicle), scenario.period, requested)
+        self._guide, self._demand = scenario.guide.build(scenario.orbit), scenario.demand()
+        # What was recorded holds the targets and demands that came from outside.
+        self._topics = {*needed, *SOURCES.values()}
+        if (scenario.guide, scenario.orbit) == (flown.guide, flown.orbit):
+            self._topics.add("reference")
+        if (scenario.power, scenario.orbit) == (flown.power, flown.orbit):
+            self._topics.add("power/demand")
+
+    def difference(self) -> Difference:
+        """Replay the whole bag."""
+        found, command = Difference(), idle_command(self._joints)
+        with np.errstate(all="ignore"):
+            for now, latest in self._observations():
+                if "reference" in latest:
+                    reference = get_reference(latest["reference"])
+                else:
+                    reference = self._guide.step(now.time)
+                self._pilot.drive(now, reference, command)
+                found.add(now.time, command, get_command(latest[self._answer], self._joints))
+        if not found.samples:
+            raise InputError(f"{self._recording.path}: holds no whole sample: nothing to replay")
+        return found
+
+    def _observations(self) -> Iterator[tuple[Observation, Mapping[str, Message]]]:
+        """Each sample that was answered, with the latest message of every topic."""
+        latest: dict[str, Message] = {}
+        woke, estimate = 0.0, {}
+        for time, arrived in self._recording.samples(self._topics):
+            actuation = arrived.pop("actuation", None)  # comes after the sample that it follows
+            latest |= arrived
+            woke = min(woke, time)  # on hardware the estimator starts before t = 0
+            if self._estimate and arrived.keys() & {"imu/data", self._answer}:
+                awake = round((time - woke) * 1e9) / 1e9  # as the node has it, from two stamps
+                estimate = self._estimate(awake, get_readings(arrived))._asdict()
+            if time >= 0 and self._answer in arrived:
+                now = get_observation(time, latest, self._joints)._replace(**estimate)
+                if "power/demand" not in latest:
+                    now = now._replace(power_demand=self._demand.step(time, now.joints))
+                yield now, latest
+            latest |= {"actuation": actuation} if actuation else {}

@@ -1,1 +1,0 @@
-"""The scenario reference and its JSON Schema, made from the settings' declarations."""

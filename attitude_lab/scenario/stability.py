@@ -1,0 +1,104 @@
+"""Whether a law's gains suit the period, the delays and the flexible modes of the true body."""
+
+import math
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from attitude_control.gnc.controllers.base import TorqueLaw
+from attitude_control.gnc.flight import Flight
+from attitude_control.kernel import Array
+from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
+from attitude_control.math.vector import ZERO, Vec3, X, Y, Z
+from attitude_control.settings.units import TIME
+from attitude_control.signals import Joints, Observation, Reference, idle_command
+from attitude_lab.scenario.delayed_loop import Delay, DelayedLoop, Path
+from plant_sim.sensors.base import Sensor
+from plant_sim.world import World
+
+NUDGE = 1e-9  # rad and rad/s: too little for any law to saturate
+MARGIN = 0.75  # of the longest stable period or delay; nearer to it the loop rings for long
+
+
+def period_doubts(world: World, flight: Flight) -> list[str]:
+    """A warning if the sampled loop is unstable at rest, or nearly so."""
+    if flight.law is None or not flight.law.built_in or flight.law.is_direct(flight.vehicle):
+        return []
+    cluster, joints = world.actuators.cluster(), world.actuators.joints()
+    inertia = np.array(world.spacecraft.body_inertia() + cluster.carried_inertia(joints))
+    spring, damper = linear_gains(flight)
+    longest = longest_period(inertia, spring, damper)
+    if world.period > MARGIN * longest:
+        cause = f"the controller's gains, which make this body unstable from {longest:.2g} s on"
+        mend = f"use {0.25 * longest:.2g} s or less, or lower the gains"
+        return [f"period: {world.period:g} s is too long for {cause}: {mend}"]
+    if math.isinf(longest) or world.kind == "torquers":
+        return []
+    loop = DelayedLoop(inertia, world.spacecraft.modes(), spring, damper, world.period)
+    return _delay_warnings(loop, loop_delays(world, flight), world.duration)
+
+
+def loop_delays(world: World, flight: Flight) -> list[Delay]:
+    """What makes the loop late, longest first. A Kalman filter brings an attitude up to date."""
+    found = [Delay("command_delay", "command", world.command_delay)]
+    found += [Delay(f"actuators.{world.kind}.gimbal_lag", "lag", world.driven.authority().lag)]
+    paths: dict[Path, Sensor] = {"rate": world.sensors.gyro}
+    if flight.observer is None or flight.observer.type == "hold":
+        paths["attitude"] = world.sensors.star_tracker
+    for path, sensor in paths.items():
+        held = 0.5 * ((sensor.period or world.period) - world.period)  # the mean age of a sample
+        found += [Delay(f"sensors.{sensor.key}.delay", path, sensor.delay)]
+        found += [Delay(f"sensors.{sensor.key}.period", path, held)]
+    return sorted((each for each in found if each.seconds > 0), key=lambda each: -each.seconds)
+
+
+def _delay_warnings(loop: DelayedLoop, delays: list[Delay], duration: float) -> list[str]:
+    def is_stable(share: float) -> bool:
+        """A motion that does not even grow e-fold within the run is no fault of it."""
+        return loop.growth_rate(delays, share) * duration < 1.0
+
+    if not (delays or len(loop.modes)) or (is_stable(1.0) and is_stable(1.0 / MARGIN)):
+        return []
+    if not is_stable(0.0):
+        cause = "these gains make a flexible or slosh mode unstable at this period"
+        return [f"controller: {cause}: lower the gains, or shorten the period"]
+    low, high = 0.0, 1.0 / MARGIN if is_stable(1.0) else 1.0
+    for _ in range(10):
+        middle = 0.5 * (low + high)
+        low, high = (middle, high) if is_stable(middle) else (low, middle)
+    longest, *others = delays
+    also = "".join(f", with {TIME.show(each.seconds)} from {each.key}" for each in others)
+    state = "nearly unstable" if low >= 1.0 else "unstable"
+    cause = f"a delay of {TIME.show(longest.seconds)}{also}{',' * bool(also)}"
+    hint = f"These gains bear {low:.0%} of that: shorten the delay, or lower the gains"
+    return [f"{longest.key}: {cause} makes the loop {state}. {hint}"]
+
+
+def longest_period(inertia: Array, spring: Array, damper: Array) -> float:
+    """Under a held torque, J θ̈ = -k θ - d θ̇ is stable for T < 2 J / d and T < 2 d / k.
+
+    A law without damping is not stable at any period, so the period is not to blame for it.
+    """
+    if np.linalg.eigvalsh(damper + damper.T)[0] <= 0.0:
+        return math.inf
+    ratios = np.linalg.solve(inertia, damper), np.linalg.solve(damper, spring)
+    return 2.0 / float(np.linalg.eigvals(ratios).real.max())
+
+
+def linear_gains(flight: Flight) -> tuple[Array, Array]:
+    """The spring and the damper of any torque law at rest on its target, by nudging it."""
+    joints = Joints(*map(np.zeros_like, flight.actuators.joints()))
+    assert flight.law
+    fresh: Any = flight.law.build(flight.vehicle)
+    idle = idle_command(joints)
+
+    def torque(angle: Vec3, rate: Vec3) -> Vec3:
+        law: TorqueLaw = deepcopy(fresh)  # since a step moves the estimates
+        now = Observation(0.0, from_rotation_vector(angle), rate, ZERO, joints, idle, 0.0)
+        return law.step(now, Reference(IDENTITY, ZERO, ZERO))
+
+    nudges = [axis * NUDGE for axis in (X, Y, Z)]
+    spring = np.transpose([torque(nudge, ZERO) for nudge in nudges])
+    damper = np.transpose([torque(ZERO, nudge) for nudge in nudges])
+    return -spring / NUDGE, -damper / NUDGE

@@ -1,0 +1,70 @@
+"""The warnings of a scenario."""
+
+import numpy as np
+
+from attitude_control.gnc.controllers.base import ScaledController
+from attitude_control.gnc.controllers.feedforward import UNSTATED_INERTIA
+from attitude_control.gnc.flight import Flight
+from attitude_control.gnc.steering.ipacs.settings import Ipacs
+from attitude_control.models.geomagnetic import field_warnings
+from attitude_control.settings.units import INERTIA
+from attitude_lab.scenario.drift import initial_drift_warnings
+from attitude_lab.scenario.feasibility import spin_doubts
+from attitude_lab.scenario.stability import period_doubts
+from plant_sim.world import World
+
+MOST_MISJUDGED = 3.05  # default gains bear a factor of three, however it was rounded
+OWN_GAINS = ("kp", "k", "kd", "delta", "inertia", "coefficients")  # each makes the scale moot
+
+
+def doubts(world: World, flight: Flight) -> list[str]:
+    """What is allowed but likely to be a mistake."""
+    return [
+        *_about_the_world(world),
+        *initial_drift_warnings(world),
+        *(world.orbit.warnings() if world.orbit else ()),
+        *(field_warnings(world.orbit) if world.orbit and world.needs_field else ()),
+        *flight.flight_warnings(),
+        *_about_the_scale(world, flight),
+        *_about_the_store(flight),
+        *period_doubts(world, flight),
+        *spin_doubts(world, flight),
+    ]
+
+
+def _about_the_world(world: World) -> list[str]:
+    found = []
+    low, middle, high = np.linalg.eigvalsh(world.spacecraft.inertia)
+    if low + middle < high * (1 - 1e-9):
+        found.append(
+            f"spacecraft.inertia: {low:g} + {middle:g} < {high:g} breaks the triangle "
+            "inequality, so no rigid body has these moments"
+        )
+    if abs(world.steps * world.period - world.duration) > 1e-6 * world.period:
+        ending = world.steps * world.period
+        found.append(f"duration: not a whole number of periods; the run ends at {ending:g} s")
+    return found
+
+
+def _about_the_store(flight: Flight) -> list[str]:
+    vscmgs = flight.actuators.vscmgs
+    if flight.power or not (isinstance(flight.steerer, Ipacs) and vscmgs and vscmgs.has_losses()):
+        return []
+    cause = "nothing makes up the losses of the vscmgs, so they run down to steering.min_energy"
+    return [f"power: {cause}: add a `power` profile that charges them, with `charge_to`"]
+
+
+def _about_the_scale(world: World, flight: Flight) -> list[str]:
+    """Gains that were left out suit `inertia_scale`, or without it the papers' spacecraft."""
+    given = flight.controller
+    if not isinstance(given, ScaledController) or not given.built_in:
+        return []
+    if any(getattr(given, key, None) is not None for key in OWN_GAINS):
+        return []
+    low, _, high = np.linalg.eigvalsh(world.spacecraft.inertia)
+    scale = given.inertia_scale or UNSTATED_INERTIA
+    if low / MOST_MISJUDGED <= scale <= high * MOST_MISJUDGED:
+        return []
+    cause = f"the default gains suit about {INERTIA.show(scale)}"
+    truth = f"this body has {INERTIA.show(low)} to {INERTIA.show(high)}"
+    return [f"controller.inertia_scale: {cause}, but {truth}: set it within that range"]

@@ -1,0 +1,138 @@
+"""Runs a scenario in this process, compiled."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from attitude_control.errors import AttitudeError, InputError
+from attitude_control.gnc.program import unlinked
+from attitude_control.kernel import Array
+from attitude_control.signals import sample_time
+from attitude_lab.results.summary import Ending, Summarizer, Summary
+from attitude_lab.scenario.catalog import Source
+from attitude_lab.scenario.model import Scenario, load
+from attitude_lab.simulation.loop import fly
+from attitude_lab.simulation.wiring import Bookmark, build_loop, noise_sources, piloting, sensing
+from plant_sim.world import divergence
+
+BLOCK = 8192  # steps between two looks at progress, interrupts and figures
+NO_ROWS = np.zeros((0, 0))
+
+
+@dataclass(frozen=True)
+class Result:
+    """What `simulate` gives: the summary, and each column of the telemetry by name, in SI."""
+
+    summary: Summary
+    telemetry: dict[str, Array]
+
+
+def simulate(scenario: Source, overrides: Mapping[str, Any] | None = None) -> Result:
+    """Fly a shipped name, a file or a mapping. `overrides` maps dotted keys to values.
+
+    Raises `InputError` for a scenario that is refused. A run that diverges is a result.
+    """
+    return simulate_loaded(load(scenario, overrides))
+
+
+def simulate_loaded(scenario: Scenario) -> Result:
+    """Fly a validated scenario and keep all its telemetry."""
+    simulation, summarizer = Simulation(scenario), Summarizer(scenario)
+    table = np.empty((scenario.steps + 1, len(scenario.layout.columns)))
+    for rows in simulation.blocks(table):
+        summarizer.add(rows)
+    telemetry = dict(zip(scenario.layout.columns, table[: summarizer.rows].T, strict=True))
+    return Result(summarizer.summary(simulation.ending), telemetry)
+
+
+class Simulation:
+    """One run. `ending` is final once `blocks` is used up."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        for key, component in (("controller", scenario.controller), ("power", scenario.power)):
+            if component and component.type == "external":
+                raise InputError(f"{key}.type: `external` is a ROS node: use `attitude run`")
+        self.scenario, self.ending = scenario, Ending()
+        self._interruption: BaseException | None = None
+        self._link, self._compiled = _compiler(self._fail)
+        self._noises = noise_sources(scenario)
+        self._draws = self._room_for_draws()
+        self._loop = build_loop(scenario, self._draws, self._link)
+        self._first = scenario, self._loop, self._draws
+        self._start = Bookmark(self._loop._replace(plant=None))  # type: ignore[arg-type]
+        self._fly = self._compiled(fly, self._loop, 0, NO_ROWS)
+
+    def _room_for_draws(self) -> list[Array]:
+        longest = min(BLOCK, self.scenario.steps + 1)
+        return [np.zeros((1 if noise.silent else longest, noise.width)) for noise in self._noises]
+
+    def restart(self, scenario: Scenario) -> None:
+        """Begin a run of a `revised` scenario, and build only the parts that differ."""
+        first, loop, self._draws = self._first
+        self.scenario, self.ending, self._noises = scenario, Ending(), noise_sources(scenario)
+        self._start.go_back()
+        parts: dict[str, Any] = {"plant": scenario.plant()}
+        if scenario.sensors is not first.sensors:
+            self._draws = self._room_for_draws()
+            parts |= sensing(scenario, self._draws, self._link)
+        if scenario.controller is not first.controller:
+            parts |= piloting(scenario, self._link)
+        earlier, self._loop = self._loop, loop._replace(**parts)
+        if type(self._loop.plant) is not type(earlier.plant):
+            self._fly = self._compiled(fly, self._loop, 0, NO_ROWS)
+
+    def stop(self, reason: str) -> None:
+        """End the run after the block in hand."""
+        self.ending.status, self.ending.reason = "aborted", reason
+
+    def _fail(self, error: BaseException) -> None:
+        """A user's law has raised. Its torque is NaN from now on, which ends the block."""
+        self.stop(str(error) if isinstance(error, AttitudeError) else "interrupted")
+        self._interruption = None if isinstance(error, AttitudeError) else error
+
+    def blocks(self, table: Array | None = None) -> Iterator[Array]:
+        """The telemetry: parts of `table`, or without one a buffer that each block overwrites."""
+        scenario, done = self.scenario, 0
+        total = scenario.steps + 1
+        store = (
+            np.empty((min(BLOCK, total), len(scenario.layout.columns))) if table is None else table
+        )
+        while done < total and self.ending.status == "ok":
+            rows = store[0 if table is None else done :][: min(BLOCK, total - done)]
+            started = time.perf_counter()
+            for noise, draws in zip(self._noises, self._draws, strict=True):
+                noise.fill(draws[: len(rows)])
+            filled, sound = self._fly(self._loop, done, rows)
+            self.ending.loop_seconds += time.perf_counter() - started
+            if self._interruption:
+                raise self._interruption
+            rows, spoilt = self._finite(rows[:filled])
+            done += len(rows)
+            if (spoilt or not sound) and done < total and self.ending.status == "ok":
+                last, command = sample_time(max(done - 1, 0), scenario.period), self._loop.command
+                self.ending.status = "diverged"
+                self.ending.reason = divergence(last, command, spoilt if sound else "")
+            yield rows
+
+    def _finite(self, rows: Array) -> tuple[Array, str]:
+        """The rows before the first value that is not finite, and the name of its column."""
+        if (finite := np.isfinite(rows)).all():
+            return rows, ""
+        row, column = np.argwhere(~finite)[0]
+        return rows[:row], self.scenario.layout.columns[column]
+
+
+def _compiler(
+    fail: Callable[[BaseException], None],
+) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """`link` and `compiled`; under NUMBA_DISABLE_JIT=1 both leave the source as it is."""
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+        return unlinked, lambda function, *_: function
+    from attitude_control.compiler.jit.links import compiled, link
+
+    return partial(link, fail=fail), compiled

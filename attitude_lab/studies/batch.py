@@ -1,0 +1,159 @@
+"""What a worker does: flies runs and boils each down to a row and two coarse traces."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from attitude_control.errors import InputError
+from attitude_control.kernel import Array
+from attitude_lab.results.figures import COMBINERS, STANDARD
+from attitude_lab.results.summary import Summarizer, Summary
+from attitude_lab.scenario.model import Scenario, validate
+from attitude_lab.scenario.revision import CHECKED_BY, revised
+from attitude_lab.simulation.run import Simulation
+from attitude_lab.studies.plan import Plan, cell
+
+RATE, ERROR = slice(5, 8), 12  # the columns, which every run has
+BINS = 120  # of time, in a trace
+TRACE = np.dtype((np.float32, (2, BINS)))  # the peak error and the peak rate in each bin
+FORMULA = re.compile(r"[=@]|[-+](?![\d.][\w. /°%-]*$)")
+
+
+class Batch(NamedTuple):
+    """The results of consecutive runs, ready to be appended to the files."""
+
+    rows: str
+    traces: bytes
+
+
+def figure_names(scenario: Scenario) -> list[str]:
+    """The figures that each row holds."""
+    return list({**STANDARD, **scenario.expect})
+
+
+def columns(plan: Plan, figures: Sequence[str]) -> list[str]:
+    """The header of the CSV. Wall time is left out, so that the rows are the same every time."""
+    return [*plan.keys, "name", "status", "passed", *figures, "steps", "reason", "warnings"]
+
+
+def figure_of(summary: Summary, name: str) -> float | None:
+    """A standard figure, or one of `expect`."""
+    value = summary["expect"][name]["value"] if name in summary["expect"] else summary.get(name)
+    return None if value is None else float(value)
+
+
+class Flyer:
+    """Flies runs of a plan one after another, and keeps what each shares with the one before."""
+
+    _first: Scenario  # the last one that was validated in full
+    _simulation: Simulation
+    _summarizer: Summarizer
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self._frame: Any = None  # the values that the simulation in hand cannot be revised in
+
+    def fly(self, values: Mapping[str, Any], trace: "Trace | None" = None) -> Summary:
+        """The outcome of the run that has these values. Values that are refused have one too."""
+        try:
+            self._prepare(values)
+        except InputError as error:
+            refusal = {"status": "refused", "reason": str(error), "passed": False}
+            return {"name": "", "steps": 0, "expect": {}, "warnings": [], **refusal}
+        for rows in self._simulation.blocks():
+            self._summarizer.add(rows)
+            if trace is not None:
+                trace.add(rows)
+        ending = self._simulation.ending
+        if ending.status == "diverged":
+            return self._summarizer.summary(ending)  # whose warnings may say why
+        return self._summarizer.outcome(ending)
+
+    def _prepare(self, values: Mapping[str, Any]) -> None:
+        draft = self.plan.draft.overridden(self.plan.changes(values))
+        light = [key for key, value in values.items() if self._is_light(key, value)]
+        sections = {key.partition(".")[0] for key in light} - {"seed"}
+        frame = {key: None if key in light else value for key, value in values.items()}, light
+        if frame == self._frame and (scenario := revised(self._first, draft, sections)):
+            self._simulation.restart(scenario)
+            self._summarizer.restart(scenario)
+            return
+        self._first = validate(draft)
+        self._simulation, self._summarizer = Simulation(self._first), Summarizer(self._first)
+        self._frame = frame
+
+    def _is_light(self, key: str, value: Any) -> bool:
+        """Whether a value is only numbers, in a section that can be revised."""
+        if key.partition(".")[0] not in (*CHECKED_BY, "seed"):
+            return False
+        return key in self.plan.drawn or _is_numeric(value)
+
+
+def _is_numeric(value: Any) -> bool:
+    return type(value) in (int, float) or (type(value) is list and all(map(_is_numeric, value)))
+
+
+class Trace:
+    """The greatest error and rate in each of `BINS` equal stretches of time."""
+
+    def __init__(self, duration: float) -> None:
+        self.peaks = np.empty(TRACE.shape, dtype=TRACE.base)
+        self._edges = np.append(np.arange(BINS) * (duration / BINS), np.inf)
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the rows so far."""
+        self.peaks.fill(np.nan)
+
+    def add(self, rows: Array) -> None:
+        """Take the next rows."""
+        if not len(rows):
+            return
+        edges = rows[:, 0].searchsorted(self._edges)
+        filled = edges[1:] > edges[:-1]
+        starts, rate = edges[:-1][filled], COMBINERS["norm"](rows[:, RATE])
+        for peaks, size in zip(self.peaks, (rows[:, ERROR], rate), strict=True):
+            peaks[filled] = np.fmax(peaks[filled], np.maximum.reduceat(size, starts))
+
+
+def fly_batch(plan: Plan, figures: Sequence[str], duration: float, indices: range) -> Batch:
+    """Fly some runs of a sweep."""
+    flyer, trace, summaries, traces = Flyer(plan), Trace(duration), [], []
+    # Stage by stage, since the processor is quicker at a short piece of code that it repeats.
+    runs = [plan.values(index) for index in indices]
+    for values in runs:
+        trace.restart()
+        summaries.append(flyer.fly(values, trace))
+        traces.append(trace.peaks.tobytes())
+    text, keys = io.StringIO(), plan.keys
+    csv.writer(text, lineterminator="\n").writerows(
+        [
+            *(_inert(cell(values[key])) for key in keys),
+            _inert(summary["name"]),
+            summary["status"],
+            cell(summary["passed"]),
+            *(figure_of(summary, name) for name in figures),
+            summary["steps"],
+            _inert(summary["reason"]),
+            _inert("; ".join(summary["warnings"])),
+        ]
+        for values, summary in zip(runs, summaries, strict=True)
+    )
+    return Batch(text.getvalue(), b"".join(traces))
+
+
+def csv_header(names: Sequence[str]) -> str:
+    """The first line of the CSV."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(map(_inert, names))
+    return text.getvalue()
+
+
+def _inert(text: str) -> str:
+    """One line that a spreadsheet will not take for a formula."""
+    text = " ".join(text.split())
+    return "'" + text if FORMULA.match(text) else text

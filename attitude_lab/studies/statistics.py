@@ -1,0 +1,67 @@
+"""What a sweep's rows add up to."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from statistics import NormalDist
+
+import numpy as np
+
+from attitude_control.settings.units import Kind
+
+WORST = 5
+CONFIDENCE = 0.95
+
+
+class Findings:
+    """Counts, each figure's values (NaN where there is none) and the worst runs."""
+
+    def __init__(self, rows: Iterable[dict[str, str]], figures: Sequence[str], count: int) -> None:
+        self.statuses: Counter[str] = Counter()
+        self.passed = np.zeros(count, dtype=bool)
+        self.sound = np.zeros(count, dtype=bool)
+        self.values = {name: np.full(count, np.nan) for name in figures}
+        for index, row in zip(range(count), rows, strict=True):
+            self.statuses[row["status"]] += 1
+            self.passed[index], self.sound[index] = row["passed"] == "true", row["status"] == "ok"
+            for name, values in self.values.items():
+                values[index] = float(row.get(name) or "nan")
+
+    def worst(self) -> list[int]:
+        """Those that ended early, then those that missed; in each, the slowest and least exact."""
+        settling, error = (
+            np.nan_to_num(self.values[name], nan=np.inf)
+            for name in ("settling_time", "final_error")
+        )
+        return [int(i) for i in np.lexsort((-error, -settling, self.passed, self.sound))[:WORST]]
+
+    def verdict(self, judged: bool, random: bool) -> str:
+        """The share that met `expect`, or that settled; with its interval if the runs are draws."""
+        good = self.passed if judged else np.isfinite(self.values["settling_time"])
+        met, count = int(good.sum()), len(good)
+        text = f"{met} of {count} runs {'met every expectation' if judged else 'settled'}"
+        low, high = wilson_interval(met, count)
+        caveat = "" if random else ", were they a random sample"
+        interval = f"{100 * low:.1f} to {100 * high:.1f} % at 95 % confidence{caveat}"
+        return f"{text}: {100 * met / count:.1f} % ({interval})"
+
+    def spread(self, name: str) -> list[float]:
+        """The least, the median, the 95th percentile and the greatest of the values that exist."""
+        values = self.values[name][np.isfinite(self.values[name])]
+        return np.percentile(values, [0, 50, 95, 100]).tolist() if len(values) else []
+
+    def table(self, kinds: Mapping[str, Kind]) -> list[list[str]]:
+        """The spread of each figure, for people."""
+        rows = [["Figure", "Least", "Median", "95 %", "Greatest", "Runs without"]]
+        for name, values in self.values.items():
+            if name in kinds and (spread := self.spread(name)):
+                rows.append([name, *map(kinds[name].show, spread), str(np.isnan(values).sum())])
+        return rows
+
+
+def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+    """The score interval of a share, which stays honest at none and at all."""
+    z, share = NormalDist().inv_cdf((1 + CONFIDENCE) / 2), successes / trials
+    centre, scale = share + z * z / (2 * trials), 1 + z * z / trials
+    half = z * math.sqrt(share * (1 - share) / trials + z * z / (4 * trials * trials))
+    return max(0.0, (centre - half) / scale), min(1.0, (centre + half) / scale)
