@@ -66,11 +66,11 @@ if(NOT INTERFACES_ONLY)
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 endif()
 
-# `colcon test` runs each test folder, and each file beside them, against the installed package.
+# `colcon test` runs each top folder of the tests against the installed package.
 if(BUILD_TESTING AND NOT INTERFACES_ONLY)
   find_package(ament_cmake_pytest REQUIRED)
-  file(GLOB test_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/test"
-    test/test_*.py test/*/test_*.py)
+  file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/test"
+    test/test_*.py)
   list(TRANSFORM test_files REPLACE "/.*" "" OUTPUT_VARIABLE suites)
   list(REMOVE_DUPLICATES suites)
   foreach(suite IN LISTS suites)

@@ -10,7 +10,7 @@ class AttitudeError(Exception):
 
 
 class InputError(AttitudeError):
-    """Something that the user gave is refused. The message says where, why and the mend."""
+    """Something that the user gave is refused. The message says where, why and the fix."""
 
 
 class SettingError(ValueError):
@@ -22,7 +22,7 @@ class SettingError(ValueError):
 
 
 @contextmanager
-def under(key: str) -> Iterator[None]:
+def error_path(key: str) -> Iterator[None]:
     """Blame a key, or something under it, for a value that is refused within."""
     try:
         yield
@@ -32,7 +32,7 @@ def under(key: str) -> Iterator[None]:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The mend for a misspelt word: the nearest choice, or else all of them."""
+    """The fix for a misspelt word: the nearest choice, or else all of them."""
     known = list(choices)
     if nearest := get_close_matches(word.lower(), known, n=1):
         return f"did you mean '{nearest[0]}'?"

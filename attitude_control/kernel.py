@@ -36,7 +36,7 @@ class _Addresses(NamedTuple):
 
 
 class Link(_Addresses):
-    """In compiled code, any kernel that follows `protocol`. `compiler.links.link` makes one."""
+    """In compiled code, any kernel that follows `protocol`. `compiler.jit.links.link` makes one."""
 
     protocol: ClassVar[type]
 

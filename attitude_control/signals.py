@@ -7,7 +7,7 @@ import numpy as np
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import Quat
 from attitude_control.math.vector import ZERO, Vec3
-from attitude_control.settings.units import Kind
+from attitude_control.settings.units import Quantity
 
 
 class Reference(NamedTuple):
@@ -85,7 +85,7 @@ class Channel(NamedTuple):
     """A group of telemetry columns that share a kind and a plot."""
 
     name: str
-    kind: Kind
+    quantity: Quantity
     label: str
     parts: tuple[str, ...] = ()  # the columns' names, where there are several
     alarm: str = ""  # what has gone wrong while a column is not zero; becomes a warning
@@ -97,11 +97,11 @@ class Channel(NamedTuple):
         return self.parts or (self.name,)
 
 
-def per_axis(name: str, kind: Kind, label: str) -> Channel:
+def per_axis(name: str, quantity: Quantity, label: str) -> Channel:
     """A channel of the columns `name_x`, `name_y` and `name_z`."""
-    return Channel(name, kind, label, tuple(f"{name}_{axis}" for axis in "xyz"))
+    return Channel(name, quantity, label, tuple(f"{name}_{axis}" for axis in "xyz"))
 
 
-def numbered(name: str, kind: Kind, label: str, count: int) -> Channel:
+def numbered(name: str, quantity: Quantity, label: str, count: int) -> Channel:
     """A channel of the columns `name_1` to `name_<count>`."""
-    return Channel(name, kind, label, tuple(f"{name}_{i + 1}" for i in range(count)))
+    return Channel(name, quantity, label, tuple(f"{name}_{i + 1}" for i in range(count)))

@@ -13,13 +13,13 @@ from attitude_control.models.actuators.suite import Actuators
 from attitude_control.models.geomagnetic import NO_FIELD, field_table
 from attitude_control.models.orbit import EARTH_RADIUS, Orbit
 from attitude_control.signals import Joints, idle_command
-from plant_sim.actuators.errors import Flaws
+from plant_sim.actuators.errors import ActuatorErrors
 from plant_sim.actuators.mounted import mounted
 from plant_sim.delay import delay_line
 from plant_sim.dynamics import MOMENTUM, Plant
 from plant_sim.environment.disturbances import Environment
 from plant_sim.environment.surroundings import SOLAR_PRESSURE, AirBearing, Surroundings
-from plant_sim.faults import Fault, timetable
+from plant_sim.faults import Fault, fault_table
 from plant_sim.imperfect import ImperfectPlant
 from plant_sim.sensors.suite import Sensors
 from plant_sim.spacecraft import Spacecraft
@@ -54,13 +54,13 @@ class PlantConfig(NamedTuple):
 def assemble(world: PlantConfig) -> Plant | ImperfectPlant:
     """The plant in its initial state: the ideal one where that will do."""
     ideal, body, around = _ideal(world), world.spacecraft, world.environment
-    flaws = mounted(world.actuators).flaws
-    faults = timetable(world.faults.values())
+    errors = mounted(world.actuators).errors
+    faults = fault_table(world.faults.values())
     if not any(
         [
             *(body.flexible_modes, body.slosh, body.deployments, body.residual_dipole),
             *(around.atmosphere, around.solar_pressure, around.air_bearing),
-            *(world.command_delay, len(faults.rows), flaws.any()),
+            *(world.command_delay, len(faults.rows), errors.any()),
         ]
     ):
         return ideal
@@ -78,7 +78,7 @@ def assemble(world: PlantConfig) -> Plant | ImperfectPlant:
         idle_command(ideal.joints),
         delay_line(world.command_delay, world.period, sum(map(len, late)), primed=False),
         late,
-        Flaws(flaws, faults, ideal.cluster, np.zeros(len(flaws))),
+        ActuatorErrors(errors, faults, ideal.cluster, np.zeros(len(errors))),
         modes_at_rest(modes, vec(body.rate)),
         max(map(abs, eigenvalues)),
         body.inertia_changes(),

@@ -51,7 +51,7 @@ class Instant(NamedTuple):
     spin: Vec3  # the wheels' part of h
     stored: Vec3  # h: the momentum that Jω leaves out
     torque: Vec3  # disturbance in body axes
-    tide: Vec3
+    gravity_gradient_axis: Vec3
     field: Vec3  # inertial axes
 
 
@@ -106,7 +106,8 @@ class Plant(NamedTuple):
         if dot(ahead, ahead) > dot(rate, rate):
             rate = ahead
         frequency = motion_frequency(now.inertia, now.inertia @ rate + now.stored, rate)
-        count = self.steps.count(max(frequency, norm(now.tide)))  # libration is no faster
+        libration = norm(now.gravity_gradient_axis)  # an upper bound on its frequency
+        count = self.steps.count(max(frequency, libration))
         if count == 0:
             self.motion[OUTRUN] = 1.0
         return max(count, 1)
@@ -135,17 +136,17 @@ class Plant(NamedTuple):
                 self.instant(time, (i + 0.5) * h),
                 self.instant(time, (i + 1) * h),
             )
-            q1, h1 = self.slope(start, attitude, momentum, thrust, dipole)
-            q2, h2 = self.slope(
+            q1, h1 = self.derivatives(start, attitude, momentum, thrust, dipole)
+            q2, h2 = self.derivatives(
                 middle, attitude + q1 * (h / 2), momentum + h1 * (h / 2), thrust, dipole
             )
-            q3, h3 = self.slope(
+            q3, h3 = self.derivatives(
                 middle, attitude + q2 * (h / 2), momentum + h2 * (h / 2), thrust, dipole
             )
-            q4, h4 = self.slope(end, attitude + q3 * h, momentum + h3 * h, thrust, dipole)
+            q4, h4 = self.derivatives(end, attitude + q3 * h, momentum + h3 * h, thrust, dipole)
             attitude = normalized(attitude + (q1 + (q2 + q3) * 2.0 + q4) * (h / 6))
             momentum += (h1 + (h2 + h3) * 2.0 + h4) * (h / 6)
-        self.keep(attitude, momentum, body_rate(end, attitude, momentum))
+        self.commit(attitude, momentum, body_rate(end, attitude, momentum))
         torque = thrust + magnetic - (end.spin - first.spin) / self.period
         self.check_runaway(end, torque)
         return torque
@@ -198,24 +199,24 @@ class Plant(NamedTuple):
             spin,
             spin + swing,
             self.disturbances.torque(time),
-            self.disturbances.tide(time),
+            self.disturbances.gravity_gradient_axis(time),
             self.field.at(time),
         )
 
-    def slope(
+    def derivatives(
         self, now: Instant, attitude: Quat, momentum: Vec3, thrust: Vec3, dipole: Vec3
     ) -> tuple[Quat, Vec3]:
         """The rates of change of the attitude and of the inertial momentum."""
         torque = thrust + now.torque
         if self.disturbances.gravity_gradient:
             torque += gravity_gradient(
-                unrotate(attitude, now.tide), now.inertia + self.free_inertia
+                unrotate(attitude, now.gravity_gradient_axis), now.inertia + self.free_inertia
             )
         if len(self.field.rows):
             torque += cross(dipole, unrotate(attitude, now.field))
         return derivative(attitude, body_rate(now, attitude, momentum)), rotate(attitude, torque)
 
-    def keep(self, attitude: Quat, momentum: Vec3, rate: Vec3) -> None:
+    def commit(self, attitude: Quat, momentum: Vec3, rate: Vec3) -> None:
         """Move the state to the end of the period."""
         store_quat(self.motion, ATTITUDE, attitude)
         store(self.motion, MOMENTUM, momentum)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import model_validator
 
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError, error_path
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.vector import ZERO, Vec3, load, vec
 from attitude_control.settings import units
@@ -65,7 +65,7 @@ class Fault(Settings):
                 raise SettingError(key, f"{self.type} takes {' and '.join(NEEDS[self.type])}")
         if self.until is not None and self.until <= self.at:
             raise SettingError("until", f"must be later than `at`, {self.at:g} s")
-        with under("bias"):
+        with error_path("bias"):
             self.size()
         return self
 
@@ -80,7 +80,7 @@ class Fault(Settings):
 
 
 @kernel
-class Timetable(NamedTuple):
+class FaultTable(NamedTuple):
     """Rows of a fault's type, its unit's index, its start, its end and its size."""
 
     rows: Array
@@ -99,7 +99,7 @@ class Timetable(NamedTuple):
         return self.size(fault, index, time)[0]
 
 
-def timetable(faults: Iterable[Fault], sensor: str | None = None) -> Timetable:
+def fault_table(faults: Iterable[Fault], sensor: str | None = None) -> FaultTable:
     """The faults of one sensor, whose index is 0, or else those of the actuators."""
     rows = sorted(
         (
@@ -112,4 +112,4 @@ def timetable(faults: Iterable[Fault], sensor: str | None = None) -> Timetable:
         for fault in faults
         if fault.sensor == sensor
     )
-    return Timetable(np.array(rows, dtype=float).reshape(-1, 7))
+    return FaultTable(np.array(rows, dtype=float).reshape(-1, 7))

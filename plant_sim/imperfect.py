@@ -9,7 +9,7 @@ from attitude_control.math.quaternion import load_quat, normalized, rotate, unro
 from attitude_control.math.vector import ZERO, Vec3, cross, load, norm
 from attitude_control.models.actuators.cluster import FIXED
 from attitude_control.signals import Command, Joints
-from plant_sim.actuators.errors import Flaws
+from plant_sim.actuators.errors import ActuatorErrors
 from plant_sim.delay import DelayLine
 from plant_sim.dynamics import ATTITUDE, MOMENTUM, RATE, Instant, Plant, Truth, body_rate
 from plant_sim.environment.surroundings import Surroundings
@@ -35,7 +35,7 @@ class ImperfectPlant(NamedTuple):
     applied: Command
     line: DelayLine
     late: Command
-    flaws: Flaws
+    errors: ActuatorErrors
     modes: Modes
     fastest_mode: float  # rad/s
     deployments: Deployments
@@ -66,7 +66,7 @@ class ImperfectPlant(NamedTuple):
                     exposure = self.surroundings.exposure(time + (i + reach) * h)
                 shaken = self.with_modes(now)
                 rate = body_rate(shaken, q, H)
-                turning, torque = ideal.slope(shaken, q, H, thrust, dipole)
+                turning, torque = ideal.derivatives(shaken, q, H, thrust, dipole)
                 torque += rotate(q, self.surroundings.torque(exposure, q, rate, now.field))
                 self.modes.stage(rate, weight * h, ahead * h)
                 next_attitude += turning * (weight * h)
@@ -75,8 +75,10 @@ class ImperfectPlant(NamedTuple):
             self.modes.finish()
             attitude, momentum = normalized(next_attitude), next_momentum
         for i in range(len(self.joints.wheel_speed)):
-            self.flaws.angles[i] = (self.flaws.angles[i] + self.spin(i, self.period)[0]) % math.tau
-        ideal.keep(attitude, momentum, body_rate(self.with_modes(now), attitude, momentum))
+            self.errors.angles[i] = (
+                self.errors.angles[i] + self.spin(i, self.period)[0]
+            ) % math.tau
+        ideal.commit(attitude, momentum, body_rate(self.with_modes(now), attitude, momentum))
         control = thrust + magnetic - (now.spin - spin) / self.period
         ideal.check_runaway(now, control)
         return control
@@ -92,12 +94,12 @@ class ImperfectPlant(NamedTuple):
         for part in range(len(command)):
             for i in range(len(command[part])):
                 self.applied[part][i] = ideal.applied[part][i]
-        self.flaws.act(time, self.period, self.joints, ideal.applied)
+        self.errors.act(time, self.period, self.joints, ideal.applied)
         return thrust, dipole
 
     def vibration_steps(self) -> int:
         """Enough for the fastest vibration, and for the body's own turning."""
-        fastest = max(self.fastest_mode, self.flaws.fastest_wobble(self.joints))
+        fastest = max(self.fastest_mode, self.errors.fastest_wobble(self.joints))
         if fastest > 0.0:
             fastest += norm(load(self.ideal.motion, RATE))
         return math.ceil(min(fastest * self.period / VIBRATION_PHASE, MOST_VIBRATION_STEPS))
@@ -117,7 +119,7 @@ class ImperfectPlant(NamedTuple):
         for i in range(len(self.joints.wheel_speed)):
             gimbal, (turned, speed) = self.ideal.cluster.wheel(i).gimbal, self.spin(i, elapsed)
             angle = 0.0 if gimbal == FIXED else self.ideal.gimbal_after(gimbal, elapsed)[0]
-            total += self.flaws.wobble(i, angle, turned, speed)
+            total += self.errors.wobble(i, angle, turned, speed)
         return total
 
     def instant(self, start: float, elapsed: float) -> Instant:
@@ -125,9 +127,19 @@ class ImperfectPlant(NamedTuple):
         now = self.ideal.instant(start, elapsed)
         inertia = now.inertia + self.deployments.change(start + elapsed)
         stored = now.stored + self.wobble(elapsed)
-        return Instant(inertia, inverse(inertia), now.spin, stored, now.torque, now.tide, now.field)
+        return Instant(
+            inertia,
+            inverse(inertia),
+            now.spin,
+            stored,
+            now.torque,
+            now.gravity_gradient_axis,
+            now.field,
+        )
 
     def with_modes(self, now: Instant) -> Instant:
         """With the modes' momentum at the stage in hand."""
-        J, inverse_J, spin, stored, torque, tide, field = now
-        return Instant(J, inverse_J, spin, stored + self.modes.momentum(), torque, tide, field)
+        J, inverse_J, spin, stored, torque, gravity_gradient_axis, field = now
+        return Instant(
+            J, inverse_J, spin, stored + self.modes.momentum(), torque, gravity_gradient_axis, field
+        )

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import model_validator
 
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError, error_path
 from attitude_control.models.geomagnetic import IGRF_DATES
 from attitude_control.models.orbit import NEEDS_ORBIT
 from attitude_control.models.vehicle import Vehicle
@@ -75,10 +75,10 @@ class World(Vehicle):
         self._check_the_modes()
         for sensor in self.sensors.all():
             if sensor.period or sensor.delay:
-                with under(f"sensors.{sensor.key}"):
+                with error_path(f"sensors.{sensor.key}"):
                     sensor.instrument(self.period, ())
         if self.command_delay:
-            with under("command_delay"):
+            with error_path("command_delay"):
                 delay_line(self.command_delay, self.period, 0, primed=False)
         return self
 

@@ -59,7 +59,7 @@ class Joint(Settings):
         return self.direction * self.gear_ratio
 
 
-class Motor(NamedTuple):
+class DrivenMotor(NamedTuple):
     """One motor, as its driver needs to know it."""
 
     joint: str  # such as wheel_1
@@ -163,14 +163,14 @@ class Driver(Component):
         """A copy with the timeout chosen, given the supervisor's."""
         return self._with_defaults(timeout=2 * (stale or usual_timeout(period)))
 
-    def check(self, motors: Sequence[Motor], period: float) -> None:
+    def check(self, motors: Sequence[DrivenMotor], period: float) -> None:
         """Raise `SettingError`, before anything starts, if these motors cannot be driven."""
 
     def warnings(self) -> list[str]:
         """What the operator should know."""
         return []
 
-    def open(self, motors: Sequence[Motor], topics: Topics) -> Device:
+    def open(self, motors: Sequence[DrivenMotor], topics: Topics) -> Device:
         """Connect, leave the motors safe, and see to it that the devices' watchdogs are on."""
         raise NotImplementedError
 

@@ -37,8 +37,8 @@ class CanBus:
         except (self.can.CanError, OSError, ValueError, IndexError) as error:
             cause = error.__cause__ or error
             if getattr(cause, "errno", None) == errno.ENETDOWN:
-                mend = f"sudo ip link set {self.channel} up type can bitrate {self.bitrate}"
-                raise DeviceError(f"the link {self.channel} is down: run `{mend}`") from None
+                hint = f"sudo ip link set {self.channel} up type can bitrate {self.bitrate}"
+                raise DeviceError(f"the link {self.channel} is down: run `{hint}`") from None
             if what == UNPLUGGED and isinstance(cause, ValueError | IndexError):
                 what = "a corrupt CAN frame came"
             raise DeviceError(f"{what}: {cause}") from None

@@ -10,8 +10,8 @@ from typing import Annotated, Any, NamedTuple
 
 from attitude_control.drivers.base import (
     DeviceError,
+    DrivenMotor,
     Driver,
-    Motor,
     Reading,
     SetPoint,
     Topics,
@@ -62,7 +62,7 @@ class Dynamixel(Driver):
     port: str = setting("/dev/ttyUSB0", "The serial adapter.")
     baud_rate: Annotated[Whole, POSITIVE] = setting(57_600, "As set in the servos.")
 
-    def check(self, motors: Sequence[Motor], period: float) -> None:
+    def check(self, motors: Sequence[DrivenMotor], period: float) -> None:
         """The wire carries only so much, and the watchdog register holds only so much."""
         if self.baud_rate not in BAUD_RATES:
             raise SettingError("baud_rate", f"choose from {', '.join(map(str, BAUD_RATES))}")
@@ -74,7 +74,7 @@ class Dynamixel(Driver):
             cause = f"a servo's watchdog allows at most {LONGEST_WATCHDOG:g} s: shorten it"
             raise SettingError("timeout", cause)
 
-    def open(self, motors: Sequence[Motor], topics: Topics) -> "ServoBus":
+    def open(self, motors: Sequence[DrivenMotor], topics: Topics) -> "ServoBus":
         """Connect, and put each servo in velocity mode, at rest."""
         device = ServoBus(self, motors)
         try:
@@ -88,7 +88,7 @@ class Dynamixel(Driver):
 class ServoBus:
     """One read and one write a period serve all the servos."""
 
-    def __init__(self, settings: Dynamixel, motors: Sequence[Motor]) -> None:
+    def __init__(self, settings: Dynamixel, motors: Sequence[DrivenMotor]) -> None:
         import dynamixel_sdk as sdk
 
         class Port(sdk.PortHandler):
@@ -141,8 +141,8 @@ class ServoBus:
             if result == self.sdk.COMM_RX_TIMEOUT:
                 raise DeviceError(f"{who} is silent: is it unplugged, or at another baud rate?")
             if refusal := REFUSALS.get(error & ~ALERT):
-                mend = "this driver needs a servo of the X series, other than the XL-320"
-                raise DeviceError(f"{who} refuses address {register.address} ({refusal}): {mend}")
+                hint = "this driver needs a servo of the X series, other than the XL-320"
+                raise DeviceError(f"{who} refuses address {register.address} ({refusal}): {hint}")
             if result or error & ~ALERT:
                 raise DeviceError(f"{who} sends corrupt packets: check the wiring and the ids")
             found.append(struct.unpack(register.layout, data))

@@ -6,7 +6,14 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from attitude_control.drivers.base import DeviceError, Driver, Motor, Reading, SetPoint, Topics
+from attitude_control.drivers.base import (
+    DeviceError,
+    DrivenMotor,
+    Driver,
+    Reading,
+    SetPoint,
+    Topics,
+)
 from attitude_control.kernel import clip
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.signals import Command
@@ -20,11 +27,11 @@ def index_of(joint: str) -> int:
     return int(joint.rpartition("_")[2]) - 1
 
 
-def motors_of(driver: Driver, vehicle: Vehicle) -> list[Motor]:
+def motors_of(driver: Driver, vehicle: Vehicle) -> list[DrivenMotor]:
     """A driver's motors in the order of their ids, for settings with their limits filled in."""
     cluster = vehicle.actuators.cluster()
     return [
-        Motor(
+        DrivenMotor(
             name,
             joint.id,
             joint.name or name,

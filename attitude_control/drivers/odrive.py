@@ -14,8 +14,8 @@ from pydantic import BeforeValidator, model_validator
 from attitude_control.drivers import cansimple
 from attitude_control.drivers.base import (
     DeviceError,
+    DrivenMotor,
     Driver,
-    Motor,
     Reading,
     SetPoint,
     Topics,
@@ -26,9 +26,9 @@ from attitude_control.drivers.cansimple import CLOSED_LOOP, IDLE, Frame
 from attitude_control.drivers.odrive_arming import Arming, Heartbeat
 from attitude_control.errors import SettingError, suggestion
 from attitude_control.settings.fields import ANY_CASE, POSITIVE, REQUIRED, Range, Whole, setting
-from attitude_control.settings.units import Kind
+from attitude_control.settings.units import Quantity
 
-CURRENT = Kind("a current", "A", {"mA": 1e-3})
+CURRENT = Quantity("a current", "A", {"mA": 1e-3})
 HEARTBEATS = 0.35  # s: three at the factory's rate
 ANSWER_SECONDS = 4.0  # for the first frames after the bus is opened
 BEACON_SECONDS = 0.05  # between frames to a silent axis, which may be searching for the bit rate
@@ -73,13 +73,13 @@ class Odrive(Driver):
             self.endpoints()
         return self
 
-    def check(self, motors: Sequence[Motor], period: float) -> None:
+    def check(self, motors: Sequence[DrivenMotor], period: float) -> None:
         """The interface is one that python-can has."""
         from can.interfaces import VALID_INTERFACES
 
         if self.interface not in VALID_INTERFACES:
-            mend = suggestion(self.interface, sorted(VALID_INTERFACES))
-            raise SettingError("interface", f"python-can has no such interface: {mend}")
+            hint = suggestion(self.interface, sorted(VALID_INTERFACES))
+            raise SettingError("interface", f"python-can has no such interface: {hint}")
 
     def endpoints(self) -> tuple[str, list[int]]:
         """The hardware and firmware that `file` describes, and the ids of `WATCHDOG_KEYS`."""
@@ -93,7 +93,7 @@ class Odrive(Driver):
         except (ValueError, KeyError, TypeError):
             raise SettingError("file", "expected the firmware's flat_endpoints.json") from None
 
-    def open(self, motors: Sequence[Motor], topics: Topics) -> "OdriveBus":
+    def open(self, motors: Sequence[DrivenMotor], topics: Topics) -> "OdriveBus":
         """Connect, and prove that each axis's watchdog bites."""
         device = OdriveBus(self, motors)
         try:
@@ -107,7 +107,7 @@ class Odrive(Driver):
 class OdriveBus:
     """It lives on the frames that the axes send by themselves: a poll would feed the watchdog."""
 
-    def __init__(self, settings: Odrive, motors: Sequence[Motor]) -> None:
+    def __init__(self, settings: Odrive, motors: Sequence[DrivenMotor]) -> None:
         self.settings, self.motors = settings, {motor.id: motor for motor in motors}
         self.latest: dict[tuple[int, Frame], tuple[Any, ...]] = {}
         self.heard_at: dict[tuple[int, Frame], float] = {}
@@ -148,8 +148,8 @@ class OdriveBus:
         deadline, silent = time.monotonic() + ANSWER_SECONDS, list(self.motors)
         while silent:
             if time.monotonic() > deadline:
-                mend = "check power, wiring, bitrate and id"
-                raise DeviceError(f"{self._who(silent[0])} sends no heartbeat: {mend}")
+                hint = "check power, wiring, bitrate and id"
+                raise DeviceError(f"{self._who(silent[0])} sends no heartbeat: {hint}")
             for node in silent:
                 self.link.offer(*cansimple.encode(node, Frame.SET_STATE, IDLE))
             time.sleep(BEACON_SECONDS)
@@ -239,8 +239,8 @@ class OdriveBus:
             if heartbeat.state != CLOSED_LOOP:
                 raise DeviceError(f"{who} is not in closed-loop control: has it restarted?")
         elif heartbeat.state > IDLE and heard_at > self.disabled_at + self._settling:
-            mend = "close odrivetool, and any other program that commands it"
-            raise DeviceError(f"{who} is powered, though the driver is not armed: {mend}")
+            hint = "close odrivetool, and any other program that commands it"
+            raise DeviceError(f"{who} is powered, though the driver is not armed: {hint}")
 
     def enable(self) -> None:
         """Begin to arm each axis at zero torque. `read` carries that on while `starting`."""

@@ -98,8 +98,8 @@ class Arming:
         if heartbeat.errors & ~cansimple.UNCALIBRATED[self.firmware]:
             raise DeviceError(refusal)
         if self.has_calibrated:
-            mend = "try `calibrate: full`; dump_errors in odrivetool tells more"
-            raise DeviceError(f"{refusal}, even after its calibration: {mend}")
+            hint = "try `calibrate: full`; dump_errors in odrivetool tells more"
+            raise DeviceError(f"{refusal}, even after its calibration: {hint}")
         if not self.calibration:
             raise DeviceError(f"{refusal}. {CALIBRATION_STEPS}")
         self._request(cansimple.CALIBRATIONS[self.calibration])

@@ -5,7 +5,14 @@ import time
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
-from attitude_control.drivers.base import DeviceError, Driver, Motor, Reading, SetPoint, Topics
+from attitude_control.drivers.base import (
+    DeviceError,
+    DrivenMotor,
+    Driver,
+    Reading,
+    SetPoint,
+    Topics,
+)
 from attitude_control.errors import SettingError
 from attitude_control.settings.fields import ANY_CASE, REQUIRED, setting
 
@@ -24,7 +31,7 @@ class Ros2Control(Driver):
         REQUIRED, "The controller's `interface_name`."
     )
 
-    def check(self, motors: Sequence[Motor], period: float) -> None:
+    def check(self, motors: Sequence[DrivenMotor], period: float) -> None:
         """The controller takes one kind of number, for all of its joints at once."""
         if [motor.id for motor in motors] != list(range(len(motors))):
             raise SettingError("joints", "number the ids 0, 1, 2… in the controller's order")
@@ -39,7 +46,7 @@ class Ros2Control(Driver):
         cause = "a forward command controller holds its last command"
         return [f"{risk}, since {cause}: keep a power switch within reach"]
 
-    def open(self, motors: Sequence[Motor], topics: Topics) -> "ForwardController":
+    def open(self, motors: Sequence[DrivenMotor], topics: Topics) -> "ForwardController":
         """Join the controller's topics."""
         return ForwardController(self, motors, topics)
 
@@ -47,7 +54,9 @@ class Ros2Control(Driver):
 class ForwardController:
     """The two topics of a controller."""
 
-    def __init__(self, settings: Ros2Control, motors: Sequence[Motor], topics: Topics) -> None:
+    def __init__(
+        self, settings: Ros2Control, motors: Sequence[DrivenMotor], topics: Topics
+    ) -> None:
         self.settings, self.motors, self.enabled = settings, motors, False
         self.at_rest: list[SetPoint] = []
         self.latest: dict[str, tuple[float, Reading]] = {}
@@ -85,7 +94,7 @@ class ForwardController:
             self._rest()  # again and again: the controller may hold the command of a killed run
         return readings or None
 
-    def _refuse_stale(self, motor: Motor, heard_at: float, reading: Reading) -> None:
+    def _refuse_stale(self, motor: DrivenMotor, heard_at: float, reading: Reading) -> None:
         """The broadcaster goes on publishing the last state of a motor that has died."""
         frozen = heard_at - self.changed_at[motor.name]
         has_angle = reading.angle != 0.0  # some hardware interfaces leave the position at zero

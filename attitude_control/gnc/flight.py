@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 from pydantic import model_validator
 
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError, error_path
 from attitude_control.gnc.estimation.base import ESTIMATORS, Estimator
 from attitude_control.gnc.guidance.base import GUIDANCE, Guidance
 from attitude_control.gnc.guidance.trajectory import Hold
 from attitude_control.gnc.modes.manager import unreachable
 from attitude_control.gnc.piloting import Piloted
-from attitude_control.gnc.power.base import POWER, Demand, NoDemand, Power
+from attitude_control.gnc.power.base import POWER, NoDemand, Power, PowerProfile
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import setting
 
@@ -28,7 +28,7 @@ class Guided(Vehicle):
 
     @model_validator(mode="after")
     def _guidance_fits(self) -> "Guided":
-        with under("guidance"):
+        with error_path("guidance"):
             self.guide.build(self.orbit)
         return self
 
@@ -47,7 +47,7 @@ class Estimating(Vehicle):
 
     @model_validator(mode="after")
     def _estimator_fits(self) -> "Estimating":
-        with under("estimator"):
+        with error_path("estimator"):
             if self.observer:
                 self.observer.build(self.vehicle)
         return self
@@ -58,15 +58,15 @@ class Powered(Vehicle):
 
     power: Annotated[Power | None, POWER] = setting(None, "Left out: keep the energy as it is.")
 
-    def demand(self) -> Demand:
+    def demand(self) -> PowerProfile:
         """The kernel of the power profile."""
         return self.power.build(self.vehicle) if self.power else NoDemand()
 
     @model_validator(mode="after")
     def _power_fits(self) -> "Powered":
-        if self.power and self.kind != "vscmgs":
+        if self.power and self.actuator_type != "vscmgs":
             raise SettingError("power", "only `vscmgs` store energy: use them, or leave this out")
-        with under("power"):
+        with error_path("power"):
             self.demand()
         return self
 
@@ -94,10 +94,10 @@ class Flight(Powered, Piloted, Estimating, Guided):
         ]
         found += [f"modes.{name}: no `until` leads here" for name in unreachable(self.schedule)]
         if self.law:
-            used = {self.kind, self.dumper and self.dumper.by}
+            used = {self.actuator_type, self.dumper and self.dumper.by}
             used |= {"torquers" for mode in self.schedule.values() if mode.type == "bdot"}
             found += [
-                f"actuators.{kind}: these stay idle, since only {self.kind} are driven"
+                f"actuators.{kind}: these stay idle, since only {self.actuator_type} are driven"
                 for kind in self.actuators.present()
                 if kind not in used
             ]

@@ -6,26 +6,26 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import model_validator
 
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError, error_path
 from attitude_control.gnc.allocation.mixed import Mixed
 from attitude_control.gnc.controllers.base import (
     CONTROLLERS,
-    AnyDirectLaw,
-    AnyTorqueLaw,
     Controller,
+    DirectLawLink,
+    TorqueLawLink,
 )
 from attitude_control.gnc.controllers.external import External
 from attitude_control.gnc.modes.base import MODES, Mode
 from attitude_control.gnc.modes.manager import (
     MODE,
-    Schedule,
+    ModeManager,
     in_order,
     own_channels,
     own_laws,
     transitions_of,
 )
 from attitude_control.gnc.program import Chain, Linker, Program, joined, program_of
-from attitude_control.gnc.steering.base import STEERING, AnySteeringLaw, Steering
+from attitude_control.gnc.steering.base import STEERING, Steering, SteeringLink
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import setting
 
@@ -44,11 +44,11 @@ class Controlled(Vehicle):
     def _controller_fits(self) -> "Controlled":
         if self.controller is None:
             return self
-        if not self.kind:
+        if not self.actuator_type:
             cause = "there are no actuators to drive: add, say, actuators: {thrusters: {}}"
             raise SettingError("controller", cause)
-        with under("controller"):
-            _check_drives(self.controller, self.kind, CONTROLLERS.types)
+        with error_path("controller"):
+            _check_drives(self.controller, self.actuator_type, CONTROLLERS.types)
             if self.law and self.law.built_in:
                 self.law.build(self.vehicle)
         return self
@@ -69,10 +69,10 @@ class Steered(Mixed):
         """The steering law that flies."""
         if not self._needs_steering():
             return None
-        if not self.kind:
+        if not self.actuator_type:
             raise SettingError("", "there are no actuators to steer: add them under `actuators`")
         chosen = self.steering or STEERING.types[self.driven.default_steering]()
-        _check_drives(chosen, self.kind, STEERING.types)
+        _check_drives(chosen, self.actuator_type, STEERING.types)
         return chosen.resolved(self.vehicle)
 
     @cached_property
@@ -80,7 +80,7 @@ class Steered(Mixed):
         """What the steering node runs; None if there is no such node."""
         if self.steerer is None:
             return None
-        return self._mixed(program_of(self.steerer, self.vehicle), AnySteeringLaw)
+        return self._mixed(program_of(self.steerer, self.vehicle), SteeringLink)
 
     def steering_parts(self) -> dict[str, Any]:
         """The resolved settings of all that follows the controller, by their keys."""
@@ -89,7 +89,7 @@ class Steered(Mixed):
 
     @model_validator(mode="after")
     def _steering_fits(self) -> "Steered":
-        with under("steering"):
+        with error_path("steering"):
             if self.steerer:
                 self.steerer.build(self.vehicle)
         return self
@@ -109,7 +109,7 @@ class Piloted(Steered, Controlled):
 
     def _needs_steering(self) -> bool:
         if any(mode and mode.flies == "torque" for mode in self.modes.values()):
-            return bool(self.kind)
+            return bool(self.actuator_type)
         return self.controller is not None and not self.controller.is_direct(self.vehicle)
 
     @cached_property
@@ -137,10 +137,10 @@ class Piloted(Steered, Controlled):
         if isinstance(self.controller, External):
             cause = "an `external` controller cannot be put in a mode: use `type: python`"
             raise SettingError("modes", cause)
-        with under("modes"):
+        with error_path("modes"):
             transitions_of(self.schedule, self.vehicle)
             for name, mode in self.schedule.items():
-                with under(name):
+                with error_path(name):
                     if mode.flies != "controller":
                         mode.build(self.vehicle)
                     elif self.controller is None:
@@ -160,7 +160,7 @@ class Piloted(Steered, Controlled):
         if self.law is None or isinstance(self.law, External):
             return None
         program = program_of(self.law, self.vehicle, self.law.is_direct(self.vehicle))
-        return self._mixed(program, AnyDirectLaw) if program.direct else program
+        return self._mixed(program, DirectLawLink) if program.direct else program
 
     def _in_modes(self) -> Program:
         components = [each for each in (self.law, self.steerer) if each]
@@ -175,7 +175,7 @@ class Piloted(Steered, Controlled):
         vehicle, mix = self.vehicle, self._mix(link)
         law, steering = (each and each.build(vehicle) for each in (self.law, self.steerer))
         if self.steerer:
-            steered = link(mix.round(link(steering, AnySteeringLaw)), AnySteeringLaw)
+            steered = link(mix.round(link(steering, SteeringLink)), SteeringLink)
 
         owns, signals = own_laws(self.schedule, vehicle)
 
@@ -183,12 +183,12 @@ class Piloted(Steered, Controlled):
             pointing = mode.flies == "controller"
             own = law if pointing else owns[name]
             if mode.flies == "direct" or (pointing and self.law and self.law.is_direct(vehicle)):
-                return mix.round(link(own, AnyDirectLaw), may_dump=pointing)
-            return Chain(link(own, AnyTorqueLaw), steered)
+                return mix.round(link(own, DirectLawLink), may_dump=pointing)
+            return Chain(link(own, TorqueLawLink), steered)
 
-        laws = tuple(link(flying(*each), AnyDirectLaw) for each in self.schedule.items())
+        laws = tuple(link(flying(*each), DirectLawLink) for each in self.schedule.items())
         transitions = transitions_of(self.schedule, vehicle)
-        schedule = Schedule(transitions, laws, signals)
+        schedule = ModeManager(transitions, laws, signals)
         return joined(schedule, [transitions, law, steering, *mix.parts, schedule])
 
 

@@ -45,7 +45,7 @@ def conjugate(q: Quat) -> Quat:
 
 
 @kernel
-def overlap(a: Quat, b: Quat) -> float:
+def quat_dot(a: Quat, b: Quat) -> float:
     """The scalar product of two quaternions."""
     return a.w * b.w + dot(a.v, b.v)
 
@@ -53,7 +53,7 @@ def overlap(a: Quat, b: Quat) -> float:
 @kernel
 def normalized(q: Quat) -> Quat:
     """The nearest unit quaternion."""
-    return q * (1.0 / math.sqrt(overlap(q, q)))
+    return q * (1.0 / math.sqrt(quat_dot(q, q)))
 
 
 @kernel
@@ -66,7 +66,7 @@ def shortest(q: Quat) -> Quat:
 def rotate(q: Quat, a: Vec3) -> Vec3:
     """R a: from body axes to inertial axes. The quaternion need not be of unit length."""
     twist = cross(q.v, a)
-    return a + (twist * q.w + cross(q.v, twist)) * (2.0 / overlap(q, q))
+    return a + (twist * q.w + cross(q.v, twist)) * (2.0 / quat_dot(q, q))
 
 
 @kernel

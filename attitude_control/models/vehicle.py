@@ -27,14 +27,19 @@ class Vehicle(Settings):
         return Vehicle.model_construct(period=self.period, actuators=actuators, orbit=self.orbit)
 
     @property
-    def kind(self) -> str:
+    def actuator_type(self) -> str:
         """The key of the actuators that are driven; empty if there are none."""
         return next(iter(self.actuators.present()), "")
 
     @property
+    def kind(self) -> str:
+        """The same as `actuator_type`, under the name by which a user's own law may read it."""
+        return self.actuator_type
+
+    @property
     def driven(self) -> Actuator:
         """The actuators that are driven."""
-        return self.actuators.present()[self.kind]
+        return self.actuators.present()[self.actuator_type]
 
     def driven_cluster(self) -> Cluster:
         """The driven wheels and gimbals, which come first in `Joints` and in `Command`."""

@@ -5,7 +5,7 @@ import time
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from attitude_control.ros.node import Outlet
+from attitude_control.ros.node import StampedPublisher
 from attitude_control.safety.supervisor import Phase, Supervisor
 
 REPEAT_SECONDS = 0.2
@@ -23,8 +23,11 @@ class Announcer:
 
     def __init__(self, node: Node, supervisor: Supervisor) -> None:
         self.node, self.supervisor = node, supervisor
-        self.diagnostics, self.status = Outlet(node, "/diagnostics"), Outlet(node, "run_status")
-        self.start, self.armed = Outlet(node, "start"), Outlet(node, "armed")
+        self.diagnostics, self.status = (
+            StampedPublisher(node, "/diagnostics"),
+            StampedPublisher(node, "run_status"),
+        )
+        self.start, self.armed = StampedPublisher(node, "start"), StampedPublisher(node, "armed")
         self.reason = ""
         self.tasks = ""  # what the devices are doing while the drivers are activated
         self.phase, self.said, self.due, self.seconds = Phase.DISARMED, "", 0.0, 0.0
@@ -66,7 +69,7 @@ class Announcer:
             text = f"armed: {self.tasks}"
         elif misses := "; and ".join(self.supervisor.warnings.values()):
             level, text = DiagnosticStatus.WARN, f"{text}, but {misses}"
-        elif self.phase != Phase.SAFE and (doubt := self.supervisor.watch.doubt()):
+        elif self.phase != Phase.SAFE and (doubt := self.supervisor.monitor.doubt()):
             level, text = DiagnosticStatus.WARN, f"{text}, but {doubt}"
         values = [KeyValue(key="phase", value=self.phase.name.lower())]
         values += [KeyValue(key="warning", value=w) for w in self.supervisor.warnings.values()]

@@ -6,8 +6,8 @@ from typing import Any
 
 from attitude_control.drivers.base import DeviceError, Driver
 from attitude_control.ros.messages import Message
-from attitude_control.ros.node import Outlet, Shell
-from attitude_control.ros.topics import ONLOOKERS, TYPES, absolute
+from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.ros.topics import MONITORS, TYPES, absolute
 
 DISCOVERY_SECONDS = 10.0  # three of Fast DDS's announcements
 
@@ -15,7 +15,7 @@ DISCOVERY_SECONDS = 10.0  # three of Fast DDS's announcements
 class DeviceTopics:
     """Gives a driver its topics, and sees to it that the device is at their other end."""
 
-    def __init__(self, node: Shell[Any], driver: Driver) -> None:
+    def __init__(self, node: BaseNode[Any], driver: Driver) -> None:
         self.node, self.driver = node, driver
         self.unheard: set[str] = set()
         self.is_connected = not driver.required_topics
@@ -33,7 +33,7 @@ class DeviceTopics:
 
     def advertise(self, topic: str, kind: str) -> Callable[..., None]:
         """A function that publishes a message with the fields that it is given."""
-        outlet = Outlet(self.node, topic, kind=kind)
+        outlet = StampedPublisher(self.node, topic, kind=kind)
         return lambda **fields: outlet.publisher.publish(type(outlet.message)(**fields))
 
     def check(self) -> None:
@@ -59,7 +59,7 @@ class DeviceTopics:
             peer
             for peer in find(topic)
             if peer.topic_type.endswith(f"/{ours.msg_type.__name__}")
-            and not peer.node_name.startswith(ONLOOKERS)
+            and not peer.node_name.startswith(MONITORS)
         ]
 
     def _has_peer(self, key: str) -> bool:

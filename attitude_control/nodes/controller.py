@@ -6,8 +6,8 @@ from attitude_control.errors import InputError, SettingError
 from attitude_control.gnc.piloting import Piloted
 from attitude_control.gnc.program import Program
 from attitude_control.ros.messages import get_observation, get_reference, put_command, put_vector
-from attitude_control.ros.node import Outlet
-from attitude_control.ros.sampled_node import Stage, observed_topics
+from attitude_control.ros.node import StampedPublisher
+from attitude_control.ros.sampled_node import SampledNode, observed_topics
 from attitude_control.ros.timing import Demanding
 from attitude_control.signals import idle_command
 
@@ -25,7 +25,7 @@ class ControllerSettings(Piloted, Demanding):
         return self.control_program
 
 
-class ControllerNode(Stage[ControllerSettings]):
+class ControllerNode(SampledNode[ControllerSettings]):
     """Its gains can be set while it runs. With `modes` it also steers, and publishes `mode`."""
 
     name = "controller"
@@ -37,10 +37,10 @@ class ControllerNode(Stage[ControllerSettings]):
         self.joints = settings.actuators.joints()
         self.command = idle_command(self.joints) if program.direct else None
         self.message = self.output(settings.command_topic if self.command else "torque_command")
-        self.mode = Outlet(self, "mode") if settings.modes else None
+        self.mode = StampedPublisher(self, "mode") if settings.modes else None
         self.publish_signals("controller/signals", program.channels)
         self.inputs([*observed_topics(program.reads, settings.vehicle, settings), "reference"])
-        if settings.kind == "vscmgs":
+        if settings.actuator_type == "vscmgs":
             self.take_demand(settings.await_demand)
 
     def complete(self, settings: ControllerSettings) -> ControllerSettings:
@@ -61,7 +61,7 @@ class ControllerNode(Stage[ControllerSettings]):
         except SettingError as error:  # only a user's law is first built here
             raise InputError(f"controller.{error.key}: {error}") from None
 
-    def answer(self, time: float) -> None:
+    def update(self, time: float) -> None:
         now = get_observation(time, self.latest, self.joints)
         reference = get_reference(self.latest["reference"])
         if self.command:

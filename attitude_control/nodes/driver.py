@@ -13,7 +13,7 @@ from attitude_control.errors import AttitudeError
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.nodes._device_topics import DeviceTopics
 from attitude_control.ros.messages import Message, get_command, nanoseconds, numbers
-from attitude_control.ros.node import Outlet, Shell
+from attitude_control.ros.node import BaseNode, StampedPublisher
 from attitude_control.settings.fields import REQUIRED, setting
 
 HEARTBEAT_SLACK = 0.3  # s beyond the command timeout, since `armed` comes only ten times a second
@@ -26,7 +26,7 @@ class DriverSettings(Vehicle):
     awaited: str = setting("", "A path that must exist before the device is opened.")
 
 
-class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
+class DriverNode(LifecycleNodeMixin, BaseNode[DriverSettings]):
     """A lifecycle node. It configures itself, which opens the device.
 
     It activates itself when the supervisor arms, and stays active only while `armed` keeps coming.
@@ -37,16 +37,19 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
     model = DriverSettings
 
     def __init__(self) -> None:
-        Shell.__init__(self)
+        BaseNode.__init__(self)
         LifecycleNodeMixin.__init__(self)
         self.joints = self.settings.actuators.joints()
-        self.states, self.status = Outlet(self, "motor_states"), Outlet(self, "run_status")
+        self.states, self.status = (
+            StampedPublisher(self, "motor_states"),
+            StampedPublisher(self, "run_status"),
+        )
         self.group: MotorGroup | None = None
         self.active_since: int | None = None
         self.command: Message = None
         self.fault, self.is_new, self.is_over = "", True, False
         self.topics = DeviceTopics(self, self.settings.driver)
-        self.active = Outlet(self, "driver_active")
+        self.active = StampedPublisher(self, "driver_active")
         self.armed: Message = None  # the supervisor's latest heartbeat
         self.ending = ""  # the reason for which the motors were last made safe
         self.silent = {"run_status", "armed", "actuator_command"}
@@ -107,13 +110,13 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
         return TransitionCallbackReturn.SUCCESS
 
     def on_configure(self, state: Any) -> Any:
-        self.alarm = 0.0
+        self.deadline = 0.0
         return self.attempt(lambda group: None)
 
     def on_activate(self, state: Any) -> Any:
         if not self.may_activate():
-            mend = "call the supervisor's `arm`, or move one joint with `attitude jog`"
-            self.get_logger().error(f"not activated, since the supervisor is not arming: {mend}")
+            hint = "call the supervisor's `arm`, or move one joint with `attitude jog`"
+            self.get_logger().error(f"not activated, since the supervisor is not arming: {hint}")
             return TransitionCallbackReturn.FAILURE
         self.active_since = time.time_ns()
         return self.attempt(MotorGroup.enable)
@@ -154,16 +157,16 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
         """After a delay several have come, and only the last is passed on."""
         self.silent.discard("actuator_command")
         if self.active_since is not None:
-            self.command, self.alarm = message, 0.0
+            self.command, self.deadline = message, 0.0
 
-    def ring(self) -> None:
+    def on_deadline(self) -> None:
         """Reading right after writing keeps the bus free for the next command."""
         if self.group and self.command and self.active_since is not None:
             self.attempt(self.pass_on)
         self.command = None
         if self.group:
             slack = 1.0 if self.active_since is None else 1.5
-            self.alarm = time.monotonic() + slack * self.settings.period
+            self.deadline = time.monotonic() + slack * self.settings.period
             self.attempt(self.publish_states)
 
     def pass_on(self, group: MotorGroup) -> None:
@@ -180,7 +183,7 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
             message.position, message.velocity = map(numbers, zip(*readings, strict=True))
             self.states.send(time.time_ns())
 
-    def chores(self) -> None:
+    def housekeeping(self) -> None:
         if self.is_new and Path(self.settings.awaited).exists():
             self.is_new = False
             self.trigger_configure()
@@ -193,7 +196,7 @@ class DriverNode(LifecycleNodeMixin, Shell[DriverSettings]):
             if self.state == "inactive":
                 self.trigger_cleanup()
 
-    def leave(self, reason: str) -> None:
+    def shutdown(self, reason: str) -> None:
         self.release()
         for outlet in self.outlets:
             outlet.drain()

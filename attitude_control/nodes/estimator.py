@@ -5,7 +5,7 @@ from attitude_control.errors import InputError
 from attitude_control.gnc.estimation.base import EstimationLaw, Estimator
 from attitude_control.gnc.flight import Estimating
 from attitude_control.ros.messages import get_readings, put_state
-from attitude_control.ros.sampled_node import Stage
+from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.timing import Paced, Sensed
 from attitude_control.ros.topics import INERTIAL_FRAME
 
@@ -20,7 +20,7 @@ class EstimatorSettings(Estimating, Sensed, Paced):
         return self.observer
 
 
-class EstimatorNode(Stage[EstimatorSettings]):
+class EstimatorNode(SampledNode[EstimatorSettings]):
     """Each sample is used once. A sensor that has sent nothing new is simply left out."""
 
     name = "estimator"
@@ -57,7 +57,7 @@ class EstimatorNode(Stage[EstimatorSettings]):
             self.first_stamp = stamp if self.settings.testbed else 0
         return (stamp - self.first_stamp) / 1e9
 
-    def answer(self, time: float) -> None:
+    def update(self, time: float) -> None:
         if self.kernel is not self.adopted:
             self.adopt_kernel()
         put_state(self.estimate, self.step(time, get_readings(self.latest)))

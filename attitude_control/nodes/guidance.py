@@ -1,10 +1,10 @@
 """Publishes `reference` for each sample of `imu/data`: as planned, or as last ordered."""
 
 from attitude_control.gnc.flight import Guided
-from attitude_control.gnc.guidance.base import Guide
+from attitude_control.gnc.guidance.base import GuidanceLaw
 from attitude_control.ros.messages import put_reference
-from attitude_control.ros.sampled_node import Stage
-from attitude_control.ros.slew_server import Orders
+from attitude_control.ros.sampled_node import SampledNode
+from attitude_control.ros.slew_server import SlewServer
 from attitude_control.ros.timing import Paced
 from attitude_control.ros.topics import INERTIAL_FRAME
 
@@ -13,7 +13,7 @@ class GuidanceSettings(Guided, Paced):
     """The parameters of the guidance node."""
 
 
-class GuidanceNode(Stage[GuidanceSettings]):
+class GuidanceNode(SampledNode[GuidanceSettings]):
     """It takes its times from the gyro, which a simulation and a testbed both have."""
 
     name = "guidance"
@@ -23,22 +23,22 @@ class GuidanceNode(Stage[GuidanceSettings]):
         super().__init__()
         self.reference = self.output("reference", INERTIAL_FRAME)
         self.inputs([self.settings.pace])
-        self.orders = Orders(self)
+        self.slews = SlewServer(self)
 
     def complete(self, settings: GuidanceSettings) -> GuidanceSettings:
         return settings.model_copy(update={"guidance": settings.guide})
 
-    def build(self, settings: GuidanceSettings) -> Guide:
+    def build(self, settings: GuidanceSettings) -> GuidanceLaw:
         return settings.guide.build(settings.orbit)
 
-    def answer(self, time: float) -> None:
-        put_reference(self.reference, (self.orders.guide(time) or self.kernel).step(time))
+    def update(self, time: float) -> None:
+        put_reference(self.reference, (self.slews.guide(time) or self.kernel).step(time))
 
-    def chores(self) -> None:
-        self.orders.tend()
+    def housekeeping(self) -> None:
+        self.slews.tend()
 
-    def leave(self, reason: str) -> None:
-        self.orders.close()
+    def shutdown(self, reason: str) -> None:
+        self.slews.close()
 
 
 main = GuidanceNode.main

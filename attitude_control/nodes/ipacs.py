@@ -1,7 +1,7 @@
 """Runs IPACS: from `torque_command` and `power/demand` to `actuator_command` and `power/status`."""
 
 from attitude_control.errors import InputError
-from attitude_control.gnc.steering.ipacs.law import Status
+from attitude_control.gnc.steering.ipacs.law import IpacsStatus
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_control.nodes.steering import SteeringNode, SteeringSettings
 from attitude_control.ros.timing import Demanding
@@ -28,12 +28,12 @@ class IpacsNode(SteeringNode):
                 "actuators: this node needs `vscmgs`; the steering node drives the rest"
             )
         self.status = self.output("power/status")
-        if len(self.kernel.signals) > len(Status._fields):
+        if len(self.kernel.signals) > len(IpacsStatus._fields):
             super().advertise_signals()
 
-    def answer(self, time: float) -> None:
-        super().answer(time)
-        for field, value in zip(Status._fields, self.kernel.signals.tolist(), strict=False):
+    def update(self, time: float) -> None:
+        super().update(time)
+        for field, value in zip(IpacsStatus._fields, self.kernel.signals.tolist(), strict=False):
             setattr(self.status, field, value)
 
 

@@ -1,9 +1,9 @@
 """Publishes `power/demand` for each sample of `joint_states`."""
 
 from attitude_control.gnc.flight import Powered
-from attitude_control.gnc.power.base import Demand
+from attitude_control.gnc.power.base import PowerProfile
 from attitude_control.ros.messages import get_joints
-from attitude_control.ros.sampled_node import Stage
+from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.timing import Timing
 
 
@@ -11,7 +11,7 @@ class PowerSettings(Powered, Timing):
     """The parameters of the power node."""
 
 
-class PowerNode(Stage[PowerSettings]):
+class PowerNode(SampledNode[PowerSettings]):
     """It reads the wheel speeds to know when they are charged."""
 
     name = "power"
@@ -23,10 +23,10 @@ class PowerNode(Stage[PowerSettings]):
         self.demand = self.output("power/demand")
         self.inputs(["joint_states"])
 
-    def build(self, settings: PowerSettings) -> Demand:
+    def build(self, settings: PowerSettings) -> PowerProfile:
         return settings.demand()
 
-    def answer(self, time: float) -> None:
+    def update(self, time: float) -> None:
         joints = get_joints(self.latest["joint_states"], self.joints)
         self.demand.power = float(self.kernel.step(time, joints))
 

@@ -20,7 +20,7 @@ from attitude_control.ros.messages import (
     put_quaternion,
     put_vector,
 )
-from attitude_control.ros.node import Outlet, Shell
+from attitude_control.ros.node import BaseNode, StampedPublisher
 from attitude_control.ros.timing import Timing
 from attitude_control.ros.topics import INERTIAL_FRAME
 from attitude_control.settings.fields import REQUIRED, setting
@@ -32,7 +32,7 @@ class SensorsSettings(Timing):
     sensors: Sources = setting(REQUIRED, "As in the hardware file.")
 
 
-class SensorsNode(Shell[SensorsSettings]):
+class SensorsNode(BaseNode[SensorsSettings]):
     """The IMU sets the pace. An attitude goes out once, with the stamp of the next sample."""
 
     name = "sensors"
@@ -44,8 +44,8 @@ class SensorsNode(Shell[SensorsSettings]):
         self.rate_mounting, self.attitude_mounting = (m.mounting.quat() for m in (imu, pose or imu))
         self.thinner = Thinner(self.settings.period)
         self.attitude, self.rate = (
-            Outlet(self, "attitude", INERTIAL_FRAME),
-            Outlet(self, "imu/data"),
+            StampedPublisher(self, "attitude", INERTIAL_FRAME),
+            StampedPublisher(self, "imu/data"),
         )
         self.rate.message.orientation_covariance[0] = NOT_MEASURED
         self.rate.message.linear_acceleration_covariance[0] = NOT_MEASURED

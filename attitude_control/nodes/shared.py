@@ -11,7 +11,7 @@ from rclpy.utilities import remove_ros_args
 
 from attitude_control.errors import InputError
 from attitude_control.ros.messages import Message
-from attitude_control.ros.node import Outlet, Shell, run_process
+from attitude_control.ros.node import BaseNode, StampedPublisher, run_process
 from attitude_control.ros.waiting import Waiter
 
 FROM_ANYONE = ("run_status",)  # has publishers in other processes too
@@ -31,7 +31,7 @@ class SharedProcess:
         self.nodes = [_node_class(name)() for name in names]
         self.waiter = Waiter(self.nodes[0])
         self.deliveries: deque[tuple[Callable[[Message], None], Message]] = deque()
-        self.unpublished: list[Outlet] = []
+        self.unpublished: list[StampedPublisher] = []
         for outlet in (outlet for node in self.nodes for outlet in node.outlets):
             if outlet.topic not in (*FROM_ANYONE, URGENT):
                 outlet.dispatch = partial(self._post, outlet, self._take_over(outlet.topic))
@@ -45,7 +45,7 @@ class SharedProcess:
                 node.destroy_subscription(inlet)
         return callbacks
 
-    def _post(self, outlet: Outlet, callbacks: list[Callable[[Message], None]]) -> None:
+    def _post(self, outlet: StampedPublisher, callbacks: list[Callable[[Message], None]]) -> None:
         self.deliveries.extend((callback, outlet.message) for callback in callbacks)
         if outlet not in self.unpublished:
             self.unpublished.append(outlet)
@@ -76,13 +76,13 @@ class SharedProcess:
             min(self.nodes, key=lambda node: node.due).attend()
             self._settle()
 
-    def leave(self, reason: str) -> None:
+    def shutdown(self, reason: str) -> None:
         """End every node."""
         self.deliveries.clear()
         for node in self.nodes:
             for outlet in node.outlets:
                 outlet.dispatch = outlet.publish
-            node.leave(reason)
+            node.shutdown(reason)
 
     def destroy_node(self) -> None:
         """Destroy every node."""
@@ -90,10 +90,10 @@ class SharedProcess:
             node.destroy_node()
 
 
-def _node_class(name: str) -> type[Shell]:
+def _node_class(name: str) -> type[BaseNode]:
     try:
         module = importlib.import_module(f"attitude_control.nodes.{name}")
-        node: type[Shell] = module.main.__self__
+        node: type[BaseNode] = module.main.__self__
     except (ModuleNotFoundError, AttributeError):
         raise InputError(f"{name} is not a node of the flight software") from None
     return node

@@ -5,7 +5,7 @@ from typing import Any
 from attitude_control.gnc.piloting import Steered
 from attitude_control.gnc.program import Program
 from attitude_control.ros.messages import get_observation, get_vector, put_command
-from attitude_control.ros.sampled_node import Stage, observed_topics
+from attitude_control.ros.sampled_node import SampledNode, observed_topics
 from attitude_control.ros.timing import Observing
 from attitude_control.signals import idle_command
 
@@ -19,7 +19,7 @@ class SteeringSettings(Steered, Observing):
         return self.steering_program
 
 
-class SteeringNode(Stage[SteeringSettings]):
+class SteeringNode(SampledNode[SteeringSettings]):
     """Its gains can be set while it runs."""
 
     name = "steering"
@@ -47,7 +47,7 @@ class SteeringNode(Stage[SteeringSettings]):
     def build(self, settings: SteeringSettings) -> Any:
         return settings.flown().build()
 
-    def answer(self, time: float) -> None:
+    def update(self, time: float) -> None:
         torque = get_vector(self.latest["torque_command"].wrench.torque)
         self.kernel.steer(get_observation(time, self.latest, self.joints), torque, self.command)
         put_command(self.message, self.command)

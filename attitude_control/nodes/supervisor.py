@@ -12,9 +12,15 @@ from attitude_control.models.vehicle import Vehicle
 from attitude_control.nodes._announcer import Announcer
 from attitude_control.ros import messages
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.node import Outlet, Shell
-from attitude_control.safety.limiter import Governor
-from attitude_control.safety.monitor import ATTITUDE_TOPIC, RATE_TOPIC, REQUEST_TOPIC, Safety, Watch
+from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.safety.limiter import CommandLimiter
+from attitude_control.safety.monitor import (
+    ATTITUDE_TOPIC,
+    RATE_TOPIC,
+    REQUEST_TOPIC,
+    Safety,
+    SafetyMonitor,
+)
 from attitude_control.safety.supervisor import READY_SECONDS, Phase, Supervisor
 from attitude_control.settings.fields import POSITIVE, REQUIRED, section, setting
 from attitude_control.settings.units import TIME
@@ -44,7 +50,7 @@ class SupervisorSettings(Vehicle):
     scenario: str = setting("", "The scenario's text, to publish for bags.")
 
 
-class SupervisorNode(Shell[SupervisorSettings]):
+class SupervisorNode(BaseNode[SupervisorSettings]):
     """It also joins the drivers' `motor_states` into one `joint_states` for each sample."""
 
     name = "supervisor"
@@ -54,22 +60,27 @@ class SupervisorNode(Shell[SupervisorSettings]):
         super().__init__()
         settings = self.settings
         sources = [RATE_TOPIC, ATTITUDE_TOPIC, *settings.drivers, REQUEST_TOPIC]
-        self.watch = Watch(
+        self.monitor = SafetyMonitor(
             settings.safety, settings.period, settings.joints, sources, settings.attitude_period
         )
-        self.governor = Governor(settings, settings.joints)
-        self.supervisor = Supervisor(self.watch, self.governor, settings.duration, settings.prepare)
+        self.limiter = CommandLimiter(settings, settings.joints)
+        self.supervisor = Supervisor(
+            self.monitor, self.limiter, settings.duration, settings.prepare
+        )
         self.announcer = Announcer(self, self.supervisor)
-        self.command, self.actuation = Outlet(self, "actuator_command"), Outlet(self, "actuation")
-        self.joint_states = Outlet(self, "joint_states")
-        self.joint_states.message.name = self.names = messages.joint_names(self.governor.joints)
+        self.command, self.actuation = (
+            StampedPublisher(self, "actuator_command"),
+            StampedPublisher(self, "actuation"),
+        )
+        self.joint_states = StampedPublisher(self, "joint_states")
+        self.joint_states.message.name = self.names = messages.joint_names(self.limiter.joints)
         self.owners = {joint: node for node, own in settings.drivers.items() for joint in own}
         self.states: dict[str, tuple[float, float]] = {}
         self.missing, self.was_ready = list(settings.peers), False
         self.give_up_at = time.monotonic() + START_SECONDS
         self.inactive = dict.fromkeys(settings.drivers, "")  # with what each is busy with
         if settings.scenario:
-            scenario = Outlet(self, "scenario")
+            scenario = StampedPublisher(self, "scenario")
             scenario.message.data = settings.scenario
             scenario.send()
         self.listen("run_status", self.on_status)
@@ -85,7 +96,7 @@ class SupervisorNode(Shell[SupervisorSettings]):
         if self.supervisor.phase == Phase.ACTIVATING:
             return [] if all(self.inactive.values()) else ["driver_active"]
         drivers = self.settings.drivers
-        return ["motor_states" if each in drivers else each for each in self.watch.unheard()]
+        return ["motor_states" if each in drivers else each for each in self.monitor.unheard()]
 
     def on_driver_active(self, message: Message) -> None:
         """The frame is the driver's name, and then what its device has yet to finish."""
@@ -107,49 +118,51 @@ class SupervisorNode(Shell[SupervisorSettings]):
         )
         if states and states.keys() <= self.owners.keys():
             self.states |= states
-            flaws = (self.watch.joint_flaw(name, *state) for name, state in states.items())
+            flaws = (self.monitor.joint_flaw(name, *state) for name, state in states.items())
             now = time.monotonic()
-            self.watch.note(self.owners[message.name[0]], now, max(flaws))
+            self.monitor.note(self.owners[message.name[0]], now, max(flaws))
             self.supervisor.check(now)
             for name, state in states.items():
                 self.supervisor.joint(now, name, *state)
             self.announce_change()
 
     def on_attitude(self, message: Message) -> None:
-        self.watch.attitude(time.monotonic(), messages.get_quaternion(message.quaternion))
+        self.monitor.attitude(time.monotonic(), messages.get_quaternion(message.quaternion))
         self.check()
 
     def on_sample(self, message: Message) -> None:
         stamp, rate = nanoseconds(message.header.stamp), message.angular_velocity
-        self.watch.rate(time.monotonic(), messages.get_vector(rate), (time.time_ns() - stamp) / 1e9)
+        self.monitor.rate(
+            time.monotonic(), messages.get_vector(rate), (time.time_ns() - stamp) / 1e9
+        )
         self.check()
         if len(self.states) == len(self.names):
             states = self.joint_states.message
             columns = zip(*(self.states[name] for name in self.names), strict=True)
             states.position, states.velocity = map(messages.numbers, columns)
             self.joint_states.send(stamp)
-            self.governor.joints = messages.get_joints(states, self.governor.joints)
+            self.limiter.joints = messages.get_joints(states, self.limiter.joints)
         if self.supervisor.phase == Phase.DISARMED:
             # Zeros. A law that reads them waits for them, so arming proves that it is connected.
             self.actuation.send(stamp)
         if not self.settings.commanded:
-            self.answer(stamp, idle_command(self.governor.joints))
+            self.update(stamp, idle_command(self.limiter.joints))
 
     def on_request(self, message: Message) -> None:
         stamp = nanoseconds(message.header.stamp)
-        if abs(time.time_ns() - stamp) <= self.watch.timeout * 1e9:
+        if abs(time.time_ns() - stamp) <= self.monitor.timeout * 1e9:
             try:
-                self.answer(stamp, messages.get_command(message, self.governor.joints))
+                self.update(stamp, messages.get_command(message, self.limiter.joints))
             except AttitudeError as error:
                 self.stop(str(error))
 
-    def answer(self, stamp: int, request: Command) -> None:
+    def update(self, stamp: int, request: Command) -> None:
         if command := self.supervisor.command(time.monotonic(), stamp, request):
             messages.put_command(self.command.message, command)
             self.command.send(stamp)
             if stamp >= self.supervisor.start:
                 self.actuation.message.applied = self.command.message
-                messages.put_vector(self.actuation.message.torque, self.governor.torque())
+                messages.put_vector(self.actuation.message.torque, self.limiter.torque())
                 self.actuation.send(stamp)
         self.announce_change()
 
@@ -171,7 +184,7 @@ class SupervisorNode(Shell[SupervisorSettings]):
         """Why arming would be refused."""
         if self.missing:
             return f"the node {self.missing[0]} has not appeared"
-        return self.watch.fault(time.monotonic())
+        return self.monitor.fault(time.monotonic())
 
     def arm(self) -> str:
         is_disarmed = self.supervisor.phase == Phase.DISARMED
@@ -201,7 +214,7 @@ class SupervisorNode(Shell[SupervisorSettings]):
         if self.announcer.has_news:
             self.announcer.announce(time.monotonic())
 
-    def chores(self) -> None:
+    def housekeeping(self) -> None:
         now, phase = time.monotonic(), self.supervisor.phase
         obstacle = self.await_arming(now) if phase == Phase.DISARMED else ""
         self.supervisor.check(now)
@@ -209,7 +222,7 @@ class SupervisorNode(Shell[SupervisorSettings]):
         if phase == Phase.SAFE and now > self.supervisor.since + self.settings.linger:
             self.exit_status = 1 if self.supervisor.reason else 0
 
-    def leave(self, reason: str) -> None:
+    def shutdown(self, reason: str) -> None:
         self.stop(reason)
         self.announcer.status.drain()
 

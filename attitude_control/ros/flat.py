@@ -6,7 +6,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from attitude_control.settings.fields import Range, Settings
-from attitude_control.settings.units import Kind
+from attitude_control.settings.units import Quantity
 
 EMPTY_SECTION = "{}"  # ROS parameters have no empty mapping
 DOT = "%2E"  # within a name that the user has chosen
@@ -54,5 +54,5 @@ def fields(settings: Settings, prefix: str = "") -> Iterator[tuple[str, FieldInf
 
 def constraints(field: FieldInfo) -> str:
     """The unit and the range of a setting, in words."""
-    units = [mark.si for mark in field.metadata if isinstance(mark, Kind) and mark.si]
+    units = [mark.si for mark in field.metadata if isinstance(mark, Quantity) and mark.si]
     return ", ".join([*units, *(str(mark) for mark in field.metadata if isinstance(mark, Range))])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from attitude_control.errors import AttitudeError
-from attitude_control.math.quaternion import IDENTITY, Quat, normalized, overlap
+from attitude_control.math.quaternion import IDENTITY, Quat, normalized, quat_dot
 from attitude_control.math.vector import ZERO, Vec3, vec
 from attitude_control.signals import Command, Joints, Observation, Readings, Reference, idle_command
 
@@ -159,7 +159,7 @@ def get_observation(time: float, latest: Mapping[str, Message], joints: Joints) 
 def get_attitude(message: Message) -> Quat:
     """From a Quaternion, of unit length; NaN if it is far from that."""
     attitude = get_quaternion(message)
-    square = overlap(attitude, attitude)
+    square = quat_dot(attitude, attitude)
     if not 0.5 < square < 2.0:
         return NO_SAMPLES.attitude
     # Left alone when it is of unit length, so that the graph repeats the loop to the last bit.

@@ -25,7 +25,7 @@ from attitude_control.ros.waiting import DEPTH, Waiter, answer_requests
 from attitude_control.settings.fields import Settings
 
 S = TypeVar("S", bound=Settings)
-CHORE_SECONDS = 0.1
+HOUSEKEEPING_SECONDS = 0.1
 RENEW_SECONDS = 4.0  # longer than discovery takes when it works
 
 
@@ -46,7 +46,7 @@ def quality(topic: str, reliable: bool = True) -> QoSProfile:
     )
 
 
-class Outlet:
+class StampedPublisher:
     """A publisher with one message, which is filled in and sent again and again."""
 
     def __init__(
@@ -59,7 +59,7 @@ class Outlet:
             header.frame_id = frame
         self._stamp = getattr(header, "stamp", None) or getattr(header, "clock", None)
         self.dispatch: Callable[[], None] = self.publish  # nodes that share a process replace it
-        if isinstance(node, Shell):
+        if isinstance(node, BaseNode):
             node.outlets.append(self)
 
     def send(self, stamp: int | None = None) -> None:
@@ -77,7 +77,7 @@ class Outlet:
         self.publisher.wait_for_all_acked(Duration(seconds=0.2))
 
 
-class Shell(Node, Generic[S]):
+class BaseNode(Node, Generic[S]):
     """A node that waits on its subscriptions directly, and serves the rest between messages."""
 
     name: ClassVar[str]
@@ -88,10 +88,10 @@ class Shell(Node, Generic[S]):
         self.settings = self.complete(parameters.validated(self.model, parameters.take_given(self)))
         parameters.declare(self, self.settings, self.is_tunable, self.retune)
         self.exit_status: int | None = None
-        self.alarm = float("inf")  # when `ring` is due, on the monotonic clock
-        self.chores_due = 0.0
+        self.deadline = float("inf")  # when `on_deadline` is due, on the monotonic clock
+        self.housekeeping_due = 0.0
         self.inlets: dict[str, Any] = {}
-        self.outlets: list[Outlet] = []
+        self.outlets: list[StampedPublisher] = []
         self.urgent: list[Any] = []  # services that cannot wait for the chores
         self._waiter, self._surveyed = Waiter(self), 0
         self._renewal_due = 0.0
@@ -108,17 +108,17 @@ class Shell(Node, Generic[S]):
     def retune(self, settings: S) -> None:
         """Take new values of tunable parameters, or raise `InputError`."""
 
-    def ring(self) -> None:
-        """Called once when `alarm` has come."""
+    def on_deadline(self) -> None:
+        """Called once when `deadline` has come."""
 
-    def chores(self) -> None:
+    def housekeeping(self) -> None:
         """Called ten times a second."""
 
     def unheard(self) -> Iterable[str]:
         """The topics whose first message the node needs, and is still waiting for."""
         return ()
 
-    def leave(self, reason: str) -> None:
+    def shutdown(self, reason: str) -> None:
         """Called once at the end, with the reason if the node was stopped from outside."""
 
     def listen(
@@ -173,19 +173,19 @@ class Shell(Node, Generic[S]):
     @property
     def due(self) -> float:
         """When `attend` next has work, on the monotonic clock."""
-        return min(self.alarm, self.chores_due)
+        return min(self.deadline, self.housekeeping_due)
 
     def attend(self) -> None:
         """Do what the clock asks for."""
         now = time.monotonic()
-        if now >= self.alarm:
-            self.alarm = float("inf")
-            self.ring()
-        if now >= self.chores_due:
-            self.chores_due = now + CHORE_SECONDS
+        if now >= self.deadline:
+            self.deadline = float("inf")
+            self.on_deadline()
+        if now >= self.housekeeping_due:
+            self.housekeeping_due = now + HOUSEKEEPING_SECONDS
             for service in self.services:
                 answer_requests(service)
-            self.chores()
+            self.housekeeping()
             self._match_reliability()
             self._renew_silent(now)
 
@@ -215,9 +215,9 @@ def run_process(name: str, make: Callable[[], Any]) -> None:
         try:
             node.serve(stopped)
         except Exception as error:  # whatever it is, the motors must stop and the run must end
-            node.leave(f"{name}: {error}")
+            node.shutdown(f"{name}: {error}")
             raise
-        node.leave(stopped())
+        node.shutdown(stopped())
         node.destroy_node()
     except AttitudeError as error:
         print(f"{name}: {error}", file=sys.stderr)

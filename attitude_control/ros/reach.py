@@ -31,7 +31,7 @@ def middleware_in_use() -> str:
 
 
 def beyond_localhost(middleware: str) -> str:
-    """Why discovery may go beyond this machine, and the mend. Nothing if it does not."""
+    """Why discovery may go beyond this machine, and the fix. Nothing if it does not."""
     name = distribution()
     if name in TOO_OLD:
         return f"ROS 2 {name.title()} is not supported. Use Jazzy or Kilted"

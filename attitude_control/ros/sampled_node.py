@@ -12,7 +12,7 @@ from attitude_control.gnc.component import carry_over, signals_of
 from attitude_control.models.orbit.renewal import TableRenewal
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.ros.messages import Message, nanoseconds, numbers
-from attitude_control.ros.node import Outlet, Shell
+from attitude_control.ros.node import BaseNode, StampedPublisher
 from attitude_control.ros.timing import Observing, Timing
 from attitude_control.ros.topics import BODY_FRAME, SENSOR_TOPICS, SOURCES
 from attitude_control.signals import Channel
@@ -23,7 +23,7 @@ UNAWAITED = ("attitude", "imu/mag", "sun")  # on a testbed, where each comes at 
 GRACE = 0.5  # of a period: how long, in real time, the slower inputs are waited for
 
 
-class Stage(Shell[S]):
+class SampledNode(BaseNode[S]):
     """The first input sets the pace.
 
     In lockstep the stage waits until all inputs have its stamp. In real time it waits for part of
@@ -36,12 +36,12 @@ class Stage(Shell[S]):
         super().__init__()
         self.latest: dict[str, Message] = {}
         self.kernel = self.build(self.settings)
-        self.is_mute = False  # `answer` sets it when there is nothing to send
+        self.is_mute = False  # `update` sets it when there is nothing to send
         self._stamps: dict[str, int] = {}
         self._renewal = TableRenewal(getattr(self.settings, "orbit", None))
         self._inputs: list[str] = []
-        self._outlets: list[Outlet] = []
-        self._signals: Outlet | None = None
+        self._outlets: list[StampedPublisher] = []
+        self._signals: StampedPublisher | None = None
         self._answered: int | None = None
         self._start: float = math.inf if self.settings.testbed else 0  # the stamp of t = 0
         self._has_begun = not self.settings.testbed
@@ -73,7 +73,7 @@ class Stage(Shell[S]):
         """A fresh kernel."""
         raise NotImplementedError
 
-    def answer(self, time: float) -> None:
+    def update(self, time: float) -> None:
         """Fill in the outputs' messages from `latest`."""
         raise NotImplementedError
 
@@ -92,7 +92,7 @@ class Stage(Shell[S]):
 
     def output(self, topic: str, frame: str = BODY_FRAME) -> Message:
         """Advertise an output, and give the message to fill in."""
-        self._outlets.append(Outlet(self, topic, frame))
+        self._outlets.append(StampedPublisher(self, topic, frame))
         return self._outlets[-1].message
 
     def publish_signals(self, topic: str, channels: Iterable[Channel]) -> None:
@@ -118,7 +118,7 @@ class Stage(Shell[S]):
         elif self._is_complete():
             self._respond()
         elif pacing and self.settings.realtime:
-            self.alarm = min(self.alarm, time.monotonic() + GRACE * self.settings.wall_period)
+            self.deadline = min(self.deadline, time.monotonic() + GRACE * self.settings.wall_period)
 
     def _is_complete(self) -> bool:
         stamp = self._stamps.get(self._inputs[0])
@@ -134,20 +134,20 @@ class Stage(Shell[S]):
             return self._answered is None or heard >= self._answered
         return heard >= stamp if self.settings.realtime else heard == stamp
 
-    def ring(self) -> None:
+    def on_deadline(self) -> None:
         """The grace is over: answer with what there is, once everything has been heard from."""
         if all(topic in self.latest or self.can_do_without(topic) for topic in self._inputs):
             self._respond()
 
     def _respond(self) -> None:
-        self.alarm, self._answered = float("inf"), self._stamps[self._inputs[0]]
+        self.deadline, self._answered = float("inf"), self._stamps[self._inputs[0]]
         if not self._has_begun and self._answered >= self._start:
             self._has_begun = True
             self.begin()
         now = self.time_at(self._answered)
         self.kernel = self._renewal.covering(self.kernel, now)
         with np.errstate(all="ignore"):
-            self.answer(now)
+            self.update(now)
         if self._signals:
             self._signals.message.values = numbers(signals_of(self.kernel))
         self._send()

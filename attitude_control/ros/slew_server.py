@@ -10,13 +10,13 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.task import Future
 
-from attitude_control.gnc.guidance.base import Guide
-from attitude_control.gnc.guidance.slew.command import Order
+from attitude_control.gnc.guidance.base import GuidanceLaw
+from attitude_control.gnc.guidance.slew.command import SlewCommand
 from attitude_control.gnc.guidance.slew.planner import Planner, guarded_planner
 from attitude_control.gnc.guidance.trajectory import holding
 from attitude_control.math.quaternion import Quat
 from attitude_control.ros.messages import Message, get_attitude
-from attitude_control.ros.node import Shell
+from attitude_control.ros.node import BaseNode
 from attitude_stack.action import Slew
 
 PASSES = 4  # of the executor at a time, each of which does one thing
@@ -25,17 +25,17 @@ BUSY_SECONDS = 2.0  # for which it is run after a request or a result
 
 class _Goal(NamedTuple):
     handle: Any
-    order: Order
+    order: SlewCommand
     ended: Any  # a future of the result
 
 
-class Orders:
+class SlewServer:
     """The newest order wins, and holds for the rest of the run."""
 
-    def __init__(self, node: Shell[Any]) -> None:
+    def __init__(self, node: BaseNode[Any]) -> None:
         self._node = node
-        self._guide: Guide | None = None
-        self._vetted: Order  # the last that was accepted
+        self._guide: GuidanceLaw | None = None
+        self._accepted: SlewCommand  # the last that was accepted
         self._goal: _Goal | None = None
         self._measured: Quat | None = None
         self._is_listening = self._is_estimated = False
@@ -45,7 +45,7 @@ class Orders:
             node,
             Slew,
             "slew",
-            goal_callback=self._vet,
+            goal_callback=self._validate,
             handle_accepted_callback=self._begin,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
             execute_callback=lambda _: Slew.Result(),
@@ -56,7 +56,7 @@ class Orders:
         sizes = n.num_subscriptions, n.num_guard_conditions, n.num_timers, n.num_clients
         self._waiting = rclpy_implementation.WaitSet(*sizes, n.num_services, 0, node.context.handle)
 
-    def guide(self, seconds: float) -> Guide | None:
+    def guide(self, seconds: float) -> GuidanceLaw | None:
         """What has been ordered as of a sample, if anything."""
         self._seconds = seconds
         if self._goal and self._measured and not self._goal.order.has_arrived:
@@ -79,7 +79,7 @@ class Orders:
             self._abort()
             self._spin(10 * PASSES)
 
-    def _judge(self, handle: Any, order: Order) -> None:
+    def _judge(self, handle: Any, order: SlewCommand) -> None:
         if handle.is_cancel_requested:
             if order.guide and self._measured:
                 self._guide = holding(self._measured)
@@ -121,9 +121,9 @@ class Orders:
         else:
             self._node.get_logger().warning("target is ignored: give a quaternion of unit length")
 
-    def _vet(self, request: Message) -> Any:
+    def _validate(self, request: Message) -> Any:
         try:
-            self._vetted = self._order(request)
+            self._accepted = self._order(request)
         except ValueError as error:
             self._node.get_logger().warning(f"the slew is rejected: {error}")
             return GoalResponse.REJECT
@@ -131,7 +131,7 @@ class Orders:
 
     def _begin(self, handle: Any) -> None:
         self._abort()
-        self._goal = goal = _Goal(handle, self._vetted, Future())
+        self._goal = goal = _Goal(handle, self._accepted, Future())
 
         async def result(_: Any) -> Message:
             return await goal.ended
@@ -154,6 +154,6 @@ class Orders:
     def _guarded(self) -> Planner | None:
         return guarded_planner(self._node.settings.guide, self._node.settings.orbit, self._seconds)
 
-    def _order(self, goal: Message) -> Order:
+    def _order(self, goal: Message) -> SlewCommand:
         limits = goal.max_rate, goal.max_acceleration, goal.tolerance
-        return Order(get_attitude(goal.attitude), *limits, self._guarded())
+        return SlewCommand(get_attitude(goal.attitude), *limits, self._guarded())

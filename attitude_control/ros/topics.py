@@ -46,7 +46,7 @@ SOURCES = {
 SENSOR_TOPICS = ("imu/data", "attitude", "imu/mag", "sun")  # for which `estimate` can stand
 
 # The beginnings of the names of nodes that subscribe only to watch.
-ONLOOKERS = ("_ros2cli", "rosbag2_recorder", "rqt", "rviz", "foxglove", "plotjuggler")
+MONITORS = ("_ros2cli", "rosbag2_recorder", "rqt", "rviz", "foxglove", "plotjuggler")
 
 BODY_FRAME = "base_link"
 INERTIAL_FRAME = "world"

@@ -18,7 +18,7 @@ ANGLE_TOLERANCE = 0.5 * DEG
 GIMBAL_MARGIN = 0.8  # of the rate that stops the run: a servo overshoots
 
 
-class Governor:
+class CommandLimiter:
     """Keeps the measured `joints`, and in `applied` the command that was last let through."""
 
     def __init__(self, vehicle: Vehicle, limits: Mapping[str, Joint]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal
 
 from attitude_control.drivers.base import Joint, usual_timeout
-from attitude_control.math.quaternion import Quat, overlap
+from attitude_control.math.quaternion import Quat, quat_dot
 from attitude_control.math.vector import Vec3
 from attitude_control.settings.fields import ANY_CASE, POSITIVE, Settings, setting
 from attitude_control.settings.units import ANGLE, DEG, RATE, SPEED, TIME
@@ -38,7 +38,7 @@ class Safety(Settings):
     )
 
 
-class Watch:
+class SafetyMonitor:
     """Is told of every input with the time, in seconds on any steady clock."""
 
     def __init__(
@@ -74,13 +74,13 @@ class Watch:
         elif size > limit:
             flaw = f"the body turns at {RATE.show(size)}, past the limit of {RATE.show(limit)}"
         elif abs(age) > self.timeout:
-            mend = "the computer is overloaded, or the IMU's clock differs (see `sensors.restamp`)"
-            flaw = f"{RATE_TOPIC} is stamped {age:.3g} s ago: {mend}"
+            hint = "the computer is overloaded, or the IMU's clock differs (see `sensors.restamp`)"
+            flaw = f"{RATE_TOPIC} is stamped {age:.3g} s ago: {hint}"
         self.note(RATE_TOPIC, now, flaw)
 
     def attitude(self, now: float, attitude: Quat) -> None:
         """A measured attitude."""
-        square, limit, flaw = overlap(attitude, attitude), self.safety.max_tilt, ""
+        square, limit, flaw = quat_dot(attitude, attitude), self.safety.max_tilt, ""
         if not 0.5 < square < 2.0:
             flaw = f"{ATTITUDE_TOPIC} is not {'a rotation' if square < math.inf else 'finite'}"
         elif limit:
@@ -128,7 +128,7 @@ class Watch:
         """The sources that have sent nothing yet."""
         return [source for source, at in self.heard_at.items() if at == -math.inf]
 
-    def doubt(self) -> str:
+    def warning(self) -> str:
         """What does not stop the run, but spoils it."""
         if self.interval > SLOWEST * self.period:
             return "the IMU is slower than the scenario's period: raise its rate, or the period"

@@ -149,12 +149,12 @@ class Following:
 
     def _describe(self, first: Mark, last: Mark) -> str:
         show, what = (SPEED.show, "speed") if self.wheel else (ANGLE.show, "angle")
-        mend = "; if its bearing is stiff, raise its `max_friction`" if self.wheel else ""
+        hint = "; if its bearing is stiff, raise its `max_friction`" if self.wheel else ""
         return (
             f"{self.name} does not follow its command: in {last.time - first.time:.2g} s its "
             f"{what} changed by {show(last.measured - first.measured)}, and should have by "
             f"{show(last.commanded - first.commanded)}. Check its power, its coupling and "
-            f"its controller{mend}"
+            f"its controller{hint}"
         )
 
 

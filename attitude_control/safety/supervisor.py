@@ -6,8 +6,8 @@ from enum import IntEnum
 import numpy as np
 
 from attitude_control.drivers.group import LONGEST_STEP
-from attitude_control.safety.limiter import Governor
-from attitude_control.safety.monitor import REQUEST_TOPIC, Watch
+from attitude_control.safety.limiter import CommandLimiter
+from attitude_control.safety.monitor import REQUEST_TOPIC, SafetyMonitor
 from attitude_control.safety.motion import Following, Stillness
 from attitude_control.signals import Command, idle_command
 
@@ -31,17 +31,20 @@ class Supervisor:
     """Decides what the motors get. `now` is in seconds on a steady clock, a stamp in ns."""
 
     def __init__(
-        self, watch: Watch, governor: Governor, duration: float, prepare: bool = True
+        self, monitor: SafetyMonitor, limiter: CommandLimiter, duration: float, prepare: bool = True
     ) -> None:
-        self.watch, self.governor, self.duration = watch, governor, duration
+        self.monitor, self.limiter, self.duration = monitor, limiter, duration
         self.phase, self.since = Phase.DISARMED, 0.0
         self.reason = ""  # for the safe state; empty if the run came to its end
         self.start: float = math.inf  # the stamp of t = 0
         self.prepare = prepare  # whether the joints first go to their initial state
-        joints, window = watch.joints.items(), max(FOLLOW_SECONDS, FOLLOW_PERIODS * watch.period)
-        self.stillness = {name: Stillness(name, own, watch.timeout) for name, own in joints}
+        joints, window = (
+            monitor.joints.items(),
+            max(FOLLOW_SECONDS, FOLLOW_PERIODS * monitor.period),
+        )
+        self.stillness = {name: Stillness(name, own, monitor.timeout) for name, own in joints}
         self.following = {
-            name: Following(name, own, governor.cluster, window) for name, own in joints
+            name: Following(name, own, limiter.cluster, window) for name, own in joints
         }
         self.commanded_at = math.inf
         self.has_moved_unarmed = False
@@ -68,7 +71,7 @@ class Supervisor:
         if self.phase == Phase.SAFE:
             return f"the safe state is latched ({self.reason or 'the run is over'}): start again"
         if self.phase == Phase.DISARMED:
-            if fault := self.watch.fault(now):
+            if fault := self.monitor.fault(now):
                 return fault
             self._enter(Phase.ACTIVATING, now)
         return ""
@@ -82,7 +85,7 @@ class Supervisor:
         """Take a joint's state, and stop if it is not moving as it was told to."""
         if not math.isfinite(angle + speed):
             return
-        state = now, angle, speed, self.watch.peak_rate
+        state = now, angle, speed, self.monitor.peak_rate
         if not self.is_armed:
             if (motion := self.stillness[name].check(*state)) and not self.has_moved_unarmed:
                 self.has_moved_unarmed = True
@@ -90,7 +93,7 @@ class Supervisor:
                 self.reason = f"{self.reason}; and {motion}" if self.reason else motion
         elif self.phase != Phase.ACTIVATING:
             miss = self.following[name].check(*state, flying=self.phase == Phase.RUNNING)
-            if miss and self.watch.safety.following == "stop":
+            if miss and self.monitor.safety.following == "stop":
                 self.stop(now, miss)
             elif miss:
                 self.warnings.setdefault(name, miss)
@@ -99,36 +102,36 @@ class Supervisor:
         """Stop if anything is wrong. Before arming, a fault only stands in the way of that."""
         if self.phase == Phase.DISARMED:
             return
-        allowed = self.watch.safety.spin_up
-        if fault := self.watch.fault(now):
+        allowed = self.monitor.safety.spin_up
+        if fault := self.monitor.fault(now):
             self.stop(now, fault)
         elif self.phase == Phase.ACTIVATING and now - self.since > ACTIVATION_SECONDS:
             self.stop(now, "a driver did not become active")
         elif self.phase == Phase.PREPARING and now - self.since > allowed:
-            late = self.governor.straggler()
+            late = self.limiter.straggler()
             self.stop(now, f"{late} did not reach its initial state within {allowed:g} s")
 
     def command(self, now: float, stamp: int, request: Command) -> Command | None:
         """What to send in answer to the laws' request; nothing while motion is forbidden."""
         flying = stamp >= self.start
         sound = not flying or math.isfinite(np.concatenate(request).sum())
-        self.watch.note(REQUEST_TOPIC, now, "" if sound else "the command is not finite")
+        self.monitor.note(REQUEST_TOPIC, now, "" if sound else "the command is not finite")
         self.check(now)
         if not self.is_armed:
             return None
-        governor = self.governor
-        held = min(max(now - self.commanded_at, 0.0), LONGEST_STEP * governor.period)
+        limiter = self.limiter
+        held = min(max(now - self.commanded_at, 0.0), LONGEST_STEP * limiter.period)
         self.commanded_at = now
         for joint in self.following.values():
-            joint.command(governor.applied, held)
-        if self.phase == Phase.PREPARING and not (self.prepare and governor.straggler()):
-            self.start = stamp + math.ceil(NOTICE / governor.period) * round(governor.period * 1e9)
+            joint.command(limiter.applied, held)
+        if self.phase == Phase.PREPARING and not (self.prepare and limiter.straggler()):
+            self.start = stamp + math.ceil(NOTICE / limiter.period) * round(limiter.period * 1e9)
             self._enter(Phase.RUNNING, now)
         if self.phase == Phase.ACTIVATING or not (flying or self.prepare):
-            request = idle_command(governor.joints)
+            request = idle_command(limiter.joints)
         elif not flying:
-            request = governor.approach()
-        governor.limit(request)
-        if (stamp - self.start) / 1e9 > self.duration - governor.period / 2:
+            request = limiter.approach()
+        limiter.limit(request)
+        if (stamp - self.start) / 1e9 > self.duration - limiter.period / 2:
             self.stop(now, "")
-        return governor.applied
+        return limiter.applied

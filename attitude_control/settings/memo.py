@@ -8,7 +8,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 MOST_KEPT = 64
 
 
-def remembered(function: F) -> F:
+def cache_by_identity(function: F) -> F:
     """Give the earlier result for the very same arguments. Callers must not change that result.
 
     Unlike `cached_property` this is not carried over by `model_copy`, and unlike `functools.cache`

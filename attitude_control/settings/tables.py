@@ -11,9 +11,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from attitude_control.errors import InputError, under
+from attitude_control.errors import InputError, error_path
 from attitude_control.settings.text import MOST_DATA_BYTES, read_ends, read_text
-from attitude_control.settings.units import ANGLE, TIME, Kind
+from attitude_control.settings.units import ANGLE, TIME, Quantity
 
 _HEADING = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?", re.DOTALL)
 _STARTS_NUMBER = re.compile(r"[-+−–]?[.,]?\d")
@@ -76,7 +76,9 @@ class Table:
         """Whether a column has one of these headings."""
         return any(name in names for name, _ in self.headings)
 
-    def column(self, names: Sequence[str], kind: Kind, position: int | None = None) -> list[float]:
+    def column(
+        self, names: Sequence[str], kind: Quantity, position: int | None = None
+    ) -> list[float]:
         """The column with one of these headings, in SI; in a file with none, that at `position`."""
         found = [(i, unit) for i, (name, unit) in enumerate(self.headings) if name in names]
         if not self.headings and position is not None:
@@ -154,7 +156,7 @@ def in_place_of_file(given: Any, keys: Sequence[str], read: Callable[[Path], Seq
     """Settings with these keys read from their `file`, so that a bag holds the values."""
     if not isinstance(given, dict) or given.get("file") is None:
         return given
-    with under("file"):
+    with error_path("file"):
         if any(given.get(key) is not None for key in keys):
             raise ValueError(f"give either `file` or `{'` and `'.join(keys)}`")
         values = read(Path(str(given["file"])))

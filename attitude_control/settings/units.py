@@ -39,7 +39,7 @@ def _spelling(unit: str) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class Quantity:
     """A kind of quantity. As an annotation on a setting, it converts the value to SI."""
 
     name: str
@@ -109,8 +109,8 @@ class Kind:
             if written == known or (written.lower() == known.lower() and known[:1] not in "mM"):
                 return size
         units = ", ".join(filter(None, [self.si, *self.others]))
-        mend = f"use {units}" if units else "leave the unit out"
-        raise ValueError(f"{unit!r:.40} is not a unit for {self.name}: {mend}")
+        hint = f"use {units}" if units else "leave the unit out"
+        raise ValueError(f"{unit!r:.40} is not a unit for {self.name}: {hint}")
 
     def _write(self, value: Any) -> Any:
         """The value in a form that `read` turns back into exactly the same."""
@@ -143,20 +143,22 @@ def split_items(text: str) -> list[str]:
 
 _RATES = {"deg/s": DEG, "rpm": RPM, "deg/min": DEG / 60, "deg/h": DEG / 3600, "mrad/s": 1e-3}
 
-NUMBER = Kind("a number", "", {"%": 0.01, "ppm": 1e-6})
-TIME = Kind("a time", "s", {"ms": 1e-3, "us": 1e-6, "min": 60, "h": 3600, "d": 86400})
-PER_TIME = Kind("a rate per second", "1/s", {"/s": 1})
-ANGLE = Kind(
+NUMBER = Quantity("a number", "", {"%": 0.01, "ppm": 1e-6})
+TIME = Quantity("a time", "s", {"ms": 1e-3, "us": 1e-6, "min": 60, "h": 3600, "d": 86400})
+PER_TIME = Quantity("a rate per second", "1/s", {"/s": 1})
+ANGLE = Quantity(
     "an angle",
     "rad",
     {"deg": DEG, "arcmin": DEG / 60, "arcsec": DEG / 3600, "mrad": 1e-3, "urad": 1e-6},
     "deg",
 )
-RATE = Kind("an angular rate", "rad/s", _RATES, "deg/s")
-SPEED = Kind("a wheel speed", "rad/s", {**_RATES, "rev/s": math.tau}, "rpm")
-FREQUENCY = Kind("a frequency", "rad/s", {"Hz": math.tau, "deg/s": DEG, "rpm": RPM})
-ACCELERATION = Kind("an angular acceleration", "rad/s²", {"deg/s²": DEG, "rpm/s": RPM}, "deg/s²")
-ANGLE_WALK = Kind(
+RATE = Quantity("an angular rate", "rad/s", _RATES, "deg/s")
+SPEED = Quantity("a wheel speed", "rad/s", {**_RATES, "rev/s": math.tau}, "rpm")
+FREQUENCY = Quantity("a frequency", "rad/s", {"Hz": math.tau, "deg/s": DEG, "rpm": RPM})
+ACCELERATION = Quantity(
+    "an angular acceleration", "rad/s²", {"deg/s²": DEG, "rpm/s": RPM}, "deg/s²"
+)
+ANGLE_WALK = Quantity(
     "an angle random walk",
     "rad/√s",
     {
@@ -174,20 +176,22 @@ ANGLE_WALK = Kind(
     },
     "deg/√h",
 )
-RATE_WALK = Kind("a rate random walk", "rad/s/√s", {"deg/s/√s": DEG, "deg/h/√h": DEG / 3600 / 60})
-INERTIA = Kind("an inertia", "kg m²", {"g cm²": 1e-7, "g m²": 1e-3, "kg cm²": 1e-4})
-TORQUE = Kind("a torque", "N m", {"mN m": 1e-3, "uN m": 1e-6, "kN m": 1e3})
-MOMENTUM = Kind("an angular momentum", "N m s", {"mN m s": 1e-3})
-STIFFNESS = Kind("a torque per angle", "N m/rad", {"N m": 1, "N m/deg": 1 / DEG})
-DAMPING = Kind("a torque per rate", "N m s/rad", {"N m s": 1, "N m s/deg": 1 / DEG})
-POWER = Kind("a power", "W", {"kW": 1e3, "mW": 1e-3})
-ENERGY = Kind("an energy", "J", {"kJ": 1e3, "MJ": 1e6, "Wh": 3600, "kWh": 3.6e6}, "Wh")
-LENGTH = Kind("a length", "m", {"km": 1e3, "cm": 1e-2, "mm": 1e-3}, "km")
-DIPOLE = Kind("a magnetic dipole", "A m²", {"mA m²": 1e-3})
-FIELD = Kind("a magnetic field", "T", {"mT": 1e-3, "uT": 1e-6, "nT": 1e-9}, "uT")
-SIZE = Kind("a length", "m", {"cm": 1e-2, "mm": 1e-3, "um": 1e-6})
-AREA = Kind("an area", "m²", {"cm²": 1e-4})
-FORCE = Kind("a force", "N", {"mN": 1e-3, "uN": 1e-6, "kN": 1e3})
-MASS = Kind("a mass", "kg", {"g": 1e-3})
-DENSITY = Kind("a density", "kg/m³")
-STATIC_IMBALANCE = Kind("a static imbalance", "kg m", {"g cm": 1e-5, "g mm": 1e-6})
+RATE_WALK = Quantity(
+    "a rate random walk", "rad/s/√s", {"deg/s/√s": DEG, "deg/h/√h": DEG / 3600 / 60}
+)
+INERTIA = Quantity("an inertia", "kg m²", {"g cm²": 1e-7, "g m²": 1e-3, "kg cm²": 1e-4})
+TORQUE = Quantity("a torque", "N m", {"mN m": 1e-3, "uN m": 1e-6, "kN m": 1e3})
+MOMENTUM = Quantity("an angular momentum", "N m s", {"mN m s": 1e-3})
+STIFFNESS = Quantity("a torque per angle", "N m/rad", {"N m": 1, "N m/deg": 1 / DEG})
+DAMPING = Quantity("a torque per rate", "N m s/rad", {"N m s": 1, "N m s/deg": 1 / DEG})
+POWER = Quantity("a power", "W", {"kW": 1e3, "mW": 1e-3})
+ENERGY = Quantity("an energy", "J", {"kJ": 1e3, "MJ": 1e6, "Wh": 3600, "kWh": 3.6e6}, "Wh")
+LENGTH = Quantity("a length", "m", {"km": 1e3, "cm": 1e-2, "mm": 1e-3}, "km")
+DIPOLE = Quantity("a magnetic dipole", "A m²", {"mA m²": 1e-3})
+FIELD = Quantity("a magnetic field", "T", {"mT": 1e-3, "uT": 1e-6, "nT": 1e-9}, "uT")
+SIZE = Quantity("a length", "m", {"cm": 1e-2, "mm": 1e-3, "um": 1e-6})
+AREA = Quantity("an area", "m²", {"cm²": 1e-4})
+FORCE = Quantity("a force", "N", {"mN": 1e-3, "uN": 1e-6, "kN": 1e3})
+MASS = Quantity("a mass", "kg", {"g": 1e-3})
+DENSITY = Quantity("a density", "kg/m³")
+STATIC_IMBALANCE = Quantity("a static imbalance", "kg m", {"g cm": 1e-5, "g mm": 1e-6})

@@ -52,5 +52,5 @@ def _cannot_load(error: Exception) -> str:
     place = traceback.extract_tb(error.__traceback__)[-1]
     return (
         f"{place.filename}:{place.lineno}: an import failed: {type(error).__name__}: {error}\n"
-        "Run `attitude doctor` to see which library is missing or broken, and how to mend it."
+        "Run `attitude doctor` to see which library is missing or broken, and how to fix it."
     )

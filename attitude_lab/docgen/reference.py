@@ -11,7 +11,7 @@ from attitude_control.ros.flat import constraints
 from attitude_control.settings import units
 from attitude_control.settings.attitude import Attitude, QuaternionParts
 from attitude_control.settings.fields import Settings
-from attitude_lab.docgen.shapes import Shape, shape_of, summary_of
+from attitude_lab.docgen.shapes import FieldShape, shape_of, summary_of
 from attitude_lab.reproduce.table import table_line
 from attitude_lab.scenario.model import LEADING_KEYS, Scenario
 
@@ -67,7 +67,7 @@ def _table(model: type[Settings], titles: Titles) -> Iterator[str]:
     yield from rows or ["It has no settings."]
 
 
-def _holds(field: FieldInfo, shape: Shape, titles: Titles) -> str:
+def _holds(field: FieldInfo, shape: FieldShape, titles: Titles) -> str:
     def link(text: str, model: type[Settings]) -> str:
         anchor = re.sub(r"[^\w -]", "", titles[model].lower()).replace(" ", "-")
         return f"[{text}](#{anchor})"
@@ -104,5 +104,5 @@ def _default(field: FieldInfo) -> str:
 def _units() -> Iterator[str]:
     yield from (table_line("kind", "a bare number", "also"), table_line(*["---"] * 3))
     for kind in vars(units).values():
-        if isinstance(kind, units.Kind):
+        if isinstance(kind, units.Quantity):
             yield table_line(kind.name, kind.si, ", ".join(kind.others))

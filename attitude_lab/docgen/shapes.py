@@ -9,33 +9,33 @@ from pydantic.fields import FieldInfo
 
 from attitude_control.gnc.component import Registry
 from attitude_control.settings.fields import Settings
-from attitude_control.settings.units import Kind
+from attitude_control.settings.units import Quantity
 
 
-class Shape(NamedTuple):
+class FieldShape(NamedTuple):
     """At most one of `section`, `components` and `words` is set."""
 
     section: type[Settings] | None
     named: bool  # the sections stand under names of the user's choice
     components: dict[str, type[Settings]]
     words: tuple[str, ...]
-    kind: Kind | None
+    kind: Quantity | None
     options: tuple[Any, ...]  # the Python types
 
 
-def shape_of(field: FieldInfo) -> Shape:
+def shape_of(field: FieldInfo) -> FieldShape:
     """Read a declaration."""
     options = tuple(_options(field.annotation))
     named = [get_args(each)[1] for each in options if get_origin(each) is dict]
     marks = [*field.metadata, *(mark for each in named for mark in get_args(each))]
     registry = next((mark for mark in marks if isinstance(mark, Registry)), None)
     sections = [each for each in named or options if _is_section(each) and not registry]
-    return Shape(
+    return FieldShape(
         next(iter(sections), None),
         bool(named),
         registry.types if registry else {},
         tuple(word for each in options if get_origin(each) is Literal for word in get_args(each)),
-        next((mark for mark in field.metadata if isinstance(mark, Kind)), None),
+        next((mark for mark in field.metadata if isinstance(mark, Quantity)), None),
         options,
     )
 

@@ -4,14 +4,14 @@ from typing import Any
 
 from attitude_control.gnc.controllers.external import External
 from attitude_control.gnc.power.external import ExternalPower
-from attitude_control.gnc.steering.ipacs.law import Status
+from attitude_control.gnc.steering.ipacs.law import IpacsStatus
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_lab.graph.specification import NodeSpec, Options
 from attitude_lab.graph.testbed import testbed_nodes
 from attitude_lab.scenario.model import Scenario
 from plant_sim.world import World
 
-SENSOR_TOPICS = {
+TOPIC_OF_SENSOR = {
     "gyro": "imu/data",
     "star_tracker": "attitude",
     "magnetometer": "imu/mag",
@@ -21,15 +21,15 @@ SENSOR_TOPICS = {
 
 def describe(scenario: Scenario, options: Options) -> list[NodeSpec]:
     """The processes. The first, the plant's or the supervisor's, ends the run."""
-    onlookers = [
-        NodeSpec(f"attitude_lab.nodes.{name}", {}, is_onlooker=True) for name in options.onlookers
+    monitors = [
+        NodeSpec(f"attitude_lab.nodes.{name}", {}, is_monitor=True) for name in options.monitors
     ]
-    return [*_run(scenario, options), *onlookers]
+    return [*_run(scenario, options), *monitors]
 
 
 def _run(scenario: Scenario, options: Options) -> list[NodeSpec]:
     timing: dict[str, Any] = {"period": scenario.period, "realtime": bool(options.realtime)}
-    if options.realtime or options.onlookers:  # at full speed there would be nothing to watch
+    if options.realtime or options.monitors:  # at full speed there would be nothing to watch
         timing["speed"] = options.realtime or 1.0
     if options.hardware:
         timing |= {"realtime": True, "testbed": True}
@@ -79,7 +79,7 @@ def _sensors(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:
         faults = {name: each for name, each in world["faults"].items() if each.get("sensor") == key}
         own = {"seed": scenario.seed, "sensors": {key: world["sensors"].get(key, {})}}
         settings = timing | own | {"faults": faults}
-        nodes.append(NodeSpec(f"plant_sim.nodes.{key}", settings, (SENSOR_TOPICS[key],)))
+        nodes.append(NodeSpec(f"plant_sim.nodes.{key}", settings, (TOPIC_OF_SENSOR[key],)))
     return nodes
 
 
@@ -89,7 +89,7 @@ def _flight_software(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpe
     # In real time a simulated sensor is silent between its samples, and cannot set the pace.
     gappy = scenario.has_gaps and timing["realtime"] and "testbed" not in timing
     paced = {"pace": "truth" if gappy else "imu/data"}
-    sensed = {"sensed": [SENSOR_TOPICS[key] for key in scenario.sensor_keys[2:]]}
+    sensed = {"sensed": [TOPIC_OF_SENSOR[key] for key in scenario.sensor_keys[2:]]}
     observing = known | sensed | {"estimated": scenario.observer is not None}
 
     def add(
@@ -117,7 +117,7 @@ def _flight_software(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpe
         answer = "actuator_command" if control.direct else "torque_command"
         add("controller", settings, answer, control.channels)
     if (steering := scenario.steering_program) and stores:
-        mixed = ("steering/signals",) if len(steering.channels) > len(Status._fields) else ()
+        mixed = ("steering/signals",) if len(steering.channels) > len(IpacsStatus._fields) else ()
         answers = ("actuator_command", "power/status", *mixed)
         nodes.append(NodeSpec("attitude_control.nodes.ipacs", observing | steered, answers))
     elif steering:

@@ -25,8 +25,8 @@ def require_programs(windows: Collection[str]) -> None:
     for window in windows:
         if missing := [p for p in PROGRAMS[window] if p not in get_packages_with_prefixes()]:
             names = " ".join(f"ros-$ROS_DISTRO-{name.replace('_', '-')}" for name in missing)
-            mend = f"apt install {names}, or use `attitude run --view`"
-            raise InputError(f"{window}: {', '.join(missing)} not found: {mend}")
+            hint = f"apt install {names}, or use `attitude run --view`"
+            raise InputError(f"{window}: {', '.join(missing)} not found: {hint}")
 
 
 def window_actions(windows: Collection[str], scenario: Scenario, options: Options) -> list[Any]:

@@ -11,7 +11,7 @@ from pydantic import ValidationError, model_validator
 from attitude_control.drivers.base import DRIVERS, Driver, Joint, usual_timeout
 from attitude_control.drivers.group import index_of, motors_of
 from attitude_control.drivers.sensors import Sources
-from attitude_control.errors import InputError, SettingError, suggestion, under
+from attitude_control.errors import InputError, SettingError, error_path, suggestion
 from attitude_control.models.actuators.base import MomentumDevice
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.ros.messages import joint_names
@@ -99,13 +99,13 @@ class Hardware(Settings):
             lenient = max(BENCH_TIMEOUT, usual_timeout(vehicle.period))
             safety = safety.model_copy(update={"timeout": lenient})
         for name, driver in self.drivers.items():
-            with under(f"drivers.{name}"):
+            with error_path(f"drivers.{name}"):
                 _require_periods("timeout", driver.timeout, 5, vehicle.period)
                 joints = driver.joints or self._unclaimed(driver, free)
                 for joint in joints:
                     if joint not in free:
-                        mend = f"the scenario has {', '.join(names)}, each for one driver"
-                        raise SettingError(f"joints.{joint}", f"unknown or driven twice: {mend}")
+                        hint = f"the scenario has {', '.join(names)}, each for one driver"
+                        raise SettingError(f"joints.{joint}", f"unknown or driven twice: {hint}")
                     free.remove(joint)
                 limited = {key: _limited(key, joint, vehicle) for key, joint in joints.items()}
                 if limited:
@@ -143,8 +143,8 @@ class Hardware(Settings):
                     key, f"{topic!r:.60} is not a topic: use letters, digits, _ and /"
                 )
             if (full := absolute(topic, self.namespace)) in ours:
-                mend = "add `namespace: table` to this file, and begin the topic with /"
-                raise SettingError(key, f"the stack itself publishes {full}: {mend}")
+                hint = "add `namespace: table` to this file, and begin the topic with /"
+                raise SettingError(key, f"the stack itself publishes {full}: {hint}")
             ours.add(full)
 
 
@@ -201,8 +201,8 @@ def load_hardware(source: str, vehicle: Vehicle, namespace: str = "") -> Hardwar
         path = shipped[source]
     kinds = vehicle.actuators.present()
     if not kinds or {"thrusters", "torquers"} & kinds.keys():
-        mend = "fly a scenario that has those and no other actuators, such as testbed-wheels"
-        raise InputError(f"{source}: drivers move wheels and gimbals: {mend}")
+        hint = "fly a scenario that has those and no other actuators, such as testbed-wheels"
+        raise InputError(f"{source}: drivers move wheels and gimbals: {hint}")
     document = read_document(path, "drivers:")
     try:
         hardware = Hardware.model_validate(document)

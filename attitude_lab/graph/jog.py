@@ -25,7 +25,7 @@ LEAST_SHARE = 0.15  # of a planned motion, below which it counts as none
 SIGMAS = 5.0
 
 
-class Plan(NamedTuple):
+class JogPlan(NamedTuple):
     """A jog: rest, a pulse, rest, the opposite pulse, and rest."""
 
     joint: str
@@ -42,7 +42,9 @@ class Plan(NamedTuple):
         return 2 * self.spin + 2 * self.pulse + 3 * self.rest
 
 
-def plan_jog(scenario: Scenario, name: str, limits: Mapping[str, Joint], max_rate: float) -> Plan:
+def plan_jog(
+    scenario: Scenario, name: str, limits: Mapping[str, Joint], max_rate: float
+) -> JogPlan:
     """A jog that the gyro can see, well within the limits of the joint and of the body."""
     cluster, index, period = scenario.vehicle.actuators.cluster(), index_of(name), scenario.period
     start = scenario.vehicle.actuators.joints()
@@ -64,7 +66,7 @@ def plan_jog(scenario: Scenario, name: str, limits: Mapping[str, Joint], max_rat
     if name.startswith("wheel"):
         torque, seconds = wheel_pulse(index)
         travel = torque * seconds / float(cluster.wheel(index).spin_inertia)
-        return Plan(name, torque, seconds, travel, torques, 0.0, rest)
+        return JogPlan(name, torque, seconds, travel, torques, 0.0, rest)
     gimbal, own = cluster.gimbal(index), limits[name]
     reach = min(GIMBAL_TRAVEL, RANGE_SHARE * min(gimbal.max_angle, own.max_angle or math.inf))
     fastest = EFFORT_SHARE * min(gimbal.max_rate, own.max_speed or math.inf)
@@ -73,10 +75,10 @@ def plan_jog(scenario: Scenario, name: str, limits: Mapping[str, Joint], max_rat
     spin = max(length for _, length in carried.values())
     for i, (torque, length) in carried.items():
         torques[i] = math.copysign(torque * length / spin, start.wheel_speed[i])
-    return Plan(name, rate, seconds, rate * seconds, torques, spin, rest)
+    return JogPlan(name, rate, seconds, rate * seconds, torques, spin, rest)
 
 
-def judge_jog(scenario: Scenario, plan: Plan, log: Mapping[str, Any]) -> dict[str, Any]:
+def judge_jog(scenario: Scenario, plan: JogPlan, log: Mapping[str, Any]) -> dict[str, Any]:
     """Compare the body's rate with what the joints' measured motion gives by the scenario.
 
     `log` has the `sign` of the first pulse, and for each sample `time`, `rate`, `wheel_speed` and

@@ -88,7 +88,7 @@ def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
         namespace=namespace,
         hardware=hardware,
         arm=arm,
-        onlookers=("visualizer",) if windows else (),
+        monitors=("visualizer",) if windows else (),
     )
     nodes = describe(scenario, options)
     parameters = write_parameters(nodes, options)
@@ -121,7 +121,7 @@ def _actions(given: Mapping[str, str], changes: Mapping[str, Any]) -> list[Any]:
                 ros_arguments=["--log-level", level],
                 additional_env=node.environment(),
                 output="screen",
-                on_exit=None if node.is_onlooker else on_exit(node.name),
+                on_exit=None if node.is_monitor else on_exit(node.name),
                 sigterm_timeout=REPORT_SECONDS if node.name == "recorder" else "5",
             )
             for node in nodes

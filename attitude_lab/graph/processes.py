@@ -70,7 +70,7 @@ class Processes:
 
     def first_death(self) -> str:
         """How a node that the run needs has ended, if one has."""
-        for name in (node.name for node in self.nodes if not node.is_onlooker):
+        for name in (node.name for node in self.nodes if not node.is_monitor):
             if (code := self._started[name].poll()) is None:
                 continue
             how = f"was killed by {signal.Signals(-code).name}" if code < 0 else f"exited ({code})"

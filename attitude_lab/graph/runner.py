@@ -8,7 +8,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.node import Outlet, message_class, quality, watch_for_stop
+from attitude_control.ros.node import StampedPublisher, message_class, quality, watch_for_stop
 from attitude_lab.graph.processes import Processes
 from attitude_lab.graph.specification import Options
 from attitude_lab.results.summary import Ending
@@ -48,7 +48,7 @@ class _Watcher:
         )
         topic = "run_status"
         self.node.create_subscription(message_class(topic), topic, self._on_status, quality(topic))
-        self.outlet, self.progress = Outlet(self.node, topic), progress
+        self.outlet, self.progress = StampedPublisher(self.node, topic), progress
         self.executor = SingleThreadedExecutor()
         self.executor.add_node(self.node)
         self.ending: Ending | None = None

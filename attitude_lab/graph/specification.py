@@ -26,7 +26,7 @@ class NodeSpec:
     answers: tuple[str, ...] = ()
     alias: str = ""  # the node's name, where that is not its executable's
     members: tuple["NodeSpec", ...] = ()  # the nodes that share this process
-    is_onlooker: bool = False  # no node waits for it, and the run goes on without it
+    is_monitor: bool = False  # no node waits for it, and the run goes on without it
     priority: int = 0  # under real-time scheduling, if not zero
 
     @property
@@ -60,7 +60,7 @@ class Options:
     watchers: tuple[str, ...] = ()  # other nodes that must not miss the start
     hardware: Hardware | None = None  # fitted to the scenario
     arm: bool = False
-    onlookers: tuple[str, ...] = ()  # of the nodes `visualizer` and `viewer`
+    monitors: tuple[str, ...] = ()  # of the nodes `visualizer` and `viewer`
 
     @property
     def linger(self) -> float:

@@ -34,25 +34,25 @@ REQUIREMENTS = {
 }
 
 
-class Need(NamedTuple):
+class Requirement(NamedTuple):
     """Something that part of the stack needs: Python modules, or a program."""
 
     name: str
     serves: str
     modules: tuple[str, ...]
-    mend: str = ""  # for the modules that have no requirement, and for the program
+    hint: str = ""  # for the modules that have no requirement, and for the program
     program: str = ""
 
 
-class Problem(NamedTuple):
+class InstallProblem(NamedTuple):
     """One reason why a need is not met."""
 
     cause: str
-    mend: str
+    hint: str
     is_absent: bool
 
 
-NUMERICS = Need(
+NUMERICS = Requirement(
     "numerics",
     "simulate, sweep, compare, tune, report",
     (
@@ -62,7 +62,7 @@ NUMERICS = Need(
     ),
     "install the stack again (docs/install.md)",
 )
-ROS = Need(
+ROS = Requirement(
     "ROS 2",
     "run",
     (
@@ -74,63 +74,63 @@ ROS = Need(
 NEEDS = (
     NUMERICS,
     ROS,
-    Need(
+    Requirement(
         "messages",
         "run",
         ("attitude_stack.msg",),
         "apt install build-essential python3-dev, then install again with pip --no-cache-dir, "
         "or build again with colcon",
     ),
-    Need("ODrive", "wheels over CAN", ("can",)),
-    Need("Dynamixel", "gimbals", ("serial", "dynamixel_sdk")),
-    Need("viser", "run --view", ("viser",)),
-    Need("Dask", "sweep --scheduler", ("distributed",)),
-    Need("launch", "ros2 launch", ("launch_ros",), DESKTOP, "ros2"),
-    Need("tf2", "the topic /tf", ("tf2_msgs.msg",), DESKTOP),
-    Need("RViz", "rviz:=true", (), DESKTOP, "rviz2"),
-    Need("rqt", "rqt:=true", (), DESKTOP, "rqt"),
+    Requirement("ODrive", "wheels over CAN", ("can",)),
+    Requirement("Dynamixel", "gimbals", ("serial", "dynamixel_sdk")),
+    Requirement("viser", "run --view", ("viser",)),
+    Requirement("Dask", "sweep --scheduler", ("distributed",)),
+    Requirement("launch", "ros2 launch", ("launch_ros",), DESKTOP, "ros2"),
+    Requirement("tf2", "the topic /tf", ("tf2_msgs.msg",), DESKTOP),
+    Requirement("RViz", "rviz:=true", (), DESKTOP, "rviz2"),
+    Requirement("rqt", "rqt:=true", (), DESKTOP, "rqt"),
 )
 
 
-def problems(need: Need, outcomes: Mapping[str, Outcome]) -> list[Problem]:
+def problems(need: Requirement, outcomes: Mapping[str, Outcome]) -> list[InstallProblem]:
     """Every reason why the need is not met, given what came of importing its modules."""
-    found: list[Problem] = []
+    found: list[InstallProblem] = []
     for module in need.modules:
         outcome = outcomes[module]
         if module in REQUIREMENTS:
             found += _library_problems(module, outcome)
         elif outcome.error and not found:  # after the first, they fail for the same reason
-            mend = need.mend
+            hint = need.hint
             if "RMW" in outcome.error:
-                mend = "unset RMW_IMPLEMENTATION, or install the middleware that it names"
-            found.append(Problem(f"{module}: {outcome.error}", mend, outcome.is_absent))
+                hint = "unset RMW_IMPLEMENTATION, or install the middleware that it names"
+            found.append(InstallProblem(f"{module}: {outcome.error}", hint, outcome.is_absent))
     if not found and need.program and not shutil.which(need.program):
-        found.append(Problem(f"no {need.program} on the path", need.mend, True))
+        found.append(InstallProblem(f"no {need.program} on the path", need.hint, True))
     return found
 
 
-def _library_problems(module: str, outcome: Outcome) -> list[Problem]:
+def _library_problems(module: str, outcome: Outcome) -> list[InstallProblem]:
     name, requirement = module.partition(".")[0], REQUIREMENTS[module]
     numpys = list(dict.fromkeys(each.version for each in metadata.distributions(name="numpy")))
     install = f"pip install '{requirement}'"
     if numpys and name != "numpy":
         install += f" numpy=={numpys[0]}"  # or pip may replace it under the other libraries
     if outcome.is_absent:
-        return [Problem(f"{name} is not installed", install, True)]
+        return [InstallProblem(f"{name} is not installed", install, True)]
     if outcome.version and not _satisfies(outcome.version, requirement):
         cause = f"{name} is version {outcome.version}, and the stack needs {requirement}"
-        return [Problem(cause, install, False)]
+        return [InstallProblem(cause, install, False)]
     if not outcome.error:
         return []
-    mend = install.replace("install", "install --force-reinstall", 1)
+    hint = install.replace("install", "install --force-reinstall", 1)
     if name == "numba" and "coverage" in outcome.error:  # it imports coverage wherever that is
-        mend = "pip install 'coverage>=7.6.1'"
+        hint = "pip install 'coverage>=7.6.1'"
     elif len(numpys) > 1 and numpys[0][0] != numpys[1][0]:  # another major version
-        mend = (
+        hint = (
             f"NumPy {numpys[0]} hides NumPy {numpys[1]}, which the system's libraries were built "
             f"for. Go back to it: pip install numpy=={numpys[1]} ppigrf pandas"
         )
-    return [Problem(f"{name} fails on import: {outcome.error}", mend, False)]
+    return [InstallProblem(f"{name} fails on import: {outcome.error}", hint, False)]
 
 
 def _satisfies(version: str, requirement: str) -> bool:

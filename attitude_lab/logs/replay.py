@@ -56,8 +56,8 @@ class Replay:
         self._recording, self._scenario = recording, scenario
         flown, vehicle = recording.scenario, scenario.vehicle
         if scenario.control_program is None:
-            mend = "name one, as in --set 'controller={type: fgac, inertia_scale: 2}'"
-            raise InputError(f"{recording.path}: its scenario has no controller to replay: {mend}")
+            hint = "name one, as in --set 'controller={type: fgac, inertia_scale: 2}'"
+            raise InputError(f"{recording.path}: its scenario has no controller to replay: {hint}")
         self._joints = scenario.actuators.joints()
         if list(map(len, self._joints)) != list(map(len, flown.actuators.joints())):
             raise InputError("actuators: the numbers of wheels and gimbals must stay as recorded")

@@ -9,12 +9,12 @@ from typing import TypeVar
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.node import Shell, message_class
+from attitude_control.ros.node import BaseNode, message_class
 from attitude_control.ros.topics import TYPES
 from attitude_control.settings.fields import Settings
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.scenario.recorded import from_text, validate_recorded
-from attitude_lab.view.state import KEPT, MOTION, TOPICS, Glimpse, Watch
+from attitude_lab.view.state import KEPT, MOTION, TOPICS, LiveState, StateSnapshot
 
 S = TypeVar("S", bound=Settings)
 FRAME_SECONDS = 1 / 15
@@ -23,13 +23,13 @@ NICENESS = 10  # so that the loop's nodes get a busy processor first
 GLANCE = QoSProfile(depth=KEPT, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-class Onlooker(Shell[S]):
+class MonitorNode(BaseNode[S]):
     """It learns the spacecraft from `scenario`, so it can join a run or `ros2 bag play`."""
 
     def __init__(self) -> None:
         super().__init__()
         os.nice(NICENESS)
-        self.watch: Watch | None = None
+        self.live_state: LiveState | None = None
         self._text, self.origin = "", 0
         self.listen("scenario", self._on_scenario)
         self.listen("start", self._on_start)
@@ -43,24 +43,24 @@ class Onlooker(Shell[S]):
     def begin(self, scenario: Scenario) -> None:
         """Called with each new scenario."""
 
-    def show(self, now: Glimpse) -> None:
+    def show(self, now: StateSnapshot) -> None:
         """Called with the newest sample, at the rate of frames."""
 
     def _on_scenario(self, message: Message) -> None:
         if message.data != self._text:
             scenario = validate_recorded(from_text(message.data, "the topic `scenario`"))
-            self._text, self.watch = message.data, Watch(scenario)
+            self._text, self.live_state = message.data, LiveState(scenario)
             self.begin(scenario)
 
     def _on_start(self, message: Message) -> None:
         self.origin = nanoseconds(message.stamp)
 
     def _take(self, topic: str, message: Message) -> None:
-        if self.watch:
-            self.watch.take(topic, message)
+        if self.live_state:
+            self.live_state.take(topic, message)
 
     def pump(self, seconds: float) -> None:
         time.sleep(FRAME_SECONDS)
         super().pump(0.0)
-        if self.watch and (now := self.watch.glimpse(self.origin)):
+        if self.live_state and (now := self.live_state.snapshot(self.origin)):
             self.show(now)

@@ -11,7 +11,7 @@ from attitude_control.drivers.group import index_of
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.ros import messages
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.node import Outlet, Shell
+from attitude_control.ros.node import BaseNode, StampedPublisher
 from attitude_control.settings.fields import REQUIRED, setting
 from attitude_control.settings.units import NUMBER, TIME
 from attitude_control.signals import Command, idle_command
@@ -29,7 +29,7 @@ class JoggerSettings(Vehicle):
     log: str = setting(REQUIRED, "The JSON file that gets the samples at the end.")
 
 
-class JoggerNode(Shell[JoggerSettings]):
+class JoggerNode(BaseNode[JoggerSettings]):
     """Its requests pass the supervisor like a law's, so every limit and stop applies."""
 
     name = "jogger"
@@ -39,7 +39,7 @@ class JoggerNode(Shell[JoggerSettings]):
         super().__init__()
         self.joints, self.request = (
             self.settings.actuators.joints(),
-            Outlet(self, "actuator_request"),
+            StampedPublisher(self, "actuator_request"),
         )
         self.index, self.is_wheel = index_of(self.settings.joint), "wheel" in self.settings.joint
         self.start: float = math.inf
@@ -91,7 +91,7 @@ class JoggerNode(Shell[JoggerSettings]):
         part[self.index] = moving * self.sign * plan.effort
         return command
 
-    def leave(self, reason: str) -> None:
+    def shutdown(self, reason: str) -> None:
         Path(self.settings.log).write_text(json.dumps({"sign": self.sign, **self.samples}))
 
 

@@ -10,7 +10,7 @@ from typing import Annotated
 from rclpy.serialization import deserialize_message
 
 from attitude_control.errors import AttitudeError, InputError
-from attitude_control.ros.node import Outlet, Shell, message_class
+from attitude_control.ros.node import BaseNode, StampedPublisher, message_class
 from attitude_control.ros.topics import LATCHED, TYPES
 from attitude_control.settings.fields import NOT_NEGATIVE, REQUIRED, Settings, setting
 from attitude_control.settings.units import TIME
@@ -45,7 +45,7 @@ class RecorderSettings(Settings):
     report: bool = setting(False, "Write report.html beside the bag at the end.")
 
 
-class RecorderNode(Shell[RecorderSettings]):
+class RecorderNode(BaseNode[RecorderSettings]):
     """It tells the plant on `recorded` how far the bag is complete, and ends with the run."""
 
     name = "recorder"
@@ -59,7 +59,7 @@ class RecorderNode(Shell[RecorderSettings]):
                 f"out: {self.folder} holds an earlier run, which is kept: choose another"
             )
         topics = {topic: describe(topic, self.get_namespace()) for topic in TYPES}
-        self.status = Outlet(self, "run_status")
+        self.status = StampedPublisher(self, "run_status")
         try:
             self.bag: BagWriter | None = BagWriter(self.folder, topics, self.settings.scenario)
         except OSError as error:
@@ -72,7 +72,9 @@ class RecorderNode(Shell[RecorderSettings]):
         self.flush_due, self.deadline = 0.0, float("inf")
         for topic in TYPES.keys() - {"/clock"}:
             self.listen(topic, partial(self.record, topic), raw=True)
-        self.progress = Outlet(self, "recorded")  # last, since it tells the plant to start
+        self.progress = StampedPublisher(
+            self, "recorded"
+        )  # last, since it tells the plant to start
 
     def record(self, topic: str, data: bytes) -> None:
         now = self.stamps.get(self.pace)
@@ -118,7 +120,7 @@ class RecorderNode(Shell[RecorderSettings]):
             self.confirmed = self.complete_to()
             self.progress.send(self.confirmed)
 
-    def chores(self) -> None:
+    def housekeeping(self) -> None:
         now = time.monotonic()
         complete = 0 <= self.last_stamp <= self.complete_to("actuation")
         if now > self.deadline or (complete and not self.settings.linger):
@@ -146,11 +148,11 @@ class RecorderNode(Shell[RecorderSettings]):
             self.status.drain()
             raise AttitudeError(message.reason) from None
 
-    def leave(self, reason: str) -> None:
+    def shutdown(self, reason: str) -> None:
         self.deadline = min(self.deadline, time.monotonic() + LAST_SECONDS)
         while self.bag and self.exit_status is None:
             self.pump(0.0)
-            self.chores()
+            self.housekeeping()
         self.save(final=True)
         if self.bag and self.settings.report:
             from attitude_lab.cli.commands.report import write_report

@@ -16,9 +16,9 @@ from attitude_control.ros.topics import WALL_CLOCK
 from attitude_control.settings.fields import Range, Settings, Whole, setting
 from attitude_control.settings.units import ANGLE, TIME
 from attitude_lab.graph.windows import require_viser
-from attitude_lab.nodes._monitor import Onlooker
+from attitude_lab.nodes._monitor import MonitorNode
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.view.state import Glimpse
+from attitude_lab.view.state import StateSnapshot
 from attitude_stack.action import Slew
 
 PASSES = 3  # of the executor a frame, each of which handles one reply
@@ -34,7 +34,7 @@ class ViewerSettings(Settings):
     )
 
 
-class ViewerNode(Onlooker[ViewerSettings]):
+class ViewerNode(MonitorNode[ViewerSettings]):
     """It has no client of the service that arms hardware."""
 
     name = "viewer"
@@ -60,7 +60,7 @@ class ViewerNode(Onlooker[ViewerSettings]):
     def begin(self, scenario: Scenario) -> None:
         self.page.begin(scenario)
 
-    def show(self, now: Glimpse) -> None:
+    def show(self, now: StateSnapshot) -> None:
         self.page.show(now)
 
     def on_status(self, message: Message) -> None:
@@ -124,7 +124,7 @@ class ViewerNode(Onlooker[ViewerSettings]):
         else:
             self.page.say(**{label: f"not sent: no node offers `{client.srv_name}`"})
 
-    def leave(self, reason: str) -> None:
+    def shutdown(self, reason: str) -> None:
         self.pump(0.0)
         if self.status in ("", "running"):
             self.page.say(Run="unknown: the viewer has stopped")

@@ -10,12 +10,12 @@ from visualization_msgs.msg import MarkerArray
 from attitude_control.ros.topics import BODY_FRAME, absolute
 from attitude_control.settings.fields import Settings
 from attitude_lab.graph.windows import READY
-from attitude_lab.nodes._monitor import Onlooker
+from attitude_lab.nodes._monitor import MonitorNode
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.view import markers
-from attitude_lab.view.diagnostics import Health
+from attitude_lab.view.diagnostics import Diagnostics
 from attitude_lab.view.scene import Scene
-from attitude_lab.view.state import Glimpse
+from attitude_lab.view.state import StateSnapshot
 from attitude_stack.msg import Readout
 
 try:
@@ -26,7 +26,7 @@ except ImportError:  # it comes with RViz, but not with the ROS wheels
 DIAGNOSTICS_SECONDS = 1.0
 
 
-class VisualizerNode(Onlooker[Settings]):
+class VisualizerNode(MonitorNode[Settings]):
     """In a namespace, its frames are prefixed with that."""
 
     name = "visualizer"
@@ -45,9 +45,9 @@ class VisualizerNode(Onlooker[Settings]):
         print(READY, flush=True)  # whatever the log level
 
     def begin(self, scenario: Scenario) -> None:
-        self.scene, self.health = Scene(scenario), Health(scenario)
+        self.scene, self.health = Scene(scenario), Diagnostics(scenario)
 
-    def show(self, now: Glimpse) -> None:
+    def show(self, now: StateSnapshot) -> None:
         feeds, namespace = self.feeds, self.get_namespace()
         frames = {BODY_FRAME: now.pose.attitude, "reference": now.pose.target}
         feeds["readout"].publish(markers.readout(now))

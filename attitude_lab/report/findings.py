@@ -4,7 +4,7 @@ import numpy as np
 
 from attitude_control.kernel import Array
 from attitude_control.settings.units import DEG, MOMENTUM, TIME
-from attitude_lab.results.envelope import Margins
+from attitude_lab.results.envelope import EnvelopeUsage
 from attitude_lab.results.saturation import Saturation, limits
 from attitude_lab.scenario.model import Scenario
 
@@ -26,8 +26,8 @@ class Findings:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._saturation = scenario, Saturation(scenario)
         self._margins = (
-            Margins(scenario)
-            if scenario.kind and len(scenario.vehicle.driven_cluster().wheels)
+            EnvelopeUsage(scenario)
+            if scenario.actuator_type and len(scenario.vehicle.driven_cluster().wheels)
             else None
         )
         self._has_rows = False
@@ -48,11 +48,11 @@ class Findings:
 
     def sentences(self) -> list[tuple[str, str]]:
         """Each subject on which there is something to say, and what."""
-        if not self._has_rows or not self._scenario.kind:
+        if not self._has_rows or not self._scenario.actuator_type:
             return []
         found = {"Modes": self._modes(), "Saturation": self._saturated() or self._headroom()}
         if self._margins:
-            found["Singularity"] = _singularity(self._margins, self._scenario.kind)
+            found["Singularity"] = _singularity(self._margins, self._scenario.actuator_type)
             found["Momentum"] = _momentum(self._margins)
         return [(subject, text) for subject, text in found.items() if text]
 
@@ -95,7 +95,7 @@ class Findings:
         return f"No actuator reached a limit: {nearest}."
 
 
-def _singularity(margins: Margins, kind: str) -> str:
+def _singularity(margins: EnvelopeUsage, kind: str) -> str:
     if (moment := margins.weakest) is None:
         return "Fewer than three gimbals are always singular." if margins.stops else ""
     angles = ", ".join(str(round(angle / DEG)) for angle in moment.gimbal_angles[:MOST_NAMED])
@@ -107,7 +107,7 @@ def _singularity(margins: Margins, kind: str) -> str:
     )
 
 
-def _momentum(margins: Margins) -> str:
+def _momentum(margins: EnvelopeUsage) -> str:
     moment = margins.fullest
     assert moment is not None
     size = MOMENTUM.show(float(np.linalg.norm(moment.momentum)))

@@ -49,7 +49,7 @@ def _peak(scenario: Scenario, sketch: Sketch, channel: Channel) -> float:
 
 def _figure(scenario: Scenario, sketch: Sketch, channel: Channel) -> Any:
     lines = len(channel.columns) + bool(channel.beside)
-    figure = blank_figure(channel.kind.shown[0], legend=1 < lines <= MOST_LEGEND)
+    figure = blank_figure(channel.quantity.shown[0], legend=1 < lines <= MOST_LEGEND)
     _draw(figure, scenario, sketch, channel, dash="solid")
     return figure
 
@@ -62,7 +62,7 @@ def _draw(figure: Any, scenario: Scenario, sketch: Sketch, channel: Channel, das
         times, values = sketch.column(scenario.layout.columns.index(name), max(most, 2))
         figure.add_scatter(
             x=times.astype(np.float32),
-            y=np.clip(values / channel.kind.shown[1], -1e38, 1e38).astype(np.float32),
+            y=np.clip(values / channel.quantity.shown[1], -1e38, 1e38).astype(np.float32),
             name=name.removeprefix(channel.name + "_") if channel.parts else name,
             mode="lines",
             line={"color": COLOURS[len(figure.data) % len(COLOURS)], "width": 1.5, "dash": dash},
@@ -82,8 +82,11 @@ def _mark_limits(figure: Any, channel: Channel, bounds: list[float]) -> None:
     """Flywheels never reverse, and would lose half their plot to a negative limit."""
     positive = all((trace.y > 0).all() for trace in figure.data)
     for limit in sorted(set(bounds) - {0.0, math.inf}):
-        level = limit / channel.kind.shown[1]
-        label = {"text": f"limit ±{channel.kind.show(limit)}", "font": {"color": LIMIT["color"]}}
+        level = limit / channel.quantity.shown[1]
+        label = {
+            "text": f"limit ±{channel.quantity.show(limit)}",
+            "font": {"color": LIMIT["color"]},
+        }
         figure.add_hline(level, line=LIMIT, annotation=label, annotation_position="bottom right")
         if not positive:
             figure.add_hline(-level, line=LIMIT)
@@ -99,7 +102,7 @@ def _mark_limits(figure: Any, channel: Channel, bounds: list[float]) -> None:
 
 
 def _mark_settling(figure: Any, scenario: Scenario) -> None:
-    gauge, kind = scenario.gauges()[0], scenario.layout.channels["error"].kind
+    gauge, kind = scenario.gauges()[0], scenario.layout.channels["error"].quantity
     figure.add_hline(
         gauge.level / kind.shown[1], line={"color": "#6A737D", "width": 1, "dash": "dot"}
     )

@@ -42,13 +42,13 @@ def compare(pooled: list[Entry]) -> dict[str, Any]:
     comparison = pooled[0].comparison
     values = [entry.value for entry in pooled if entry.value is not None]
     if len(values) < len(pooled):
-        return comparison.verdict(None, comparison.kind)
+        return comparison.verdict(None, comparison.quantity)
     first, last, least = values[0], values[-1], min(values)
     if comparison.take == "best":
-        return comparison.verdict(pooled[values.index(least)].varied, comparison.kind)
+        return comparison.verdict(pooled[values.index(least)].varied, comparison.quantity)
     above, below = {
         "spread": (max(abs(value - first) for value in values), abs(first)),
         "ratio": (last, first),
         "ends": (min(first, last), least),
     }[comparison.take]
-    return comparison.verdict(above / below if below else None, comparison.kind)
+    return comparison.verdict(above / below if below else None, comparison.quantity)

@@ -23,7 +23,7 @@ class Moment(NamedTuple):
     gimbal_angles: Array
 
 
-class Margins:
+class EnvelopeUsage:
     """`weakest` has the least singular value of ∂h/∂γ, as a share of one wheel's momentum.
 
     `fullest` has the momentum h as a share of the envelope in its own direction: the most that

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import model_validator
 
-from attitude_control.errors import SettingError, suggestion, under
+from attitude_control.errors import SettingError, error_path, suggestion
 from attitude_control.kernel import Array
 from attitude_control.settings import units
 from attitude_control.settings.fields import (
@@ -19,13 +19,13 @@ from attitude_control.settings.fields import (
     Settings,
     setting,
 )
-from attitude_control.settings.memo import remembered
+from attitude_control.settings.memo import cache_by_identity
 from attitude_lab.results.layout import Layout
 from attitude_lab.results.reducers import REDUCERS, TIMES
 
 Quantity = Any  # read once the kind of the figure is known
 Seconds = Annotated[float | None, units.TIME, NOT_NEGATIVE]
-SHARE = units.Kind("a share", "", {"%": 0.01}, "%")
+SHARE = units.Quantity("a share", "", {"%": 0.01}, "%")
 
 COMBINERS: dict[str, Callable[[Array], Array]] = {
     "largest": lambda columns: np.abs(columns.T, order="C").max(axis=0),
@@ -47,37 +47,40 @@ class Band(Settings):
     reproduced: bool = setting(True, "False marks a claim that does not reproduce.")
     remark: str | None = setting(None, "How or why our figure differs from the claim.")
 
-    @remembered
-    def limits(self, kind: units.Kind) -> tuple[float, float]:
+    @cache_by_identity
+    def limits(self, quantity: units.Quantity) -> tuple[float, float]:
         """The least and the greatest value that pass, in SI."""
         if (self.near is None) != (self.within is None):
             raise SettingError("", "`near` and `within` go together: give both")
-        low, high = _scalar(self, "min", kind, -math.inf), _scalar(self, "max", kind, math.inf)
+        low, high = (
+            _scalar(self, "min", quantity, -math.inf),
+            _scalar(self, "max", quantity, math.inf),
+        )
         if self.near is not None:
-            centre, relative = _scalar(self, "near", kind), str(self.within).endswith("%")
-            width = _scalar(self, "within", units.NUMBER if relative else kind)
+            centre, relative = _scalar(self, "near", quantity), str(self.within).endswith("%")
+            width = _scalar(self, "within", units.NUMBER if relative else quantity)
             width *= abs(centre) if relative else 1.0
             low, high = max(low, centre - width), min(high, centre + width)
         if low > high:
             raise SettingError("", "no value lies in this band: widen it")
         return low, high
 
-    def verdict(self, value: float | None, kind: units.Kind) -> dict[str, Any]:
+    def verdict(self, value: float | None, quantity: units.Quantity) -> dict[str, Any]:
         """How a value fared, as plain data. `passed` is None where there is no band."""
-        low, high = self.limits(kind)
+        low, high = self.limits(quantity)
         passed: bool | None = value is not None and low <= value <= high
         if self.never:
             band, passed = "never", value is None
         elif low == -math.inf:
-            band = f"at most {kind.show(high)}"
+            band = f"at most {quantity.show(high)}"
             if high == math.inf:
                 band, passed = "report only", None
         elif high == math.inf:
-            band = f"at least {kind.show(low)}"
+            band = f"at least {quantity.show(low)}"
         else:
-            band = f"{kind.show(low)} to {kind.show(high)}"
-        absent = "never" if kind is units.TIME else "none"
-        shown = absent if value is None else kind.show(value)
+            band = f"{quantity.show(low)} to {quantity.show(high)}"
+        absent = "never" if quantity is units.TIME else "none"
+        shown = absent if value is None else quantity.show(value)
         verdict = {"value": value, "shown": shown, "band": band, "passed": passed}
         if self.claim:
             verdict |= self.model_dump(include={"claim", "reproduced", "remark"}, exclude_none=True)
@@ -95,7 +98,7 @@ class Comparison(Band):
     of: str | None = setting(None, "For `best`: the dotted key of the number that is varied.")
 
     @property
-    def kind(self) -> units.Kind:
+    def quantity(self) -> units.Quantity:
         """What is compared with the band."""
         return SHARE if self.take == "spread" else units.NUMBER
 
@@ -103,7 +106,7 @@ class Comparison(Band):
     def _is_complete(self) -> "Comparison":
         if (self.take == "best") != (self.of is not None):
             raise SettingError("of", "`of` goes with, and only with, `take: best`")
-        self.limits(self.kind)
+        self.limits(self.quantity)
         return self
 
 
@@ -147,25 +150,25 @@ class Gauge:
     def __init__(self, name: str, figure: Expectation, layout: Layout, period: float) -> None:
         self.name, self.figure = name, figure
         if figure.of is None or figure.take is None:
-            mend = suggestion(name, STANDARD)
-            raise SettingError("", f"not a standard figure ({mend}), so it needs `of` and `take`")
+            hint = suggestion(name, STANDARD)
+            raise SettingError("", f"not a standard figure ({hint}), so it needs `of` and `take`")
         if figure.take not in REDUCERS:
             raise SettingError("take", f"unknown: {suggestion(figure.take, REDUCERS)}")
         if (figure.take in TIMES) != (figure.level is not None):
             raise SettingError("level", f"`level` goes with, and only with, {', '.join(TIMES)}")
-        with under("of"):
-            self._columns, kind = layout.select(figure.of)
-        with under("minus"):
-            self._offset = self._read_offset(layout, kind)
+        with error_path("of"):
+            self._columns, quantity = layout.select(figure.of)
+        with error_path("minus"):
+            self._offset = self._read_offset(layout, quantity)
         if figure.angle_to:
             if self._columns.stop - self._columns.start != 3 or figure.combine:
                 raise SettingError("angle_to", "needs a channel of 3 columns, and no `combine`")
-            kind = units.ANGLE
-        self.kind = units.TIME if figure.take in TIMES else kind
+            quantity = units.ANGLE
+        self.quantity = units.TIME if figure.take in TIMES else quantity
         if figure.take == "integral":
-            self.kind = units.Kind(f"an integral of {kind.name}", f"{kind.si} s")
-        figure.limits(self.kind)
-        self.level = _scalar(figure, "level", kind)
+            self.quantity = units.Quantity(f"an integral of {quantity.name}", f"{quantity.si} s")
+        figure.limits(self.quantity)
+        self.level = _scalar(figure, "level", quantity)
         self._new_reducer = partial(REDUCERS[figure.take], period, self.level, figure.hold or 0.0)
         self.restart()
 
@@ -173,7 +176,7 @@ class Gauge:
         """Forget the rows so far."""
         self._reducer = self._new_reducer()
 
-    def _read_offset(self, layout: Layout, kind: units.Kind) -> slice | Array | None:
+    def _read_offset(self, layout: Layout, quantity: units.Quantity) -> slice | Array | None:
         given, width = self.figure.minus, self._columns.stop - self._columns.start
         if given is None:
             return None
@@ -182,7 +185,7 @@ class Gauge:
             offset = layout.select(given)[0]
             count = offset.stop - offset.start
         else:
-            offset = np.ravel(kind.read(given))
+            offset = np.ravel(quantity.read(given))
             count = len(offset)
         if count not in (1, width):
             raise ValueError(
@@ -227,14 +230,14 @@ def gauges(expect: Mapping[str, Expectation], layout: Layout, period: float) -> 
     for name in {**STANDARD, **expect}:
         figure = expect.get(name) or Expectation()
         unset = {k: v for k, v in STANDARD.get(name, {}).items() if getattr(figure, k) is None}
-        with under(name):
+        with error_path(name):
             made.append(Gauge(name, figure.model_copy(update=unset), layout, period))
     return made
 
 
-def _scalar(settings: Settings, key: str, kind: units.Kind, default: float = 0.0) -> float:
-    with under(key):
-        value = kind.read(getattr(settings, key))
+def _scalar(settings: Settings, key: str, quantity: units.Quantity, default: float = 0.0) -> float:
+    with error_path(key):
+        value = quantity.read(getattr(settings, key))
         if isinstance(value, tuple):
             raise ValueError("expected one value, not a list")
     return default if value is None else float(value)

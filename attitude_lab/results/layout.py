@@ -15,9 +15,9 @@ from attitude_control.models.orbit import NO_ORBIT, Ephemeris
 from attitude_control.settings import units
 from attitude_control.signals import Channel, Command, Joints, numbered, per_axis
 from attitude_lab.results.metering import PowerMeter
-from plant_sim.actuators.errors import Flaws, flaws_of
+from plant_sim.actuators.errors import ActuatorErrors, actuator_errors
 from plant_sim.dynamics import Truth
-from plant_sim.faults import Fault, timetable
+from plant_sim.faults import Fault, fault_table
 
 ABSENT = -1
 ALWAYS = (
@@ -46,7 +46,7 @@ def copy_into(row: Array, start: int, values: Array) -> None:
 
 
 @kernel
-class Scribe(NamedTuple):
+class TelemetryWriter(NamedTuple):
     """Writes rows. Its whole numbers are the first column of each channel, or `ABSENT`."""
 
     meter: PowerMeter
@@ -129,13 +129,13 @@ def _power_meter(flight: Flight) -> PowerMeter:
     """It counts flywheels only where IPACS steers them, and losses or faults make that matter."""
     actuators, vscmgs = flight.actuators, flight.actuators.vscmgs
     faults: list[Fault] = [each for each in getattr(flight, "faults", {}).values() if each.wheel]
-    rows = flaws_of(actuators)
-    flaws = Flaws(rows, timetable(faults), actuators.cluster(), np.zeros(len(rows)))
+    rows = actuator_errors(actuators)
+    errors = ActuatorErrors(rows, fault_table(faults), actuators.cluster(), np.zeros(len(rows)))
     flywheels, feeds_gimbals = 0, False
     if vscmgs and isinstance(flight.steerer, Ipacs) and (vscmgs.has_losses() or faults):
         flywheels, feeds_gimbals = len(vscmgs.wheels()), vscmgs.feeds_gimbals()
-    is_flawed = bool(faults or rows.any())
-    return PowerMeter(actuators.motors(flight.period), flaws, is_flawed, flywheels, feeds_gimbals)
+    has_errors = bool(faults or rows.any())
+    return PowerMeter(actuators.motors(flight.period), errors, has_errors, flywheels, feeds_gimbals)
 
 
 class Layout:
@@ -155,7 +155,7 @@ class Layout:
         self.columns: list[str] = []
         self._add(*ALWAYS)
         meter = _power_meter(flight)
-        self.scribe = Scribe(
+        self.writer = TelemetryWriter(
             meter,
             flight.actuators.joints(),
             flight.orbit.build() if flight.orbit else NO_ORBIT,
@@ -198,12 +198,12 @@ class Layout:
             self.columns += channel.columns
         return start
 
-    def select(self, name: str) -> tuple[slice, units.Kind]:
+    def select(self, name: str) -> tuple[slice, units.Quantity]:
         """The columns of a channel, or one column, and their kind."""
         for channel in self.channels.values():
             if name == channel.name or name in channel.columns:
                 names = channel.columns if name == channel.name else (name,)
                 start = self.columns.index(names[0])
-                return slice(start, start + len(names)), channel.kind
-        mend = suggestion(name, dict.fromkeys([*self.channels, *self.columns]))
-        raise ValueError(f"this run has no column or channel '{name}': {mend}")
+                return slice(start, start + len(names)), channel.quantity
+        hint = suggestion(name, dict.fromkeys([*self.channels, *self.columns]))
+        raise ValueError(f"this run has no column or channel '{name}': {hint}")

@@ -6,7 +6,7 @@ from attitude_control.kernel import kernel
 from attitude_control.math.vector import Vec3
 from attitude_control.models.actuators.motors import Motors, at_bus, drawn
 from attitude_control.signals import Command, Joints
-from plant_sim.actuators.errors import Flaws
+from plant_sim.actuators.errors import ActuatorErrors
 
 
 class StorePower(NamedTuple):
@@ -22,8 +22,8 @@ class PowerMeter(NamedTuple):
     """Every method takes the joints as they were at the start of the period."""
 
     motors: Motors
-    flaws: Flaws
-    is_flawed: bool
+    errors: ActuatorErrors
+    has_errors: bool
     flywheels: int  # how many of the first wheels, and gimbals, belong to the energy store
     feeds_gimbals: bool
 
@@ -32,9 +32,9 @@ class PowerMeter(NamedTuple):
     ) -> tuple[float, float]:
         """The torque of a wheel's motor, and what friction leaves of it."""
         told, speed = float(applied.wheel_torque[index]), float(joints.wheel_speed[index])
-        if not self.is_flawed:
+        if not self.has_errors:
             return told, told
-        return self.flaws.torques(index, time, self.motors.period, speed, told)
+        return self.errors.torques(index, time, self.motors.period, speed, told)
 
     def wheel_power(self, time: float, joints: Joints, applied: Command) -> float:
         """What all wheels draw. Braking returns nothing."""

@@ -6,6 +6,7 @@ The limits keep such a loop from diverging, so its error can stay small enough t
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from attitude_control.kernel import Array
 from attitude_control.settings.units import TIME
@@ -21,6 +22,7 @@ LEAST_SATURATION = 0.25  # the share of the time at a limit
 MOST_COMMANDED = 0.25  # the reference's changes of rate, as a share of the body's
 # The sums for each bin. The reversals of each limited column follow them.
 SAMPLES, SATURATED, SQUARED_RATE, BODY_CHANGE, REFERENCE_CHANGE, REVERSALS = range(6)
+Indices = NDArray[np.intp]
 
 
 class Oscillation(NamedTuple):
@@ -71,7 +73,7 @@ class OscillationDetector:
         if len(rows) and max(self._counts, default=0) > SLEW_REVERSALS:
             self._add_sums(rows, np.unique(np.concatenate(at_limit)), reversals)
 
-    def _add_sums(self, rows: Array, saturated: Array, reversals: list[Array]) -> None:
+    def _add_sums(self, rows: Array, saturated: Indices, reversals: list[Indices]) -> None:
         bins = np.minimum(rows[:, 0] / self._span, BINS - 1).astype(int)
         rate, reference = rows[:, self._rate], rows[:, self._reference]
         flips = np.where(np.sum(reference[1:] * reference[:-1], axis=1) < 0, -1.0, 1.0)
@@ -129,7 +131,11 @@ def oscillation_warning(found: Oscillation, scenario: Scenario) -> str:
 def _likely_cause(found: Oscillation, scenario: Scenario) -> str:
     delays = loop_delays(scenario, scenario)
     delay = sum(each.seconds for each in delays)
-    if scenario.controller and scenario.controller.type == "rcac" and scenario.kind != "cmgs":
+    if (
+        scenario.controller
+        and scenario.controller.type == "rcac"
+        and scenario.actuator_type != "cmgs"
+    ):
         return "that this form of RCAC puts no weight on the effort, and so learns to chatter"
     if found.period < 8.0 * scenario.period and delay < scenario.period:
         sensors = scenario.sensors.gyro, scenario.sensors.star_tracker
@@ -139,7 +145,7 @@ def _likely_cause(found: Oscillation, scenario: Scenario) -> str:
         return f"the delay from `{delays[0].key}`: shorten it, or lower the gains"
     if scenario.spacecraft.flexible_modes or scenario.spacecraft.slosh:
         return "that the controller excites a flexible or slosh mode: lower the gains"
-    singular = ", or the gimbals are caught at a singularity" * (scenario.kind == "cmgs")
+    singular = ", or the gimbals are caught at a singularity" * (scenario.actuator_type == "cmgs")
     return (
         "too little damping, or too much integral or adaptive gain, for what the actuators "
         f"can give{singular}: raise the gain on the rate, or lower the others"

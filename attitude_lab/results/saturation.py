@@ -14,7 +14,7 @@ def limits(scenario: Scenario) -> dict[str, list[float]]:
     cluster = actuators.cluster()
     wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
     gimbals = [cluster.gimbal(i) for i in range(len(cluster.gimbals))]
-    thrusters = actuators.thrusters if scenario.kind == "thrusters" else None
+    thrusters = actuators.thrusters if scenario.actuator_type == "thrusters" else None
     found = {
         "torque": list(thrusters.limit()) if thrusters else [],
         "dipole": list(actuators.torquers.limit()) if actuators.torquers else [],

@@ -76,7 +76,7 @@ class Summarizer:
             for gauge in self.gauges
         }
         verdicts = {
-            gauge.name: gauge.figure.verdict(values[gauge.name], gauge.kind)
+            gauge.name: gauge.figure.verdict(values[gauge.name], gauge.quantity)
             for gauge in self.gauges
             if gauge.name in scenario.expect
         }
@@ -101,7 +101,7 @@ class Summarizer:
 
 def _gauges(scenario: Scenario) -> list[Gauge]:
     """Only thrusters spend impulse."""
-    spends = scenario.kind == "thrusters" or "impulse" in scenario.expect
+    spends = scenario.actuator_type == "thrusters" or "impulse" in scenario.expect
     return [gauge for gauge in scenario.gauges() if spends or gauge.name != "impulse"]
 
 
@@ -125,7 +125,7 @@ class _Alarm:
         if not worst:
             return ""
         when = f"first at t = {first:g} s, for {spell:g} s in all"
-        return f"{self.channel.alarm}: {when}, at worst {self.channel.kind.show(worst)}"
+        return f"{self.channel.alarm}: {when}, at worst {self.channel.quantity.show(worst)}"
 
 
 def headline(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
@@ -135,7 +135,9 @@ def headline(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
         label = LABELS.get(gauge.name, gauge.name.replace("_", " "))
         if gauge.name == "settling_time":
             label += f" to {scenario.layout.select(gauge.figure.of or '')[1].show(gauge.level)}"
-        lines.append((label, gauge.figure.verdict(summary.get(gauge.name), gauge.kind)["shown"]))
+        lines.append(
+            (label, gauge.figure.verdict(summary.get(gauge.name), gauge.quantity)["shown"])
+        )
     return lines + energy_lines(scenario, summary.get("energy"))
 
 

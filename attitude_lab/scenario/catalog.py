@@ -64,8 +64,8 @@ def runs(source: Source, depth: int = 0) -> Iterator[Draft]:
     variants = dict(_variants(document))
     chosen = [wanted] if wanted in variants else [v for v in variants if v.startswith(wanted)]
     if not chosen:
-        mend = suggestion(wanted, variants) if any(variants) else "this scenario has none"
-        raise InputError(f"{path}: no variant '{wanted}': {mend}")
+        hint = suggestion(wanted, variants) if any(variants) else "this scenario has none"
+        raise InputError(f"{path}: no variant '{wanted}': {hint}")
     for variant in chosen:
         yield _assemble(variants[variant], variant, path, depth)
 
@@ -81,8 +81,8 @@ def locate(name: str) -> tuple[Path, str]:
             return shipped()[stem], wanted
     if Path(name).suffix or os.path.exists(name):
         raise InputError(f"{name}: no such file: check the path")
-    mend = suggestion(name, shipped())
-    listing = mend if mend.endswith("?") else "`attitude list` names them"
+    hint = suggestion(name, shipped())
+    listing = hint if hint.endswith("?") else "`attitude list` names them"
     raise InputError(f"{name}: neither a file nor a shipped scenario: {listing}")
 
 

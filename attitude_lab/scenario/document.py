@@ -84,10 +84,10 @@ def parse(text: str, source: str, folder: Path | None = None) -> Any:
         if "nesting" in str(error.problem):  # the parser has looked further ahead than we have
             raise InputError(f"{builder.place(line)}: {TOO_DEEP}") from None
         tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
-        mend = (
+        hint = (
             "indent with spaces, not tabs" if tabbed else "check indentation, colons and brackets"
         )
-        raise InputError(f"{builder.place(line)}: not YAML, {error.problem}: {mend}") from None
+        raise InputError(f"{builder.place(line)}: not YAML, {error.problem}: {hint}") from None
     except yaml.YAMLError:
         raise InputError(f"{source}: holds a control character: remove it") from None
 

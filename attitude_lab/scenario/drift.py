@@ -37,8 +37,8 @@ def drift_warnings(world: World, frequencies: Sequence[float], seconds: float) -
         return []
     rate = max(steps_per_second(max(frequencies), world.duration), forcing / FORCING_PHASE)
     needed = math.ceil(min(rate * world.period, 1e9))
-    mend = f"leave the key out, or use substeps: {needed}"
-    return [f"{KEY} with only {world.substeps} in a period, {harm}: {mend}"]
+    hint = f"leave the key out, or use substeps: {needed}"
+    return [f"{KEY} with only {world.substeps} in a period, {harm}: {hint}"]
 
 
 def superseded(warning: str) -> bool:

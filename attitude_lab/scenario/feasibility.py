@@ -11,7 +11,7 @@ from attitude_control.kernel import Array
 from attitude_control.math.quaternion import rotate, unrotate
 from attitude_control.math.vector import ZERO, Vec3, cross, norm, vec
 from attitude_control.models.actuators.cluster import Cluster
-from attitude_control.settings.units import MOMENTUM, TORQUE, Kind
+from attitude_control.settings.units import MOMENTUM, TORQUE, Quantity
 from plant_sim.world import World
 
 SAMPLES = 64  # of the reference, over the run
@@ -31,12 +31,12 @@ class Shortfall(NamedTuple):
     """One need beside one limit."""
 
     what: str
-    kind: Kind
+    quantity: Quantity
     needed: float
     available: float
 
 
-def spin_doubts(world: World, flight: Flight) -> list[str]:
+def check_feasibility(world: World, flight: Flight) -> list[str]:
     """A warning each for too little torque and too little momentum, at their worst."""
     if flight.law is None or (isinstance(flight.guide, Hold) and flight.guide.frame == "inertial"):
         return []
@@ -47,9 +47,9 @@ def spin_doubts(world: World, flight: Flight) -> list[str]:
         if share > worst.get(lack.what, (1.0,))[0]:
             worst[lack.what] = share, time, lack
     return [
-        f"guidance: at t = {time:.4g} s the commanded spin needs {lack.kind.show(lack.needed)} of "
-        f"{what} where the {world.kind} have {lack.kind.show(lack.available)}: slow it, or raise "
-        "their limits"
+        f"guidance: at t = {time:.4g} s the commanded spin needs {lack.quantity.show(lack.needed)} "
+        f"of {what} where the {world.actuator_type} have {lack.quantity.show(lack.available)}: "
+        "slow it, or raise their limits"
         for what, (_, time, lack) in worst.items()
     ]
 
@@ -72,15 +72,15 @@ def _needs(world: World, flight: Flight) -> Iterator[Need]:
 
 def _shortfalls(world: World, needs: list[Need]) -> Iterator[tuple[float, Shortfall]]:
     actuators, cluster = world.actuators, world.driven_cluster()
-    if world.kind == "thrusters" and actuators.thrusters:
+    if world.actuator_type == "thrusters" and actuators.thrusters:
         for need in needs:
             for torque, limit in zip(need.outside_torque, actuators.thrusters.limit(), strict=True):
                 yield need.time, Shortfall("torque", TORQUE, abs(torque), limit)
-    elif world.kind == "torquers" and actuators.torquers:
+    elif world.actuator_type == "torquers" and actuators.torquers:
         most = norm(actuators.torquers.limit()) * STRONGEST_FIELD
         for need in needs:
             yield need.time, Shortfall("torque", TORQUE, norm(need.outside_torque), most)
-    elif world.kind == "wheels":
+    elif world.actuator_type == "wheels":
         yield from _wheel_shortfalls(cluster, actuators.joints().wheel_speed, needs)
     else:
         yield from _gimbal_shortfalls(world, cluster, needs)
@@ -109,7 +109,7 @@ def _gimbal_shortfalls(
     """The envelope: a wheel can be turned to any direction that is across its gimbal axis."""
     wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
     speeds = np.abs(world.actuators.joints().wheel_speed[: len(wheels)])
-    varies = world.kind == "vscmgs"
+    varies = world.actuator_type == "vscmgs"
     momenta = [
         wheel.spin_inertia * (wheel.max_speed if varies else speed)
         for wheel, speed in zip(wheels, speeds, strict=True)

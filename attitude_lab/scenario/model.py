@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError, field_validator, model_validator
 
-from attitude_control.errors import InputError, SettingError, under
+from attitude_control.errors import InputError, SettingError, error_path
 from attitude_control.gnc.allocation.allocator import Allocation
 from attitude_control.gnc.controllers.python import Python
 from attitude_control.gnc.estimation.base import Estimator
@@ -18,7 +18,7 @@ from attitude_lab.results.figures import Expectation, Gauge, gauges
 from attitude_lab.results.layout import Layout
 from attitude_lab.scenario.catalog import Draft, Source, find
 from attitude_lab.scenario.document import Section, adopt, as_yaml
-from attitude_lab.scenario.warnings import doubts
+from attitude_lab.scenario.warnings import check_scenario
 from plant_sim.sensors.base import Seed
 from plant_sim.world import World
 
@@ -49,7 +49,7 @@ class Scenario(World, Flight):
 
     @model_validator(mode="after")
     def _can_be_measured(self) -> "Scenario":
-        with under("expect"):
+        with error_path("expect"):
             self.gauges()
         return self
 
@@ -93,7 +93,7 @@ class Scenario(World, Flight):
 
     def warnings(self) -> list[str]:
         """What is allowed but likely to be a mistake."""
-        return doubts(self, self)
+        return check_scenario(self, self)
 
     def text(self) -> str:
         """The scenario in SI with every default and chosen gain, as a file that gives this run."""
@@ -110,7 +110,7 @@ def validate(draft: Draft, trusted: bool = True) -> Scenario:
     try:
         scenario = Scenario.model_validate(draft.document)
         if isinstance(law := scenario.law, Python):
-            with under("controller"):
+            with error_path("controller"):
                 law.build(scenario.vehicle) if trusted else law.distrust()
         return scenario
     except ValidationError as error:

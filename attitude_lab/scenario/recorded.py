@@ -17,8 +17,8 @@ def from_text(text: str, origin: str) -> Draft:
     except (yaml.YAMLError, ValueError):
         document = None
     if not isinstance(document, dict):
-        mend = "record the topic `scenario` too, or name the file with --scenario"
-        raise InputError(f"{origin}: holds no scenario: {mend}")
+        hint = "record the topic `scenario` too, or name the file with --scenario"
+        raise InputError(f"{origin}: holds no scenario: {hint}")
     return Draft(adopt(document, origin), origin)
 
 

@@ -21,7 +21,7 @@ NUDGE = 1e-9  # rad and rad/s: too little for any law to saturate
 MARGIN = 0.75  # of the longest stable period or delay; nearer to it the loop rings for long
 
 
-def period_doubts(world: World, flight: Flight) -> list[str]:
+def check_stability(world: World, flight: Flight) -> list[str]:
     """A warning if the sampled loop is unstable at rest, or nearly so."""
     if flight.law is None or not flight.law.built_in or flight.law.is_direct(flight.vehicle):
         return []
@@ -31,9 +31,9 @@ def period_doubts(world: World, flight: Flight) -> list[str]:
     longest = longest_period(inertia, spring, damper)
     if world.period > MARGIN * longest:
         cause = f"the controller's gains, which make this body unstable from {longest:.2g} s on"
-        mend = f"use {0.25 * longest:.2g} s or less, or lower the gains"
-        return [f"period: {world.period:g} s is too long for {cause}: {mend}"]
-    if math.isinf(longest) or world.kind == "torquers":
+        hint = f"use {0.25 * longest:.2g} s or less, or lower the gains"
+        return [f"period: {world.period:g} s is too long for {cause}: {hint}"]
+    if math.isinf(longest) or world.actuator_type == "torquers":
         return []
     loop = DelayedLoop(inertia, world.spacecraft.modes(), spring, damper, world.period)
     return _delay_warnings(loop, loop_delays(world, flight), world.duration)
@@ -42,7 +42,9 @@ def period_doubts(world: World, flight: Flight) -> list[str]:
 def loop_delays(world: World, flight: Flight) -> list[Delay]:
     """What makes the loop late, longest first. A Kalman filter brings an attitude up to date."""
     found = [Delay("command_delay", "command", world.command_delay)]
-    found += [Delay(f"actuators.{world.kind}.gimbal_lag", "lag", world.driven.authority().lag)]
+    found += [
+        Delay(f"actuators.{world.actuator_type}.gimbal_lag", "lag", world.driven.authority().lag)
+    ]
     paths: dict[Path, Sensor] = {"rate": world.sensors.gyro}
     if flight.observer is None or flight.observer.type == "hold":
         paths["attitude"] = world.sensors.star_tracker

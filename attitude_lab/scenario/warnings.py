@@ -9,15 +9,15 @@ from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_control.models.geomagnetic import field_warnings
 from attitude_control.settings.units import INERTIA
 from attitude_lab.scenario.drift import initial_drift_warnings
-from attitude_lab.scenario.feasibility import spin_doubts
-from attitude_lab.scenario.stability import period_doubts
+from attitude_lab.scenario.feasibility import check_feasibility
+from attitude_lab.scenario.stability import check_stability
 from plant_sim.world import World
 
 MOST_MISJUDGED = 3.05  # default gains bear a factor of three, however it was rounded
 OWN_GAINS = ("kp", "k", "kd", "delta", "inertia", "coefficients")  # each makes the scale moot
 
 
-def doubts(world: World, flight: Flight) -> list[str]:
+def check_scenario(world: World, flight: Flight) -> list[str]:
     """What is allowed but likely to be a mistake."""
     return [
         *_about_the_world(world),
@@ -27,8 +27,8 @@ def doubts(world: World, flight: Flight) -> list[str]:
         *flight.flight_warnings(),
         *_about_the_scale(world, flight),
         *_about_the_store(flight),
-        *period_doubts(world, flight),
-        *spin_doubts(world, flight),
+        *check_stability(world, flight),
+        *check_feasibility(world, flight),
     ]
 
 

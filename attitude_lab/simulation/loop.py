@@ -4,33 +4,33 @@ from typing import NamedTuple
 
 from attitude_control.gnc.controllers.base import DirectLaw
 from attitude_control.gnc.estimation.base import EstimationLaw
-from attitude_control.gnc.guidance.base import Guide
-from attitude_control.gnc.power.base import Demand
+from attitude_control.gnc.guidance.base import GuidanceLaw
+from attitude_control.gnc.power.base import PowerProfile
 from attitude_control.kernel import Array, Link, kernel
 from attitude_control.signals import Command, Observation, Readings, sample_time
-from attitude_lab.results.layout import Scribe
+from attitude_lab.results.layout import TelemetryWriter
 from plant_sim.dynamics import Plant, Truth
 from plant_sim.imperfect import ImperfectPlant
-from plant_sim.sensors.sampling import Sensing
+from plant_sim.sensors.sampling import SensorModel
 
 
-class AnySenses(Link):
-    protocol = Sensing
+class SensorsLink(Link):
+    protocol = SensorModel
 
 
-class AnyGuide(Link):
-    protocol = Guide
+class GuidanceLink(Link):
+    protocol = GuidanceLaw
 
 
-class AnyDemand(Link):
-    protocol = Demand
+class PowerLink(Link):
+    protocol = PowerProfile
 
 
 @kernel
 class Estimated(NamedTuple):
     """Sensors and the estimator behind them."""
 
-    senses: Sensing
+    senses: SensorModel
     estimator: EstimationLaw
 
     def read(self, index: int, time: float, truth: Truth) -> Readings:
@@ -42,12 +42,12 @@ class Loop(NamedTuple):
     """Everything in the loop."""
 
     plant: Plant | ImperfectPlant
-    senses: Sensing
-    guide: Guide
-    demand: Demand
+    senses: SensorModel
+    guide: GuidanceLaw
+    demand: PowerProfile
     pilot: DirectLaw
     command: Command
-    scribe: Scribe
+    writer: TelemetryWriter
     controller_signals: Array
     steering_signals: Array
     estimator_signals: Array
@@ -72,10 +72,10 @@ def fly(loop: Loop, first_step: int, rows: Array) -> tuple[int, bool]:
         )
         reference = loop.guide.step(time)
         loop.pilot.drive(now, reference, loop.command)
-        loop.scribe.state(row, time, truth, plant.joints, reference.attitude)
-        loop.scribe.signals(row, loop.controller_signals, loop.steering_signals)
-        loop.scribe.estimate(row, loop.estimator_signals)
-        loop.scribe.action(row, plant.step(time, loop.command), plant.applied)
+        loop.writer.state(row, time, truth, plant.joints, reference.attitude)
+        loop.writer.signals(row, loop.controller_signals, loop.steering_signals)
+        loop.writer.estimate(row, loop.estimator_signals)
+        loop.writer.action(row, plant.step(time, loop.command), plant.applied)
         if not plant.is_sound():
             return i + 1, False
     return len(rows), True

@@ -17,7 +17,7 @@ from attitude_lab.results.summary import Ending, Summarizer, Summary
 from attitude_lab.scenario.catalog import Source
 from attitude_lab.scenario.model import Scenario, load
 from attitude_lab.simulation.loop import fly
-from attitude_lab.simulation.wiring import Bookmark, build_loop, noise_sources, piloting, sensing
+from attitude_lab.simulation.wiring import Snapshot, build_loop, noise_sources, piloting, sensing
 from plant_sim.world import divergence
 
 BLOCK = 8192  # steps between two looks at progress, interrupts and figures
@@ -64,7 +64,7 @@ class Simulation:
         self._draws = self._room_for_draws()
         self._loop = build_loop(scenario, self._draws, self._link)
         self._first = scenario, self._loop, self._draws
-        self._start = Bookmark(self._loop._replace(plant=None))  # type: ignore[arg-type]
+        self._start = Snapshot(self._loop._replace(plant=None))  # type: ignore[arg-type]
         self._fly = self._compiled(fly, self._loop, 0, NO_ROWS)
 
     def _room_for_draws(self) -> list[Array]:
@@ -75,7 +75,7 @@ class Simulation:
         """Begin a run of a `revised` scenario, and build only the parts that differ."""
         first, loop, self._draws = self._first
         self.scenario, self.ending, self._noises = scenario, Ending(), noise_sources(scenario)
-        self._start.go_back()
+        self._start.restore()
         parts: dict[str, Any] = {"plant": scenario.plant()}
         if scenario.sensors is not first.sensors:
             self._draws = self._room_for_draws()

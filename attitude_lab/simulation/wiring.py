@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 
 from attitude_control.gnc.component import signals_of
-from attitude_control.gnc.controllers.base import AnyDirectLaw, AnyTorqueLaw
-from attitude_control.gnc.estimation.base import AnyEstimator
+from attitude_control.gnc.controllers.base import DirectLawLink, TorqueLawLink
+from attitude_control.gnc.estimation.base import EstimatorLink
 from attitude_control.gnc.program import Chain, Idle, Linker, unlinked
-from attitude_control.gnc.steering.base import AnySteeringLaw
+from attitude_control.gnc.steering.base import SteeringLink
 from attitude_control.kernel import Array
 from attitude_control.signals import idle_command
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.simulation.loop import AnyDemand, AnyGuide, AnySenses, Estimated, Loop
+from attitude_lab.simulation.loop import Estimated, GuidanceLink, Loop, PowerLink, SensorsLink
 from plant_sim.sensors.base import Noise
-from plant_sim.sensors.sampling import PerfectSenses, Sampler, Senses
+from plant_sim.sensors.sampling import PerfectSensors, Sampler, SensorSuite
 from plant_sim.sensors.suite import PERFECT
 
 
@@ -23,10 +23,10 @@ def build_loop(scenario: Scenario, draws: list[Array], link: Linker = unlinked) 
     plant = scenario.plant()
     return Loop(
         plant=plant,
-        guide=link(scenario.guide.build(scenario.orbit), AnyGuide),
-        demand=link(scenario.demand(), AnyDemand),
+        guide=link(scenario.guide.build(scenario.orbit), GuidanceLink),
+        demand=link(scenario.demand(), PowerLink),
         command=idle_command(plant.joints),
-        scribe=scenario.layout.scribe,
+        writer=scenario.layout.writer,
         **sensing(scenario, draws, link),
         **piloting(scenario, link),
     )
@@ -36,13 +36,13 @@ def sensing(scenario: Scenario, draws: list[Array], link: Linker) -> dict[str, A
     """The fields of `Loop` that hold the sensors and the estimator."""
     faults = scenario.faults.values()
     estimator = scenario.observer.build(scenario.vehicle) if scenario.observer else None
-    senses: Any = PerfectSenses()
+    senses: Any = PerfectSensors()
     if faults or scenario.sensors.all() != PERFECT:
         sensors = scenario.sensors.instruments(scenario.period, faults)
-        senses = Senses(*map(Sampler, sensors, draws))
+        senses = SensorSuite(*map(Sampler, sensors, draws))
     if estimator is not None:
-        senses = Estimated(link(senses, AnySenses), link(estimator, AnyEstimator))
-    return {"senses": link(senses, AnySenses), "estimator_signals": signals_of(estimator)}
+        senses = Estimated(link(senses, SensorsLink), link(estimator, EstimatorLink))
+    return {"senses": link(senses, SensorsLink), "estimator_signals": signals_of(estimator)}
 
 
 def piloting(scenario: Scenario, link: Linker) -> dict[str, Any]:
@@ -52,9 +52,9 @@ def piloting(scenario: Scenario, link: Linker) -> dict[str, Any]:
     steering = steered.build(link) if steered else None
     pilot: Any = law
     if steering is not None:
-        pilot = Chain(link(law, AnyTorqueLaw), link(steering, AnySteeringLaw))
+        pilot = Chain(link(law, TorqueLawLink), link(steering, SteeringLink))
     return {
-        "pilot": link(pilot, AnyDirectLaw),
+        "pilot": link(pilot, DirectLawLink),
         "controller_signals": signals_of(law),
         "steering_signals": signals_of(steering),
     }
@@ -65,7 +65,7 @@ def noise_sources(scenario: Scenario) -> list[Noise]:
     return [sensor.noise_source(scenario.seed) for sensor in scenario.sensors.all()]
 
 
-class Bookmark:
+class Snapshot:
     """The arrays within some kernels as they are now, to which they can be put back."""
 
     def __init__(self, *kernels: Any) -> None:
@@ -79,7 +79,7 @@ class Bookmark:
             for item in (*value, getattr(value, "linked", None)):
                 self._keep(item)
 
-    def go_back(self) -> None:
+    def restore(self) -> None:
         """Put every array back, in place."""
         for array, earlier in self._kept:
             array[...] = earlier

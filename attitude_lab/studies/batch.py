@@ -15,7 +15,7 @@ from attitude_lab.results.summary import Summarizer, Summary
 from attitude_lab.scenario.model import Scenario, validate
 from attitude_lab.scenario.revision import CHECKED_BY, revised
 from attitude_lab.simulation.run import Simulation
-from attitude_lab.studies.plan import Plan, cell
+from attitude_lab.studies.plan import StudyPlan, cell
 
 RATE, ERROR = slice(5, 8), 12  # the columns, which every run has
 BINS = 120  # of time, in a trace
@@ -35,7 +35,7 @@ def figure_names(scenario: Scenario) -> list[str]:
     return list({**STANDARD, **scenario.expect})
 
 
-def columns(plan: Plan, figures: Sequence[str]) -> list[str]:
+def columns(plan: StudyPlan, figures: Sequence[str]) -> list[str]:
     """The header of the CSV. Wall time is left out, so that the rows are the same every time."""
     return [*plan.keys, "name", "status", "passed", *figures, "steps", "reason", "warnings"]
 
@@ -46,14 +46,14 @@ def figure_of(summary: Summary, name: str) -> float | None:
     return None if value is None else float(value)
 
 
-class Flyer:
+class BatchRunner:
     """Flies runs of a plan one after another, and keeps what each shares with the one before."""
 
     _first: Scenario  # the last one that was validated in full
     _simulation: Simulation
     _summarizer: Summarizer
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: StudyPlan) -> None:
         self.plan = plan
         self._frame: Any = None  # the values that the simulation in hand cannot be revised in
 
@@ -120,14 +120,14 @@ class Trace:
             peaks[filled] = np.fmax(peaks[filled], np.maximum.reduceat(size, starts))
 
 
-def fly_batch(plan: Plan, figures: Sequence[str], duration: float, indices: range) -> Batch:
+def fly_batch(plan: StudyPlan, figures: Sequence[str], duration: float, indices: range) -> Batch:
     """Fly some runs of a sweep."""
-    flyer, trace, summaries, traces = Flyer(plan), Trace(duration), [], []
+    runner, trace, summaries, traces = BatchRunner(plan), Trace(duration), [], []
     # Stage by stage, since the processor is quicker at a short piece of code that it repeats.
     runs = [plan.values(index) for index in indices]
     for values in runs:
         trace.restart()
-        summaries.append(flyer.fly(values, trace))
+        summaries.append(runner.fly(values, trace))
         traces.append(trace.peaks.tobytes())
     text, keys = io.StringIO(), plan.keys
     csv.writer(text, lineterminator="\n").writerows(

@@ -24,7 +24,7 @@ SKETCHED = ("error", "rate", "torque")
 
 
 @dataclass
-class Entry:
+class Contender:
     """One controller's result: a summary and a sketch of `SKETCHED`, or why it cannot fly."""
 
     label: str
@@ -41,12 +41,12 @@ def rough_inertia(scenario: Scenario) -> float:
 def contenders(draft: Draft, named: Sequence[str]) -> list[tuple[str, Draft]]:
     """Each controller's label and scenario: those named, or all that suit the actuators."""
     scenario = validate(draft)
-    if not scenario.kind:
+    if not scenario.actuator_type:
         raise InputError(f"{draft.origin}: there are no actuators for a controller to drive")
     suited = [
         name
         for name, law in CONTROLLERS.types.items()
-        if scenario.kind in law.drives and law.built_in
+        if scenario.actuator_type in law.drives and law.built_in
     ]
     suited += ["python"] if isinstance(scenario.controller, Python) else []
     found = []
@@ -88,21 +88,21 @@ def _expect(scenario: Scenario) -> dict[str, Any]:
     return kept | {"effort": EFFORT}
 
 
-def fly(contender: tuple[str, Draft]) -> Entry:
+def fly(contender: tuple[str, Draft]) -> Contender:
     """Fly one controller."""
     label, draft = contender
     try:
         scenario = validate(draft)
         simulation = Simulation(scenario)
     except InputError as error:
-        return Entry(label, {"controller": label, "status": "refused", "reason": str(error)})
+        return Contender(label, {"controller": label, "status": "refused", "reason": str(error)})
     summarizer, saturation, sketch = Summarizer(scenario), Saturation(scenario), Sketch(4)
     for rows in simulation.blocks():
         summarizer.add(rows)
         saturation.add(rows)
         sketch.add(_sizes(scenario, rows))
     summary = summarizer.summary(simulation.ending)
-    return Entry(
+    return Contender(
         label,
         {"controller": label, "settings": summary["controller"]}
         | {key: summary[key] for key in ("status", "reason", "passed", *STANDARD)}

@@ -7,7 +7,7 @@ from attitude_control.settings import units
 from attitude_lab.report.html import Page
 from attitude_lab.report.style import blank_figure
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.studies.comparison import SKETCHED, Entry
+from attitude_lab.studies.comparison import SKETCHED, Contender
 from attitude_lab.terminal import settings_line
 
 FIGURES = {
@@ -19,7 +19,7 @@ FIGURES = {
 }
 
 
-def table(scenario: Scenario, entries: Sequence[Entry]) -> list[list[str]]:
+def table(scenario: Scenario, entries: Sequence[Contender]) -> list[list[str]]:
     """One row for each controller."""
     rows = [["Controller", *(label for label, _ in FIGURES.values()), "Outcome"]]
     for entry in entries:
@@ -39,7 +39,7 @@ def table(scenario: Scenario, entries: Sequence[Entry]) -> list[list[str]]:
     return rows
 
 
-def verdict(entries: Sequence[Entry]) -> str:
+def verdict(entries: Sequence[Contender]) -> str:
     """Who settles first."""
     times = {e.label: t for e in entries if (t := e.summary.get("settling_time")) is not None}
     if not times:
@@ -49,20 +49,20 @@ def verdict(entries: Sequence[Entry]) -> str:
     return f"{share} controllers settle; {first} is first, at {times[first]:g} s"
 
 
-def reasons(entries: Sequence[Entry]) -> list[str]:
+def reasons(entries: Sequence[Contender]) -> list[str]:
     """Why some controllers did not fly to the end."""
     return [
         f"{entry.label}: {entry.summary['reason']}" for entry in entries if entry.summary["reason"]
     ]
 
 
-def render(scenario: Scenario, entries: Sequence[Entry]) -> str:
+def render(scenario: Scenario, entries: Sequence[Contender]) -> str:
     """The report as HTML."""
     flown = [(entry, entry.sketch) for entry in entries if entry.sketch]
     plots = []
     for index, name in enumerate(SKETCHED, start=1):
         channel = scenario.layout.channels[name]
-        unit, size = channel.kind.shown
+        unit, size = channel.quantity.shown
         figure = blank_figure(unit)
         for entry, sketch in flown:
             times, values = sketch.column(index)

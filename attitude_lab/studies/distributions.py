@@ -14,7 +14,7 @@ from attitude_control.kernel import Array
 from attitude_control.math.quaternion import Quat, from_rotation_vector, to_matrix
 from attitude_control.math.vector import unit, vec
 from attitude_control.settings.attitude import Attitude
-from attitude_control.settings.units import ANGLE, INERTIA, NUMBER, Kind, split_items
+from attitude_control.settings.units import ANGLE, INERTIA, NUMBER, Quantity, split_items
 
 FORMS = {
     "uniform": "uniform(LOW, HIGH)",
@@ -60,7 +60,7 @@ class Independent(Distribution):
     normal: bool
     first: Array
     second: Array
-    kind: Kind
+    kind: Quantity
 
     def draw(self, random: np.random.Generator) -> Any:
         """One value."""
@@ -116,7 +116,7 @@ def _random_rotation(random: np.random.Generator, largest: float) -> Quat:
             return from_rotation_vector(unit(vec(random.standard_normal(3))) * angle)
 
 
-def distribution(text: str, kind: Kind | None, nominal: Any, is_attitude: bool) -> Distribution:
+def distribution(text: str, kind: Quantity | None, nominal: Any, is_attitude: bool) -> Distribution:
     """Read a distribution for a setting of this kind and present value. Raises `ValueError`."""
     if not (call := CALL.fullmatch(text)):
         forms = ", ".join(FORMS.values())
@@ -138,7 +138,7 @@ def distribution(text: str, kind: Kind | None, nominal: Any, is_attitude: bool) 
     return _independent(name == "normal", given, kind, nominal)
 
 
-def _independent(normal: bool, given: list[str], kind: Kind, nominal: Any) -> Independent:
+def _independent(normal: bool, given: list[str], kind: Quantity, nominal: Any) -> Independent:
     try:
         like = np.zeros(np.shape(0.0 if nominal is None else nominal))
         first, second, _ = np.broadcast_arrays(*(np.array(kind.read(g)) for g in given), like)
@@ -151,7 +151,7 @@ def _independent(normal: bool, given: list[str], kind: Kind, nominal: Any) -> In
     return Independent(normal, first.copy(), second.copy(), kind)
 
 
-def _random_inertia(given: list[str], kind: Kind | None, nominal: Any) -> RandomInertia:
+def _random_inertia(given: list[str], kind: Quantity | None, nominal: Any) -> RandomInertia:
     if kind is not INERTIA or np.shape(nominal) != (3, 3):
         raise ValueError("this key does not hold an inertia matrix to start from")
     share = NUMBER.read(given[0])

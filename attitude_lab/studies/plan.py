@@ -11,7 +11,7 @@ from typing import Any, get_args
 from attitude_control.errors import InputError, suggestion
 from attitude_control.ros.flat import fields
 from attitude_control.settings.attitude import Attitude
-from attitude_control.settings.units import Kind
+from attitude_control.settings.units import Quantity
 from attitude_lab.scenario.catalog import Draft, find, overrides
 from attitude_lab.scenario.document import Section, adopt, parse
 from attitude_lab.scenario.model import Scenario, validate
@@ -22,7 +22,7 @@ _JSON = json.JSONEncoder(ensure_ascii=False)
 
 
 @dataclass(frozen=True)
-class Plan:
+class StudyPlan:
     """Every point of the grid is flown `runs` times, with the same draws and noise at each."""
 
     draft: Draft
@@ -83,7 +83,9 @@ def cell(value: Any) -> str:
     return value if isinstance(value, str) else _JSON.encode(value)
 
 
-def make_plan(source: str, sets: Sequence[str], varies: Sequence[str], runs: int | None) -> Plan:
+def make_plan(
+    source: str, sets: Sequence[str], varies: Sequence[str], runs: int | None
+) -> StudyPlan:
     """From a scenario with its own `study` section, if any, and the command line's options."""
     draft = find(source).overridden(overrides(list(sets)))
     nominal = validate(draft)
@@ -108,7 +110,7 @@ def make_plan(source: str, sets: Sequence[str], varies: Sequence[str], runs: int
     if runs is None and drawn:
         raise InputError(f"{next(iter(drawn))} is drawn at random: say how often, with --runs N")
     command = (source, *(part for each in sets for part in ("--set", each)))
-    plan = Plan(
+    plan = StudyPlan(
         draft, nominal.seed, grid, drawn, 1 if runs is None else runs, asked.places, command
     )
     if not 0 < plan.runs * math.prod(map(len, grid.values())) <= MOST_RUNS:
@@ -151,6 +153,6 @@ def _distribution(key: str, text: str, nominal: Scenario) -> Distribution:
     value: Any = flown
     for step in key.split("."):
         value = value[step] if isinstance(value, dict) else getattr(value, step)
-    kind = next((mark for mark in declared[key].metadata if isinstance(mark, Kind)), None)
+    kind = next((mark for mark in declared[key].metadata if isinstance(mark, Quantity)), None)
     annotation = declared[key].annotation
     return distribution(text, kind, value, Attitude in (annotation, *get_args(annotation)))

@@ -7,13 +7,13 @@ from statistics import NormalDist
 
 import numpy as np
 
-from attitude_control.settings.units import Kind
+from attitude_control.settings.units import Quantity
 
 WORST = 5
 CONFIDENCE = 0.95
 
 
-class Findings:
+class SweepStatistics:
     """Counts, each figure's values (NaN where there is none) and the worst runs."""
 
     def __init__(self, rows: Iterable[dict[str, str]], figures: Sequence[str], count: int) -> None:
@@ -50,7 +50,7 @@ class Findings:
         values = self.values[name][np.isfinite(self.values[name])]
         return np.percentile(values, [0, 50, 95, 100]).tolist() if len(values) else []
 
-    def table(self, kinds: Mapping[str, Kind]) -> list[list[str]]:
+    def table(self, kinds: Mapping[str, Quantity]) -> list[list[str]]:
         """The spread of each figure, for people."""
         rows = [["Figure", "Least", "Median", "95 %", "Greatest", "Runs without"]]
         for name, values in self.values.items():

@@ -13,7 +13,7 @@ from attitude_control.errors import InputError
 from attitude_lab.studies.batch import TRACE, Batch
 
 
-class Ledger:
+class ResultStore:
     """The CSV, and beside it a hidden file with the study's fingerprint and each run's traces."""
 
     def __init__(self, path: Path, fingerprint: str, header: str) -> None:

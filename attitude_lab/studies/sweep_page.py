@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from attitude_control.settings.units import ANGLE, RATE, Kind
+from attitude_control.settings.units import ANGLE, RATE, Quantity
 from attitude_lab.report.html import Page
 from attitude_lab.report.style import COLOURS, blank_figure
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.studies.batch import BINS
-from attitude_lab.studies.plan import Plan, cell
-from attitude_lab.studies.statistics import Findings
+from attitude_lab.studies.plan import StudyPlan, cell
+from attitude_lab.studies.statistics import SweepStatistics
 
 SAMPLE = 20_000  # runs from which percentiles are taken; the extremes come from all
 PLOTTED = ("settling_time", "final_error", "peak_rate", "peak_torque")
@@ -21,15 +21,15 @@ MOST_CHOICES = 30
 
 
 def render(
-    plan: Plan,
+    plan: StudyPlan,
     scenario: Scenario,
-    findings: Findings,
+    findings: SweepStatistics,
     traces: np.ndarray,
     duration: float,
     verdict: str,
 ) -> str:
     """The report as HTML."""
-    kinds = {gauge.name: gauge.kind for gauge in scenario.gauges()}
+    kinds = {gauge.name: gauge.quantity for gauge in scenario.gauges()}
     times = (np.arange(BINS) + 0.5) * duration / BINS
     shown = [name for name in dict.fromkeys([*PLOTTED, *scenario.expect]) if findings.spread(name)]
     worst = [["Row", "", "Settling time", "Final error", "To fly it again"]]
@@ -62,7 +62,7 @@ def render(
     ).html()
 
 
-def _envelope(times: np.ndarray, peaks: np.ndarray, kind: Kind, log: bool) -> Any:
+def _envelope(times: np.ndarray, peaks: np.ndarray, kind: Quantity, log: bool) -> Any:
     unit, size = kind.shown
     sample = peaks[np.random.default_rng(0).permutation(len(peaks))[:SAMPLE]]
     with warnings.catch_warnings():
@@ -82,7 +82,7 @@ def _envelope(times: np.ndarray, peaks: np.ndarray, kind: Kind, log: bool) -> An
     return figure.update_yaxes(type="log", dtick=1) if log else figure
 
 
-def _histogram(findings: Findings, name: str, kind: Kind) -> Any:
+def _histogram(findings: SweepStatistics, name: str, kind: Quantity) -> Any:
     unit, size = kind.shown
     values = findings.values[name] / size
     exists = np.isfinite(values)
@@ -100,7 +100,7 @@ def _histogram(findings: Findings, name: str, kind: Kind) -> Any:
     return figure.update_layout(barmode="stack")
 
 
-def _by_choice(plan: Plan, findings: Findings) -> Iterator[tuple[str, Any]]:
+def _by_choice(plan: StudyPlan, findings: SweepStatistics) -> Iterator[tuple[str, Any]]:
     """For each short axis of the grid, the settling time at each of its values."""
     shape = [*map(len, plan.grid.values()), plan.runs]
     for axis, (key, choices) in enumerate(plan.grid.items()):

@@ -12,8 +12,8 @@ from attitude_control.errors import InputError, suggestion
 from attitude_control.kernel import Array
 from attitude_lab.results.summary import Summary
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.studies.batch import Flyer, figure_of
-from attitude_lab.studies.plan import Plan
+from attitude_lab.studies.batch import BatchRunner, figure_of
+from attitude_lab.studies.plan import StudyPlan
 from attitude_lab.studies.workers import Workers
 
 REACH = 1.5  # decades searched on either side of each gain
@@ -55,10 +55,10 @@ def gains_of(scenario: Scenario, named: Sequence[str]) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Problem:
+class TuningProblem:
     """Least mean objective, among the gains with which every run meets `expect`."""
 
-    plan: Plan
+    plan: StudyPlan
     objective: str
     start: dict[str, Any]
     limits: dict[str, tuple[float, float]]
@@ -71,7 +71,7 @@ class Problem:
             for (key, value), shift in zip(self.start.items(), decades, strict=True)
         }
 
-    def fresh(self, runs: int) -> "Problem":
+    def fresh(self, runs: int) -> "TuningProblem":
         """The same problem on draws and noise that the search has not seen."""
         grid = {key: choices for key, choices in self.plan.grid.items() if key != "seed"}
         return replace(
@@ -80,8 +80,8 @@ class Problem:
 
     def score(self, gains: dict[str, Any]) -> Score:
         """Fly every run of the plan. Any miss costs more than any objective."""
-        plan, flyer = self.plan, Flyer(self.plan)
-        summaries = [flyer.fly(plan.values(index) | gains) for index in range(len(plan))]
+        plan, runner = self.plan, BatchRunner(self.plan)
+        summaries = [runner.fly(plan.values(index) | gains) for index in range(len(plan))]
         values = [figure_of(summary, self.objective) for summary in summaries]
         known = [value for value in values if value is not None]
         mean = float(np.mean(known)) if len(known) == len(values) else None
@@ -108,12 +108,12 @@ class Problem:
         return miss
 
 
-def _cost(problem: Problem, decades: Array) -> float:
+def _cost(problem: TuningProblem, decades: Array) -> float:
     return problem.score(problem.gains(decades)).cost
 
 
 def search(
-    problem: Problem, workers: Workers, generations: int, progress: Callable[[float], None]
+    problem: TuningProblem, workers: Workers, generations: int, progress: Callable[[float], None]
 ) -> dict[str, Any]:
     """The best gains found. The present ones are in the first generation."""
     size, done = len(problem.start), iter(range(1, generations + 1))

@@ -10,13 +10,13 @@ from typing import Any
 from attitude_control.errors import InputError
 from attitude_lab.scenario.model import Scenario, validate
 from attitude_lab.simulation.wiring import build_loop, noise_sources
-from attitude_lab.studies.plan import Plan
+from attitude_lab.studies.plan import StudyPlan
 
 WHOLE_GRID = 500  # points up to which every one is validated; beyond, each value once
 TRIED = 30  # settings of the other keys under which a key may show its effect
 
 
-def vet(plan: Plan) -> tuple[Scenario, float]:
+def validate_plan(plan: StudyPlan) -> tuple[Scenario, float]:
     """Raises `InputError`, or gives the first run that can fly and the longest duration."""
     start = _first_accepted(plan)
     longest = max(_scenario(plan, point).duration for point in _points(plan, start))
@@ -33,7 +33,7 @@ def vet(plan: Plan) -> tuple[Scenario, float]:
     return _scenario(plan, start), longest
 
 
-def _first_accepted(plan: Plan) -> dict[str, Any]:
+def _first_accepted(plan: StudyPlan) -> dict[str, Any]:
     """An unlucky draw is only a row, but a study whose draws are all refused is a mistake."""
     for index in range(min(plan.runs, TRIED) if plan.drawn else 0):
         with suppress(InputError):
@@ -42,7 +42,7 @@ def _first_accepted(plan: Plan) -> dict[str, Any]:
     return plan.values(0)
 
 
-def _points(plan: Plan, first: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def _points(plan: StudyPlan, first: dict[str, Any]) -> Iterator[dict[str, Any]]:
     if math.prod(map(len, plan.grid.values())) <= WHOLE_GRID:
         for values in itertools.product(*plan.grid.values()):
             yield first | dict(zip(plan.grid, values, strict=True))
@@ -51,11 +51,11 @@ def _points(plan: Plan, first: dict[str, Any]) -> Iterator[dict[str, Any]]:
             yield from (first | {key: choice} for choice in choices[:WHOLE_GRID])
 
 
-def _scenario(plan: Plan, values: dict[str, Any]) -> Scenario:
+def _scenario(plan: StudyPlan, values: dict[str, Any]) -> Scenario:
     return validate(plan.draft.overridden(plan.changes(values)))
 
 
-def _matters(plan: Plan, point: dict[str, Any], key: str, choices: list[Any]) -> bool:
+def _matters(plan: StudyPlan, point: dict[str, Any], key: str, choices: list[Any]) -> bool:
     if key == "seed" and plan.drawn:
         return True
     seen = set()

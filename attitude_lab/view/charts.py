@@ -10,7 +10,7 @@ import viser
 from attitude_control.settings import units
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.view.palette import COLOURS
-from attitude_lab.view.state import Glimpse
+from attitude_lab.view.state import StateSnapshot
 
 POINTS = 1500  # 100 s of wall time, at the page's rate
 HEIGHT = 140  # px
@@ -20,9 +20,9 @@ class Chart(NamedTuple):
     """One plot: its lines' names, and their values in SI."""
 
     title: str
-    kind: units.Kind
+    quantity: units.Quantity
     lines: Sequence[str]
-    values: Callable[[Glimpse], Sequence[float] | np.ndarray]
+    values: Callable[[StateSnapshot], Sequence[float] | np.ndarray]
 
 
 def charts(scenario: Scenario) -> list[Chart]:
@@ -63,7 +63,7 @@ class Plots:
         return gui.add_uplot(
             tuple(np.zeros((len(lines) + 1, 1))),
             ({"label": "t (s)"}, *lines),
-            title=f"{chart.title} ({chart.kind.shown[0]})",
+            title=f"{chart.title} ({chart.quantity.shown[0]})",
             scales={"x": {"time": False}},
             axes=({"size": 26, "ticks": {"size": 3}}, {"size": 56, "ticks": {"size": 3}}),
             legend={"show": len(lines) > 1, "live": False},
@@ -71,13 +71,13 @@ class Plots:
             height=HEIGHT,
         )
 
-    def add(self, now: Glimpse) -> None:
+    def add(self, now: StateSnapshot) -> None:
         """Keep a moment, unless it is the last again. Time goes backward when a run restarts."""
         if self._rows and now.time <= self._rows[-1][0]:
             if now.time == self._rows[-1][0]:
                 return
             self._rows.clear()
-        shown = (v / chart.kind.shown[1] for chart in self._charts for v in chart.values(now))
+        shown = (v / chart.quantity.shown[1] for chart in self._charts for v in chart.values(now))
         self._rows.append([now.time, *shown])
 
     def draw(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from attitude_control.settings.units import ANGLE, POWER
 from attitude_lab.results.saturation import limits
 from attitude_lab.scenario.model import Scenario
-from attitude_lab.view.state import Glimpse
+from attitude_lab.view.state import StateSnapshot
 
 NEARLY_FULL = 0.9  # of a wheel's speed limit
 SHORT = 0.01  # of the power demand
@@ -22,14 +22,14 @@ class Check(NamedTuple):
     text: str
 
 
-class Health:
+class Diagnostics:
     """Checks the pointing, and where they exist the wheels and the power."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._settled = scenario.gauges()[0].level
         self._speeds = np.array(limits(scenario).get("wheel_speed", []))
 
-    def checks(self, now: Glimpse) -> Iterator[Check]:
+    def checks(self, now: StateSnapshot) -> Iterator[Check]:
         """Of one moment."""
         yield Check("pointing", now.error <= self._settled, f"error {ANGLE.show(now.error)}")
         if np.isfinite(self._speeds).any():

@@ -17,7 +17,7 @@ from attitude_lab.view.charts import Plots
 from attitude_lab.view.scene import Scene, viewpoint
 from attitude_lab.view.server import LocalServer
 from attitude_lab.view.solids import Solids
-from attitude_lab.view.state import Glimpse
+from attitude_lab.view.state import StateSnapshot
 
 PLOT_SECONDS = 0.5  # between two drawings of the plots
 EULER = ("Yaw", "Pitch", "Roll")
@@ -120,7 +120,7 @@ class LivePage:
         )
         self._status.content = f'<table style="margin: 0 10px 8px; font-size: 14px">{rows}</table>'
 
-    def show(self, now: Glimpse) -> None:
+    def show(self, now: StateSnapshot) -> None:
         """Show a moment. With no browser on the page, only the plots' history is kept."""
         assert self._plots is not None
         self._plots.add(now)

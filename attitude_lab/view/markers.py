@@ -14,7 +14,7 @@ from attitude_control.settings.units import DEG, RPM
 from attitude_lab.view.diagnostics import Check
 from attitude_lab.view.palette import rgb
 from attitude_lab.view.scene import Shape
-from attitude_lab.view.state import Glimpse
+from attitude_lab.view.state import StateSnapshot
 from attitude_stack.msg import Readout
 
 TYPES = {"box": Marker.CUBE, "cylinder": Marker.CYLINDER, "arrow": Marker.ARROW}
@@ -63,7 +63,7 @@ def transform(child: str, attitude: Quat, stamp: int) -> Message:
     return message
 
 
-def readout(now: Glimpse) -> Message:
+def readout(now: StateSnapshot) -> Message:
     """In the units of a plot."""
     message = Readout(time=now.time, error_deg=now.error / DEG, energy_wh=now.energy / 3600)
     put_vector(message.rate_deg_s, now.rate / DEG)

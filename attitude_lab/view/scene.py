@@ -65,7 +65,7 @@ class Scene:
             ]
         )
         capacity = max((wheel.spin_inertia * wheel.max_speed for wheel in self.wheels), default=0.0)
-        torque = scenario.driven.authority().torque if scenario.kind else 0.0
+        torque = scenario.driven.authority().torque if scenario.actuator_type else 0.0
         self.full_momentum, self.full_torque = (
             FLOOR * limit if 0 < limit < math.inf else 1e-12 for limit in (capacity, torque)
         )

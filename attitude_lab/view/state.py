@@ -24,7 +24,7 @@ TOPICS = ("reference", "joint_states", "actuation", "power/status")
 MOTION = ("truth", "estimate", "imu/data", "attitude")
 
 
-class Glimpse(NamedTuple):
+class StateSnapshot(NamedTuple):
     """One moment, in SI. Power and energy are those of the wheels' spin."""
 
     stamp: int
@@ -42,7 +42,7 @@ class Glimpse(NamedTuple):
         return angle(conjugate(self.pose.target) @ self.pose.attitude)
 
 
-class Watch:
+class LiveState:
     """Keeps the last few messages of each topic."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -61,7 +61,7 @@ class Watch:
         recent = self._recent[topic]
         return min(recent, key=lambda m: abs(nanoseconds(m.header.stamp) - stamp), default=None)
 
-    def glimpse(self, origin: int) -> Glimpse | None:
+    def snapshot(self, origin: int) -> StateSnapshot | None:
         """The newest sample that has its reference: against another, a spin would show an error.
 
         `origin` is the stamp of t = 0. On hardware, time stands still until there is one.
@@ -92,6 +92,6 @@ class Watch:
             drawn = float(speed @ actuation.applied.wheel_torque)
         time = (stamp - origin) / 1e9 if origin or stamp < WALL_CLOCK else 0.0
         energy = float(self._inertias @ speed**2 / 2)
-        now = Glimpse(stamp, time, source, pose, get_vector(rate), drawn, demand, energy)
+        now = StateSnapshot(stamp, time, source, pose, get_vector(rate), drawn, demand, energy)
         known = now.error + sum(now.rate) + sum(pose.torque) + sum(pose.joints.gimbal_angle)
         return now if math.isfinite(known + energy) else None

@@ -12,9 +12,14 @@ from attitude_control.models.actuators.bearings import COULOMB, VISCOUS, Frictio
 from attitude_control.models.actuators.cluster import FIXED, Cluster
 from attitude_control.models.actuators.suite import Actuators
 from attitude_control.signals import Command, Joints
-from plant_sim.faults import GIMBAL_STUCK, WHEEL_DEAD, WHEEL_DRAG, Timetable
+from plant_sim.faults import GIMBAL_STUCK, WHEEL_DEAD, WHEEL_DRAG, FaultTable
 
-DYNAMIC, STATIC, POSITION, FLAWS_WIDTH = 2, 3, 4, 7  # in a row of `Flaws.wheels`, after friction
+DYNAMIC, STATIC, POSITION, FLAWS_WIDTH = (
+    2,
+    3,
+    4,
+    7,
+)  # in a row of `ActuatorErrors.wheels`, after friction
 _SMOOTH, _BALANCED = Friction(), Imbalance()
 
 
@@ -38,11 +43,11 @@ def after_friction(
 
 
 @kernel
-class Flaws(NamedTuple):
+class ActuatorErrors(NamedTuple):
     """One row for each wheel. `angles` is how far each has turned on its mount."""
 
     wheels: Array
-    faults: Timetable
+    faults: FaultTable
     cluster: Cluster
     angles: Array
 
@@ -93,8 +98,8 @@ class Flaws(NamedTuple):
         return (heavy * row[DYNAMIC] + orbiting) * speed
 
 
-def flaws_of(actuators: Actuators) -> Array:
-    """The rows of `Flaws.wheels`."""
+def actuator_errors(actuators: Actuators) -> Array:
+    """The rows of `ActuatorErrors.wheels`."""
     rows = []
     for device in actuators.present().values():
         if isinstance(device, MomentumDevice):

@@ -9,9 +9,9 @@ from attitude_control.math.matrix import NULL, Mat3
 from attitude_control.math.vector import ZERO, Vec3
 from attitude_control.models.actuators.cluster import FIXED, Cluster
 from attitude_control.models.actuators.suite import Actuators
-from attitude_control.settings.memo import remembered
+from attitude_control.settings.memo import cache_by_identity
 from attitude_control.signals import Joints
-from plant_sim.actuators.errors import flaws_of
+from plant_sim.actuators.errors import actuator_errors
 from plant_sim.actuators.external import Coils, ThrusterBank, coils, thruster_bank
 
 
@@ -22,7 +22,7 @@ class Mounted(NamedTuple):
     joints: Joints
     thrusters: ThrusterBank
     coils: Coils
-    flaws: Array
+    errors: Array
     inertia: Mat3  # all that the cluster adds to the spacecraft's
     fixed_inertia: Mat3  # what wheels without a gimbal add to J
     free_inertia: Mat3  # the spin inertia of torque-driven wheels
@@ -31,7 +31,7 @@ class Mounted(NamedTuple):
     free_axes: Array  # each wheel's spin axis if it is torque-driven, and otherwise zero
 
 
-@remembered
+@cache_by_identity
 def mounted(actuators: Actuators) -> Mounted:
     """Work it all out."""
     cluster, joints = actuators.cluster(), actuators.joints()
@@ -42,7 +42,7 @@ def mounted(actuators: Actuators) -> Mounted:
         joints,
         thruster_bank(actuators),
         coils(actuators),
-        flaws_of(actuators),
+        actuator_errors(actuators),
         inertia=cluster.inertia(joints),
         fixed_inertia=sum(fixed, start=NULL),
         free_inertia=cluster.inertia(joints) - cluster.carried_inertia(joints),

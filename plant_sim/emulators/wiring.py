@@ -24,7 +24,7 @@ EMULATORS: dict[str, Callable[[Any], Bus]] = {
 }
 
 
-class Mishap(Settings):
+class InjectedFault(Settings):
     """A fault of the bench's own. Those of the scenario's `faults` happen on it too."""
 
     type: Annotated[
@@ -40,7 +40,7 @@ class Mishap(Settings):
 class Emulation(Part):
     """The emulated bench."""
 
-    faults: dict[str, Mishap] = setting({}, "Under names of your choice.")
+    faults: dict[str, InjectedFault] = setting({}, "Under names of your choice.")
     cold: bool = setting(False, "Start the devices as just switched on, and not yet calibrated.")
 
     def mounted(self, name: str, joint: Joint) -> Joint:

@@ -31,7 +31,7 @@ class Disturbances(NamedTuple):
             total += load(row, 0) * math.sin(row[3] * time + row[4])
         return total
 
-    def tide(self, time: float) -> Vec3:
+    def gravity_gradient_axis(self, time: float) -> Vec3:
         """The local vertical in inertial axes, scaled to the length √(3μ/r³)."""
         if not self.gravity_gradient:
             return ZERO
@@ -40,9 +40,9 @@ class Disturbances(NamedTuple):
 
 
 @kernel
-def gravity_gradient(tide: Vec3, inertia: Mat3) -> Vec3:
+def gravity_gradient(gravity_gradient_axis: Vec3, inertia: Mat3) -> Vec3:
     """3μ/r³ r̂ × J r̂, from the tide in body axes."""
-    return cross(tide, inertia @ tide)
+    return cross(gravity_gradient_axis, inertia @ gravity_gradient_axis)
 
 
 class Harmonic(Settings):

@@ -8,7 +8,7 @@ from attitude_control.drivers.sensors import IMU_TYPE, POSE_TYPE, Sources
 from attitude_control.math.quaternion import unrotate
 from attitude_control.math.vector import vec
 from attitude_control.ros.messages import NOT_MEASURED, put_quaternion, put_vector
-from attitude_control.ros.node import Outlet
+from attitude_control.ros.node import StampedPublisher
 from attitude_control.ros.topics import INERTIAL_FRAME
 from plant_sim.dynamics import Truth
 from plant_sim.world import World
@@ -20,8 +20,10 @@ class BenchSensors:
     def __init__(self, node: Node, world: World, sources: Sources, seed: int) -> None:
         imu, pose = sources.imu, sources.pose
         self.rate_mounting, self.attitude_mounting = (m.mounting.quat() for m in (imu, pose or imu))
-        self.imu = Outlet(node, imu.topic, "imu", IMU_TYPE, reliable=False)
-        self.pose = pose and Outlet(node, pose.topic, INERTIAL_FRAME, POSE_TYPE, reliable=False)
+        self.imu = StampedPublisher(node, imu.topic, "imu", IMU_TYPE, reliable=False)
+        self.pose = pose and StampedPublisher(
+            node, pose.topic, INERTIAL_FRAME, POSE_TYPE, reliable=False
+        )
         self.instruments = [
             (sensor.instrument(world.period, world.faults.values()), sensor.noise_source(seed))
             for sensor in (world.sensors.star_tracker, world.sensors.gyro)

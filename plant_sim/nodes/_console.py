@@ -6,14 +6,14 @@ from typing import Any
 
 from std_srvs.srv import SetBool, Trigger
 
-from attitude_control.ros.node import Shell
+from attitude_control.ros.node import BaseNode
 
 
 class Console:
     """`pause` and `estop`. `resume` is told how long a pause has lasted."""
 
     def __init__(
-        self, node: Shell[Any], resume: Callable[[float], None], abort: Callable[[str], None]
+        self, node: BaseNode[Any], resume: Callable[[float], None], abort: Callable[[str], None]
     ) -> None:
         self._resume, self._abort = resume, abort
         self.paused_at: float | None = None  # on the monotonic clock

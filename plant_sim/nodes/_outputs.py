@@ -14,7 +14,7 @@ from attitude_control.ros.messages import (
     put_state,
     put_vector,
 )
-from attitude_control.ros.node import Outlet
+from attitude_control.ros.node import StampedPublisher
 from attitude_control.ros.topics import INERTIAL_FRAME
 from plant_sim.dynamics import Plant
 from plant_sim.imperfect import ImperfectPlant
@@ -25,10 +25,12 @@ class PlantOutputs:
 
     def __init__(self, node: Node, plant: Plant | ImperfectPlant) -> None:
         self.plant = plant
-        self.clock: Outlet | None = None
-        self.truth = Outlet(node, "truth", INERTIAL_FRAME)
-        self.actuation = Outlet(node, "actuation")
-        self.joints = Outlet(node, "joint_states") if len(plant.joints.wheel_speed) else None
+        self.clock: StampedPublisher | None = None
+        self.truth = StampedPublisher(node, "truth", INERTIAL_FRAME)
+        self.actuation = StampedPublisher(node, "actuation")
+        self.joints = (
+            StampedPublisher(node, "joint_states") if len(plant.joints.wheel_speed) else None
+        )
         self.wheel_angle = np.zeros_like(plant.joints.wheel_speed)
         if self.joints:
             self.joints.message.name = joint_names(plant.joints)
@@ -36,7 +38,7 @@ class PlantOutputs:
     def take_clock(self, node: Node) -> None:
         """There is one `/clock`, so a second spacecraft leaves it to the first."""
         if not node.count_publishers("/clock"):
-            self.clock = Outlet(node, "/clock")
+            self.clock = StampedPublisher(node, "/clock")
 
     def send_sample(self, stamp: int) -> None:
         """The state at the start of a period."""

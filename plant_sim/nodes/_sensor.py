@@ -4,7 +4,7 @@ import math
 from typing import Any, ClassVar
 
 from attitude_control.ros.messages import get_state
-from attitude_control.ros.sampled_node import Stage
+from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.timing import Timing
 from attitude_control.ros.topics import BODY_FRAME
 from attitude_control.settings.fields import section, setting
@@ -22,7 +22,7 @@ class SensorSettings(Timing):
     faults: dict[str, Fault] = setting({}, "Only those of this node's own sensor are used.")
 
 
-class SensorNode(Stage[SensorSettings]):
+class SensorNode(SampledNode[SensorSettings]):
     """Answers each message on `truth` with a measurement.
 
     Between samples it sends NaN in lockstep, where silence would stall the run, and else nothing.

@@ -13,12 +13,12 @@ from attitude_control.drivers.base import DRIVERS, Driver
 from attitude_control.drivers.sensors import Sources
 from attitude_control.errors import AttitudeError
 from attitude_control.ros.messages import Message, nanoseconds, put_state
-from attitude_control.ros.node import Outlet, Shell
+from attitude_control.ros.node import BaseNode, StampedPublisher
 from attitude_control.ros.topics import INERTIAL_FRAME
 from attitude_control.settings.fields import REQUIRED, section, setting
 from plant_sim.emulators.rig import Rig
 from plant_sim.emulators.terminal import Terminal
-from plant_sim.emulators.wiring import EMULATORS, Emulation, Mishap
+from plant_sim.emulators.wiring import EMULATORS, Emulation, InjectedFault
 from plant_sim.nodes._bench_sensors import BenchSensors
 from plant_sim.sensors.base import Seed
 from plant_sim.world import World
@@ -36,7 +36,7 @@ class BenchSettings(World):
     emulated: Emulation = section(Emulation, "As in the hardware file.")
 
 
-class BenchNode(Shell[BenchSettings]):
+class BenchNode(BaseNode[BenchSettings]):
     """It tells how things really stand on `bench_truth` and `/diagnostics`, which no law reads."""
 
     name = "bench"
@@ -55,9 +55,11 @@ class BenchNode(Shell[BenchSettings]):
         ]
         self.rig = Rig(settings, motors)
         self.sensors = BenchSensors(self, settings, settings.sources, settings.seed)
-        self.truth = Outlet(self, "bench_truth", INERTIAL_FRAME)
-        self.diagnostics = Outlet(self, "/diagnostics")
-        self.mishaps = sorted(settings.emulated.faults.values(), key=lambda mishap: -mishap.at)
+        self.truth = StampedPublisher(self, "bench_truth", INERTIAL_FRAME)
+        self.diagnostics = StampedPublisher(self, "/diagnostics")
+        self.injected_faults = sorted(
+            settings.emulated.faults.values(), key=lambda injected: -injected.at
+        )
         self.start: float = math.inf
         self.listen("start", self.on_start)
         try:
@@ -66,12 +68,12 @@ class BenchNode(Shell[BenchSettings]):
         except OSError as error:
             raise AttitudeError(f"cannot make the pseudo-terminals: {error}") from None
         self.stamp, self.due_at = 0, 0.0  # of the latest sample, and of the next
-        self.alarm, self.is_integrated = 0.0, False
+        self.deadline, self.is_integrated = 0.0, False
 
     def on_start(self, message: Message) -> None:
         self.start = nanoseconds(message.stamp)
 
-    def ring(self) -> None:
+    def on_deadline(self) -> None:
         """Each period is integrated shortly before its end, so that its sample leaves on time."""
         period = self.settings.period
         if not self.stamp:
@@ -82,7 +84,7 @@ class BenchNode(Shell[BenchSettings]):
         else:
             self.integrate()
         self.is_integrated = not self.is_integrated
-        self.alarm = self.due_at - (0.0 if self.is_integrated else min(LEAD_SECONDS, period / 3))
+        self.deadline = self.due_at - (0.0 if self.is_integrated else min(LEAD_SECONDS, period / 3))
 
     def integrate(self) -> None:
         rig, period = self.rig, self.settings.period
@@ -94,8 +96,12 @@ class BenchNode(Shell[BenchSettings]):
             rig.step()
         if rig.steps is None and self.stamp >= self.start:
             rig.release()
-        while rig.steps is not None and self.mishaps and self.mishaps[-1].at <= rig.time:
-            self.strike(self.mishaps.pop())
+        while (
+            rig.steps is not None
+            and self.injected_faults
+            and self.injected_faults[-1].at <= rig.time
+        ):
+            self.strike(self.injected_faults.pop())
 
     def sample(self) -> None:
         seconds = -self.settings.period if self.rig.steps is None else self.rig.time
@@ -103,25 +109,28 @@ class BenchNode(Shell[BenchSettings]):
         for terminal in self.terminals:
             terminal.tick()
 
-    def strike(self, mishap: Mishap) -> None:
+    def strike(self, injected: InjectedFault) -> None:
         terminal, unit = next(
-            (t, unit) for t in self.terminals for unit in t.bus.units if unit.joint == mishap.joint
+            (t, unit)
+            for t in self.terminals
+            for unit in t.bus.units
+            if unit.joint == injected.joint
         )
-        if mishap.type == "unplugged":
+        if injected.type == "unplugged":
             terminal.unplug()
-        elif mishap.type == "corrupt":
+        elif injected.type == "corrupt":
             terminal.bus.garbled = True
-        elif mishap.type == "overheated":
+        elif injected.type == "overheated":
             with terminal.lock:
                 unit.break_down()
-        elif mishap.type == "runaway":
+        elif injected.type == "runaway":
             self.rig.runaways.add(unit.joint)
-        elif mishap.type == "stalled":
+        elif injected.type == "stalled":
             self.rig.stalled.add(unit.joint)
-        elif mishap.type == "nan":
+        elif injected.type == "nan":
             self.sensors.gives_nan = True
 
-    def chores(self) -> None:
+    def housekeeping(self) -> None:
         put_state(self.truth.message, self.rig.truth())
         self.truth.send(self.stamp)
         states = [KeyValue(key=unit.joint, value=unit.state()) for unit, _ in self.rig.motors]
@@ -131,7 +140,7 @@ class BenchNode(Shell[BenchSettings]):
         ]
         self.diagnostics.send(self.stamp)
 
-    def leave(self, reason: str) -> None:
+    def shutdown(self, reason: str) -> None:
         for terminal in self.terminals:
             terminal.unplug()
         shutil.rmtree(self.settings.ports, ignore_errors=True)

@@ -19,7 +19,7 @@ class GyroNode(SensorNode):
         noise = self.sensor.sample_noise(self.settings.period)
         self.message.angular_velocity_covariance[::4] = noise**2
 
-    def answer(self, time: float) -> None:
+    def update(self, time: float) -> None:
         put_vector(self.message.angular_velocity, self.measure(time))
 
 

@@ -12,7 +12,7 @@ class MagnetometerNode(SensorNode):
     perfect = Magnetometer
     topic = "imu/mag"
 
-    def answer(self, time: float) -> None:
+    def update(self, time: float) -> None:
         put_vector(self.message.magnetic_field, self.measure(time))
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 
 from attitude_control.ros.messages import Message, get_command, nanoseconds
-from attitude_control.ros.node import Outlet, Shell
+from attitude_control.ros.node import BaseNode, StampedPublisher
 from attitude_control.ros.timing import Timing
 from attitude_control.settings.fields import POSITIVE, setting
 from attitude_control.settings.units import TIME
@@ -43,7 +43,7 @@ class PlantSettings(World, Timing):
     scenario: str = setting("", "The scenario's text, to publish for bags.")
 
 
-class PlantNode(Shell[PlantSettings]):
+class PlantNode(BaseNode[PlantSettings]):
     """In lockstep it advances when it holds the command for t; in real time, by the wall clock.
 
     Until a sample is answered it is repeated, which covers nodes that were still being discovered.
@@ -56,7 +56,7 @@ class PlantNode(Shell[PlantSettings]):
         super().__init__()
         self.plant = self.settings.plant()
         self.outputs = PlantOutputs(self, self.plant)
-        self.status = Outlet(self, "run_status")
+        self.status = StampedPublisher(self, "run_status")
         self.command = idle_command(self.plant.joints)
         self.step = -1  # of the sample that is out; none yet
         self.commanded_stamp = self.recorded_stamp = -1
@@ -64,7 +64,7 @@ class PlantNode(Shell[PlantSettings]):
         self.waiting_since = self.ready_since = self.sent_at = time.monotonic()
         self.loop_began = self.status_due = 0.0
         if self.settings.scenario:
-            self.scenario = Outlet(self, "scenario")
+            self.scenario = StampedPublisher(self, "scenario")
             self.scenario.message.data = self.settings.scenario
             self.scenario.send()
         self.console = Console(self, self.resume, partial(self.finish, "aborted"))
@@ -103,7 +103,7 @@ class PlantNode(Shell[PlantSettings]):
     def advance_if_answered(self) -> None:
         answered = not self.settings.commanded or self.commanded_stamp == self.stamp(self.step)
         if self.step >= 0 and not self.settings.realtime and answered and self.is_recorded():
-            self.alarm = self.end_of_period()
+            self.deadline = self.end_of_period()
 
     def end_of_period(self) -> float:
         """When the next sample is due, on the monotonic clock."""
@@ -113,10 +113,10 @@ class PlantNode(Shell[PlantSettings]):
         self.loop_began += paused if self.loop_began else 0.0
         self.waiting_since = self.sent_at = time.monotonic()
         if self.settings.realtime and self.step >= 0:
-            self.alarm = self.end_of_period()
+            self.deadline = self.end_of_period()
         self.advance_if_answered()
 
-    def ring(self) -> None:
+    def on_deadline(self) -> None:
         """Integrate one period, and publish the next sample."""
         if self.exit_status is not None or self.console.paused_at:
             return
@@ -138,12 +138,12 @@ class PlantNode(Shell[PlantSettings]):
         self.outputs.send_sample(self.stamp(self.step))
         if self.settings.realtime:
             self.loop_began = self.loop_began or self.sent_at
-            self.alarm = self.end_of_period()
+            self.deadline = self.end_of_period()
         else:
             self.waiting_since = self.sent_at
             self.advance_if_answered()
 
-    def chores(self) -> None:
+    def housekeeping(self) -> None:
         now = time.monotonic()
         if self.exit_status is not None:
             return
@@ -155,7 +155,7 @@ class PlantNode(Shell[PlantSettings]):
             self.status_due = now + STATUS_SECONDS
             self.report("running", "paused" if self.console.paused_at else "")
         # In lockstep an alarm is set only once the sample has been answered.
-        waiting = self.settings.commanded if self.settings.realtime else self.alarm == math.inf
+        waiting = self.settings.commanded if self.settings.realtime else self.deadline == math.inf
         if waiting and not self.console.paused_at:
             self.watch_for_silence(now)
 
@@ -230,7 +230,7 @@ class PlantNode(Shell[PlantSettings]):
             self.exit_status = 0 if status == "ok" else 1
             self.report(status, reason)
 
-    def leave(self, reason: str) -> None:
+    def shutdown(self, reason: str) -> None:
         self.finish("aborted", reason)
         for outlet in (self.outputs.truth, self.outputs.actuation, self.status):
             outlet.drain()

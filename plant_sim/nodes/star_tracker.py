@@ -14,7 +14,7 @@ class StarTrackerNode(SensorNode):
     topic = "attitude"
     frame = INERTIAL_FRAME
 
-    def answer(self, time: float) -> None:
+    def update(self, time: float) -> None:
         put_quaternion(self.message.quaternion, self.measure(time))
 
 

@@ -12,7 +12,7 @@ class SunSensorNode(SensorNode):
     perfect = SunSensor
     topic = "sun"
 
-    def answer(self, time: float) -> None:
+    def update(self, time: float) -> None:
         put_vector(self.message.vector, self.measure(time))
 
 

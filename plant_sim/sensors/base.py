@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError, error_path
 from attitude_control.kernel import Array
 from attitude_control.settings.attitude import Attitude
 from attitude_control.settings.fields import (
@@ -18,10 +18,10 @@ from attitude_control.settings.fields import (
     section,
     setting,
 )
-from attitude_control.settings.memo import remembered
+from attitude_control.settings.memo import cache_by_identity
 from attitude_control.settings.units import TIME
 from plant_sim.delay import delay_line
-from plant_sim.faults import Fault, timetable
+from plant_sim.faults import Fault, fault_table
 from plant_sim.sensors.feed import WIDTH, Feed, VectorFeed
 
 Seed = Annotated[Whole, Range(0, 2**63 - 1)]  # the most that a ROS parameter holds
@@ -82,9 +82,9 @@ class Sensor(Part):
         """The kernel, with its delay, rate and faults. `measure` gives NaN for no new sample."""
         if not (fed or self.needs_feed(period, faults)):
             return self.build(period)
-        with under("delay"):
+        with error_path("delay"):
             line = delay_line(self.delay, period, WIDTH, primed=True)
-        own = timetable(faults, self.key)
+        own = fault_table(faults, self.key)
         feed = Feed(line, self.every(period), own, np.zeros(WIDTH), np.zeros(4))
         return self.behind_feed(self.build(period), feed)
 
@@ -100,6 +100,6 @@ class Sensor(Part):
         """The settings that use the draws."""
         raise NotImplementedError
 
-    @remembered
+    @cache_by_identity
     def _is_silent(self) -> bool:
         return not any(np.any(size) for size in self.random_errors())

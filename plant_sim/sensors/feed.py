@@ -15,7 +15,7 @@ from attitude_control.math.quaternion import (
 from attitude_control.math.vector import Vec3, load, store, unit
 from plant_sim.delay import DelayLine
 from plant_sim.dynamics import Truth
-from plant_sim.faults import BIAS_STEP, SENSOR_FROZEN, SENSOR_LOST, Timetable
+from plant_sim.faults import BIAS_STEP, SENSOR_FROZEN, SENSOR_LOST, FaultTable
 
 WIDTH = 13  # numbers in a `Truth`
 NO_SAMPLE = Quat(math.nan, Vec3(math.nan, math.nan, math.nan))
@@ -27,7 +27,7 @@ class Feed(NamedTuple):
 
     line: DelayLine
     every: int  # periods from one sample to the next
-    faults: Timetable
+    faults: FaultTable
     state: Array  # work space for a `Truth`
     last: Array
 

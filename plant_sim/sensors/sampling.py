@@ -7,7 +7,7 @@ from attitude_control.signals import Readings
 from plant_sim.dynamics import Truth
 
 
-class Sensing(Protocol):
+class SensorModel(Protocol):
     """The kernel of all sensors."""
 
     def read(self, index: int, time: float, truth: Truth) -> Readings:
@@ -27,7 +27,7 @@ class Sampler(NamedTuple):
 
 
 @kernel
-class Senses(NamedTuple):
+class SensorSuite(NamedTuple):
     """In the order of `Readings`."""
 
     star_tracker: Sampler
@@ -46,7 +46,7 @@ class Senses(NamedTuple):
 
 
 @kernel
-class PerfectSenses(NamedTuple):
+class PerfectSensors(NamedTuple):
     """No error of any kind."""
 
     def read(self, index: int, time: float, truth: Truth) -> Readings:

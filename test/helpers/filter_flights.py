@@ -8,7 +8,7 @@ from scipy.stats import chi2
 from support import columns, rotations, scenario, to_scipy
 
 from attitude_control.gnc.estimation.mekf.settings import Mekf
-from attitude_control.gnc.estimation.mekf.state import load_belief
+from attitude_control.gnc.estimation.mekf.state import load_state
 from attitude_lab import simulate
 from plant_sim.sensors.gyro import Gyro
 
@@ -69,11 +69,11 @@ def normalized_errors(sensors, runs):
                 faults={"gap": gap},
                 estimator={"type": "mekf", "gyro_bias": 1e-3},
             )
-        belief, gyro = load_belief(kernels[Mekf].memory), kernels[Gyro]
-        turn = (to_scipy(belief.attitude).inv() * rotations(telemetry)[-1]).as_rotvec()
-        error = np.concatenate([turn, gyro.bias - np.array(belief.bias)])
-        aa, ab = np.array(belief.aa), np.array(belief.ab)
-        bb = np.array(belief.bb) + np.diag(gyro.walk) ** 2  # the true bias has taken its next step
+        state, gyro = load_state(kernels[Mekf].memory), kernels[Gyro]
+        turn = (to_scipy(state.attitude).inv() * rotations(telemetry)[-1]).as_rotvec()
+        error = np.concatenate([turn, gyro.bias - np.array(state.bias)])
+        aa, ab = np.array(state.aa), np.array(state.ab)
+        bb = np.array(state.bb) + np.diag(gyro.walk) ** 2  # the true bias has taken its next step
         whole.append(error @ np.linalg.solve(np.block([[aa, ab], [ab.T, bb]]), error))
         by_axis.append(errors_in_sigmas(telemetry)[[0, 50, 399]] ** 2)
     return np.array(whole), np.array(by_axis)

@@ -1,4 +1,4 @@
-"""The range in which RCAC works. `python test/helpers/rcac_survey.py` prints the table of docs/rcac.md."""
+"""The range in which RCAC works. Run as a script, it prints the table of docs/rcac.md."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation

@@ -18,7 +18,7 @@ from attitude_lab.scenario.catalog import shipped
 from attitude_lab.scenario.document import parse
 from attitude_lab.scenario.model import load
 
-KINDS = [kind for kind in vars(units).values() if isinstance(kind, units.Kind)]
+KINDS = [kind for kind in vars(units).values() if isinstance(kind, units.Quantity)]
 NUMBERS = (0, -1, 1, 2, 0.5, 1e-12, 1e-3, 1e3, 1e12, 1e300, -1e300, 5e-324)
 OTHERS = (None, True, "", "x", "1 deg", math.nan, [], [1, 2], [0, 0, 0], [[1, 0, 0]], {}, {"a": 1})
 FAMILIES = ("first-slew", "weiss-wheels-rest", "weiss-magnetic", "cruz-extremum", "zhao-slew")

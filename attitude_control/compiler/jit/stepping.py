@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from attitude_control.gnc.estimation.base import AnyEstimator, EstimationLaw
+from attitude_control.gnc.estimation.base import EstimationLaw, EstimatorLink
 from attitude_control.math.quaternion import IDENTITY
 from attitude_control.math.vector import ZERO
 from attitude_control.signals import Readings
@@ -19,7 +19,7 @@ def stepper(
         return law.step
     from attitude_control.compiler.jit.links import compiled, link
 
-    linked = link(law, AnyEstimator)
+    linked = link(law, EstimatorLink)
     return partial(compiled(_step, linked, 0.0, Readings(IDENTITY, ZERO, ZERO, ZERO)), linked)
 
 

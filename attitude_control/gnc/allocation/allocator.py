@@ -7,7 +7,7 @@ import numpy as np
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.allocation.effectors import EXACT, READINESS, Effectors, effectors_of
-from attitude_control.gnc.allocation.fault_detection import Health, health_of
+from attitude_control.gnc.allocation.fault_detection import FaultDetector, fault_detector
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.vector import ZERO
 from attitude_control.models.vehicle import Vehicle
@@ -24,7 +24,7 @@ class Allocator(NamedTuple):
     """Failed units first, then the limits, and with the room that is left the wheel speeds."""
 
     units: Effectors
-    health: Health
+    detector: FaultDetector
     damping: float
     keep_direction: bool
     preferred_speed: Array  # empty for no preference
@@ -37,14 +37,14 @@ class Allocator(NamedTuple):
     def adjust(self, now: Observation, command: Command) -> None:
         """Change the command in place."""
         self.units.update(now)
-        self.health.check(now)
+        self.detector.check(now)
         self.units.read(command, self.efforts)
         self.relieve_the_failed()
         if self.keep_direction:
             self.fill_to_the_limits()
         if len(self.preferred_speed):
             self.manage_speeds(now)
-        self.health.expect(now, self.efforts)
+        self.detector.expect(now, self.efforts)
         self.units.write(self.efforts, command)
 
     def weigh(self, failed: float) -> None:
@@ -123,28 +123,28 @@ class Allocation(Part):
 
     def build(self, vehicle: Vehicle) -> Allocator:
         """The kernel."""
-        if vehicle.kind not in READINESS:
+        if vehicle.actuator_type not in READINESS:
             raise SettingError("", "this is for wheels and gimbals: add them, or leave it out")
         units = effectors_of(vehicle)
         count, preferred = len(units.readiness), np.zeros(0)
         if self.preferred_speed is not None:
-            if vehicle.kind != "wheels" or count < 4:
+            if vehicle.actuator_type != "wheels" or count < 4:
                 raise SettingError("preferred_speed", "takes four `wheels` or more: leave it out")
             if self.speed_time < vehicle.period:
                 raise SettingError("speed_time", "shorter than the period: raise it")
             preferred = each(self, "preferred_speed", count)
         tolerance = self.tolerance if self.failover else math.inf
         patience = self.patience or max(1.0, 10.0 * vehicle.period)
-        health = health_of(units.cluster, vehicle.period, tolerance, patience)
+        detector = fault_detector(units.cluster, vehicle.period, tolerance, patience)
         return Allocator(
             units,
-            health,
-            GIMBAL_DAMPING if vehicle.kind in ("cmgs", "vscmgs") else EXACT,
+            detector,
+            GIMBAL_DAMPING if vehicle.actuator_type in ("cmgs", "vscmgs") else EXACT,
             self.keep_direction,
             preferred,
             self.speed_time,
             efforts=np.zeros(count),
             step=np.zeros(count),
             weights=np.zeros(count),
-            signals=health.signals,
+            signals=detector.signals,
         )

@@ -101,7 +101,7 @@ class Effectors(NamedTuple):
 
 def effectors_of(vehicle: Vehicle) -> Effectors:
     """Those of the driven actuators. A gimbal's effect is weighed as if of unit length."""
-    cluster, (motor, gimbal) = vehicle.driven_cluster(), READINESS[vehicle.kind]
+    cluster, (motor, gimbal) = vehicle.driven_cluster(), READINESS[vehicle.actuator_type]
     readiness = [motor * bool(cluster.wheel(i).max_torque) for i in range(len(cluster.wheels))]
     if count := len(cluster.gimbals):
         spinning = vehicle.actuators.joints().wheel_speed[: len(readiness)].any()

@@ -11,13 +11,13 @@ from attitude_control.models.actuators.cluster import Cluster
 from attitude_control.models.actuators.drives import limited_rate, limited_torque, servo
 from attitude_control.signals import Observation
 
-# The columns of `Health.memory`, which has a row for each wheel and then for each gimbal.
+# The columns of `FaultDetector.memory`, which has a row for each wheel and then for each gimbal.
 TIME, STATE, EXPECTED, PEAK, ASKED, GIVEN, SUSPECTED, MODEL_RATE = range(8)
 LOW, HIGH, EARLIER_LOW, EARLIER_HIGH, SPELL = range(8, 13)  # of ASKED, in two spells of time
 
 
 @kernel
-class Health(NamedTuple):
+class FaultDetector(NamedTuple):
     """A unit's state is its momentum or its angle, which should change at the rate of its effort.
 
     What was asked and what was given are low-pass filtered alike, against a noisy encoder. With a
@@ -85,8 +85,10 @@ class Health(NamedTuple):
             row[PEAK] = max(row[PEAK], abs(row[EXPECTED]))
 
 
-def health_of(cluster: Cluster, period: float, tolerance: float, patience: float) -> Health:
+def fault_detector(
+    cluster: Cluster, period: float, tolerance: float, patience: float
+) -> FaultDetector:
     """With every unit sound."""
     memory = np.zeros((len(cluster.wheels) + len(cluster.gimbals), SPELL + 1))
     memory[:, TIME] = math.nan
-    return Health(cluster, period, tolerance, patience, memory, np.zeros(len(memory)))
+    return FaultDetector(cluster, period, tolerance, patience, memory, np.zeros(len(memory)))

@@ -5,11 +5,16 @@ from typing import Any, NamedTuple
 
 from pydantic import model_validator
 
-from attitude_control.errors import under
+from attitude_control.errors import error_path
 from attitude_control.gnc.allocation.allocator import Allocation
 from attitude_control.gnc.allocation.momentum_dumping import Dumping
-from attitude_control.gnc.allocation.pipeline import Absent, AnyAdjuster, AnyDumper, Mixer
-from attitude_control.gnc.allocation.thruster_firing import valve_channels, valves_of
+from attitude_control.gnc.allocation.pipeline import (
+    ActuatorPipeline,
+    AllocatorLink,
+    Bypass,
+    DumpingLink,
+)
+from attitude_control.gnc.allocation.thruster_firing import firing_channels, thruster_firing
 from attitude_control.gnc.program import Linker, Program, joined, unlinked
 from attitude_control.kernel import Link
 from attitude_control.models.actuators.base import MomentumDevice
@@ -26,9 +31,9 @@ class Mix(NamedTuple):
     adjuster: Any
     parts: list[Any]  # the kernels that have signals, in the order of the channels
 
-    def round(self, law: Any, may_dump: bool = True) -> Mixer:
+    def round(self, law: Any, may_dump: bool = True) -> ActuatorPipeline:
         """A linked steering law or direct law, with these round it."""
-        return Mixer(law, self.dumper, self.adjuster, may_dump)
+        return ActuatorPipeline(law, self.dumper, self.adjuster, may_dump)
 
 
 class Mixed(Vehicle):
@@ -61,33 +66,37 @@ class Mixed(Vehicle):
     @cached_property
     def _jets(self) -> Thrusters | None:
         thrusters = self.vehicle.actuators.thrusters
-        return thrusters if thrusters and thrusters.positions and self.kind == "thrusters" else None
+        return (
+            thrusters
+            if thrusters and thrusters.positions and self.actuator_type == "thrusters"
+            else None
+        )
 
     @model_validator(mode="after")
     def _mix_fits(self) -> "Mixed":
-        with under("dumping"):
+        with error_path("dumping"):
             dumps = self.dumper
         if dumps or self.allocator:
             self._mix(unlinked)
         return self
 
     def _mix(self, link: Linker) -> Mix:
-        dumper: Any = Absent()
-        adjuster: Any = valves_of(self._jets, self.period) if self._jets else Absent()
+        dumper: Any = Bypass()
+        adjuster: Any = thruster_firing(self._jets, self.period) if self._jets else Bypass()
         parts: list[Any] = []
-        with under("dumping"):
+        with error_path("dumping"):
             if self.dumper:
                 dumper, parts = self.dumper.build(self.vehicle)
-        with under("allocation"):
+        with error_path("allocation"):
             if self.allocator:
                 adjuster = self.allocator.build(self.vehicle)
-        return Mix(link(dumper, AnyDumper), link(adjuster, AnyAdjuster), [*parts, adjuster])
+        return Mix(link(dumper, DumpingLink), link(adjuster, AllocatorLink), [*parts, adjuster])
 
     def _mix_channels(self) -> tuple[Channel, ...]:
         return (
             *(self.dumper.channels(self.vehicle) if self.dumper else ()),
             *(self.allocator.channels(self.vehicle) if self.allocator else ()),
-            *(valve_channels(self._jets) if self._jets else ()),
+            *(firing_channels(self._jets) if self._jets else ()),
         )
 
     def _mix_reads(self) -> set[str]:

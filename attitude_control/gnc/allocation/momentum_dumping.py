@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 
 from attitude_control.errors import SettingError
-from attitude_control.gnc.allocation.pipeline import Absent, Adjuster
-from attitude_control.gnc.allocation.thruster_firing import valve_channels, valves_of
+from attitude_control.gnc.allocation.pipeline import Bypass, CommandAllocator
+from attitude_control.gnc.allocation.thruster_firing import firing_channels, thruster_firing
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.vector import (
     ZERO,
@@ -78,7 +78,7 @@ class ThrusterDump(NamedTuple):
     limit: Vec3
     deadzone: Vec3
     on_off: bool
-    valves: Adjuster
+    valves: CommandAllocator
 
     def unload(self, now: Observation, allowed: bool, command: Command) -> Vec3:
         """Write the thrust as it will be given, so that the wheels can take up just that."""
@@ -123,7 +123,7 @@ class Dumping(Part):
         by = self.by or ("torquers" if actuators.torquers else "thrusters")
         if by == "none":
             return self
-        if not len(vehicle.driven_cluster().wheels if vehicle.kind else ()):
+        if not len(vehicle.driven_cluster().wheels if vehicle.actuator_type else ()):
             raise SettingError("", "no wheels here hold momentum: add some, or leave this out")
         if by not in actuators.present():
             raise SettingError("by", f"there are no {by} to dump by: add them under `actuators`")
@@ -153,7 +153,9 @@ class Dumping(Part):
     def warnings(self, vehicle: Vehicle) -> list[str]:
         """For resolved settings."""
         if self.torque and self.torque > vehicle.driven.authority().torque:
-            return [f"the thrusters overpower the {vehicle.kind}, so a dump will jolt the body"]
+            return [
+                f"the thrusters overpower the {vehicle.actuator_type}, so a dump will jolt the body"
+            ]
         if self.torque and self.torque <= max(vec(_thrusters(vehicle).deadzone)):
             return ["`torque` is within the thrusters' deadzone, so they will not fire: raise it"]
         return []
@@ -163,7 +165,7 @@ class Dumping(Part):
         return (
             per_axis("stored_momentum", units.MOMENTUM, "Stored momentum"),
             Channel("dumping", units.NUMBER, "Dumping momentum"),
-            *(valve_channels(_thrusters(vehicle)) if self.by == "thrusters" else ()),
+            *(firing_channels(_thrusters(vehicle)) if self.by == "thrusters" else ()),
         )
 
     def build(self, vehicle: Vehicle) -> tuple[MagneticDump | ThrusterDump, list[Any]]:
@@ -177,7 +179,7 @@ class Dumping(Part):
             return MagneticDump(trigger, self.gain, vehicle.actuators.torquers.limit()), [trigger]
         assert self.torque
         thrusters = _thrusters(vehicle)
-        valves = valves_of(thrusters, vehicle.period) if thrusters.positions else Absent()
+        valves = thruster_firing(thrusters, vehicle.period) if thrusters.positions else Bypass()
         limits = thrusters.limit(), vec(thrusters.deadzone), thrusters.mode == "on_off"
         return ThrusterDump(trigger, self.torque, vehicle.period, *limits, valves), [
             trigger,

@@ -7,30 +7,30 @@ from attitude_control.math.vector import ZERO, Vec3
 from attitude_control.signals import Command, Observation, Reference, clear
 
 
-class Dumper(Protocol):
+class MomentumDumping(Protocol):
     """The kernel of momentum dumping."""
 
     def unload(self, now: Observation, allowed: bool, command: Command) -> Vec3:
         """Write the command of the torquers or the thrusters. Gives their torque on the body."""
 
 
-class Adjuster(Protocol):
+class CommandAllocator(Protocol):
     """A kernel that turns a law's command into one that the actuators can follow."""
 
     def adjust(self, now: Observation, command: Command) -> None:
         """Change the command in place."""
 
 
-class AnyDumper(Link):
-    protocol = Dumper
+class DumpingLink(Link):
+    protocol = MomentumDumping
 
 
-class AnyAdjuster(Link):
-    protocol = Adjuster
+class AllocatorLink(Link):
+    protocol = CommandAllocator
 
 
 @kernel
-class Absent(NamedTuple):
+class Bypass(NamedTuple):
     """No dumping, or no adjustment."""
 
     def unload(self, now: Observation, allowed: bool, command: Command) -> Vec3:
@@ -42,12 +42,12 @@ class Absent(NamedTuple):
 
 
 @kernel
-class Mixer(NamedTuple):
+class ActuatorPipeline(NamedTuple):
     """A steering law or a direct law, between the two."""
 
     law: Any
-    dumper: Dumper
-    adjuster: Adjuster
+    dumper: MomentumDumping
+    adjuster: CommandAllocator
     may_dump: bool
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:

@@ -14,12 +14,15 @@ from attitude_control.signals import Channel, Command, Observation, numbered
 
 SCHEMES = ("continuous", "pulse_width", "schmitt")
 CONTINUOUS, PULSE_WIDTH, SCHMITT = range(len(SCHEMES))
-OWED, BOUND, OPEN = range(3)  # the columns of `Valves.memory`, which has a row for each jet
-USED, EMPTY = -2, -1  # in `Valves.signals`, after the share of the period that each jet fires
+OWED, BOUND, OPEN = range(3)  # the columns of `ThrusterFiring.memory`, which has a row for each jet
+USED, EMPTY = (
+    -2,
+    -1,
+)  # in `ThrusterFiring.signals`, after the share of the period that each jet fires
 
 
 @kernel
-class Valves(NamedTuple):
+class ThrusterFiring(NamedTuple):
     """Replaces the thrusters' command by the mean torque that the jets give over the period."""
 
     jets: Jets
@@ -71,10 +74,10 @@ class Valves(NamedTuple):
         return float(time)
 
 
-def valves_of(thrusters: Thrusters, period: float) -> Valves:
+def thruster_firing(thrusters: Thrusters, period: float) -> ThrusterFiring:
     """The kernel, for thrusters that have `positions`."""
     flows = thrusters.flows()
-    return Valves(
+    return ThrusterFiring(
         thrusters.jets(),
         SCHEMES.index(thrusters.mode),
         period,
@@ -87,8 +90,8 @@ def valves_of(thrusters: Thrusters, period: float) -> Valves:
     )
 
 
-def valve_channels(thrusters: Thrusters) -> tuple[Channel, ...]:
-    """What `Valves.signals` hold; nothing for thrusters without `positions`."""
+def firing_channels(thrusters: Thrusters) -> tuple[Channel, ...]:
+    """What `ThrusterFiring.signals` hold; nothing for thrusters without `positions`."""
     if not thrusters.positions:
         return ()
     return (

@@ -27,11 +27,11 @@ class DirectLaw(Protocol):
         """Write the command."""
 
 
-class AnyTorqueLaw(Link):
+class TorqueLawLink(Link):
     protocol = TorqueLaw
 
 
-class AnyDirectLaw(Link):
+class DirectLawLink(Link):
     protocol = DirectLaw
 
 

@@ -31,13 +31,13 @@ def scaled_gains(vehicle: Vehicle, inertia: float, saturate_wheels: bool = False
     """
     authority = vehicle.driven.authority()
     most_damping = MOST_DAMPING / (vehicle.period + authority.lag)
-    overdrive = 12.0 if saturate_wheels and vehicle.kind == "wheels" else 0.5
+    overdrive = 12.0 if saturate_wheels and vehicle.actuator_type == "wheels" else 0.5
     slope = min(
         math.sqrt(2.0 * authority.torque / inertia),
         overdrive * authority.momentum / inertia,
         0.25 * most_damping,
     )
-    if vehicle.kind == "torquers" and vehicle.orbit:
+    if vehicle.actuator_type == "torquers" and vehicle.orbit:
         # Torque about the field comes only as the field turns, twice in an orbit.
         slope = min(slope, 0.25 * vehicle.orbit.build().mean_motion)
     damper = inertia * min(8.0 * slope, most_damping)

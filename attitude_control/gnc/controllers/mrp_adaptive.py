@@ -10,7 +10,7 @@ from attitude_control.kernel import Array, kernel
 from attitude_control.math.inertia import INERTIA_ESTIMATE, add_gradient, inertia_of, parameters_of
 from attitude_control.math.matrix import mat
 from attitude_control.math.mrp import G, G_inverse, G_rate, G_transposed
-from attitude_control.math.quaternion import Quat, overlap, to_mrp
+from attitude_control.math.quaternion import Quat, quat_dot, to_mrp
 from attitude_control.math.vector import Vec3, cross
 from attitude_control.models.actuators.cluster import Cluster
 from attitude_control.models.vehicle import Vehicle
@@ -26,7 +26,7 @@ def joint_mrps(attitude: Quat, target: Quat) -> tuple[Vec3, Vec3]:
     The law subtracts one from the other, so they must lie on the same side; and both stay away
     from the full turn at which they are infinite. The paper does neither.
     """
-    if overlap(attitude, target) < 0.0:
+    if quat_dot(attitude, target) < 0.0:
         attitude = attitude * -1.0
     side = -1.0 if attitude.w + target.w < 0.0 else 1.0
     return to_mrp(attitude * side), to_mrp(target * side)

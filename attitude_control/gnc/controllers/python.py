@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import ConfigDict, PrivateAttr, model_validator
 
-from attitude_control.errors import InputError, SettingError, suggestion, under
+from attitude_control.errors import InputError, SettingError, error_path, suggestion
 from attitude_control.gnc.controllers.base import AGILE, Controller, ScaledController, TorqueLaw
 from attitude_control.kernel import is_kernel
 from attitude_control.math.matrix import mat
@@ -69,7 +69,7 @@ class Python(ScaledController):
             return given
         filled = {}
         for key, value in given.items():
-            with under(str(key)):
+            with error_path(str(key)):
                 if value is not None:
                     filled[key] = value if key in cls.model_fields else _in_si(value)
         if ("file" in filled) == ("module" in filled):
@@ -88,11 +88,11 @@ class Python(ScaledController):
         if not self._trusted:
             cause = f"code that a recording names is not run: {self.file or self.module}"
             raise InputError(f"{cause}\nIf you trust it, add --set controller.{source}=...")
-        with under(source):
+        with error_path(source):
             module = plugins.load_file(self.file) if self.file else plugins.load(str(self.module))
         maker = self._maker(module)
         arguments = self._arguments(maker, vehicle)
-        with under("law"), plugins.blamed("the law cannot be made", ValueError):
+        with error_path("law"), plugins.blamed("the law cannot be made", ValueError):
             law = maker(**arguments)
         if not callable(getattr(law, "step", None)):
             raise SettingError("law", "what this makes has no method `step(now, reference)`")
@@ -128,9 +128,9 @@ class Python(ScaledController):
         arguments = {key: value for key, value in offered.items() if key in named and value}
         for key, value in (self.model_extra or {}).items():
             if key not in named and not any(p.kind is p.VAR_KEYWORD for p in declared.values()):
-                mend = suggestion(key, [*named, *type(self).model_fields])
-                raise SettingError(key, f"unknown key: {mend}")
-            with under(key):
+                hint = suggestion(key, [*named, *type(self).model_fields])
+                raise SettingError(key, f"unknown key: {hint}")
+            with error_path(key):
                 arguments[key] = _shaped(value, named[key].annotation if key in named else None)
         for key, parameter in named.items():
             if key not in arguments and parameter.default is parameter.empty:

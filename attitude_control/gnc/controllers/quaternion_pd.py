@@ -33,7 +33,7 @@ class QuaternionPdLaw(NamedTuple):
     def step(self, now: Observation, reference: Reference) -> Vec3:
         """The torque."""
         error = tracking_error(now, reference)
-        return self.uncoupling(now, error) - self.feedback(error)
+        return self.feedforward_torque(now, error) - self.feedback(error)
 
     def feedback(self, error: TrackingError) -> Vec3:
         """k_p sat(q) + k_d ω̃: (22), and with the limiter (29)."""
@@ -49,7 +49,7 @@ class QuaternionPdLaw(NamedTuple):
         wanted = self.kp[axis] * q
         return wanted if rate == math.inf else clip(wanted, self.kd[axis] * rate)
 
-    def uncoupling(self, now: Observation, error: TrackingError) -> Vec3:
+    def feedforward_torque(self, now: Observation, error: TrackingError) -> Vec3:
         """Minus N_add of (17): the torque under which the rate error would stay as it is."""
         torque = self.feedforward.torque(now, error)
         if self.gravity_gradient:

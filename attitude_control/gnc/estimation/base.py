@@ -17,7 +17,7 @@ class EstimationLaw(Protocol):
         """The best values now, all finite. A sensor that has no new sample gives NaN."""
 
 
-class AnyEstimator(Link):
+class EstimatorLink(Link):
     protocol = EstimationLaw
 
 

@@ -14,7 +14,7 @@ OVERDUE = 2.5  # intervals: one late or dropped message is no outage
 
 
 @kernel
-class GyroWatch(NamedTuple):
+class GyroMonitor(NamedTuple):
     """Until the gyro has given two samples, it is expected every period."""
 
     period: float
@@ -36,6 +36,6 @@ class GyroWatch(NamedTuple):
         )
 
 
-def gyro_watch(period: float) -> GyroWatch:
+def gyro_monitor(period: float) -> GyroMonitor:
     """One that has not heard the gyro yet."""
-    return GyroWatch(period, np.array([-math.inf, math.inf]))
+    return GyroMonitor(period, np.array([-math.inf, math.inf]))

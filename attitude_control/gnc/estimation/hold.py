@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.gnc.estimation.base import Estimator, is_sample
-from attitude_control.gnc.estimation.gyro_monitor import GyroWatch, gyro_watch
+from attitude_control.gnc.estimation.gyro_monitor import GyroMonitor, gyro_monitor
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import (
     IDENTITY,
@@ -35,7 +35,7 @@ def held(memory: Array, start: int, reading: Vec3) -> Vec3:
 class LastSamples(NamedTuple):
     """Before its first sample, a sensor reads the identity or zero."""
 
-    gyro: GyroWatch
+    gyro: GyroMonitor
     memory: Array
 
     def step(self, time: float, samples: Readings) -> Readings:
@@ -72,4 +72,4 @@ class HoldSamples(Estimator):
         memory = np.zeros(SIZE)
         store_quat(memory, ATTITUDE, IDENTITY)
         memory[TRACKER_RATE:] = math.nan
-        return LastSamples(gyro_watch(vehicle.period), memory)
+        return LastSamples(gyro_monitor(vehicle.period), memory)

@@ -7,7 +7,7 @@ from attitude_control.models.orbit import Orbit
 from attitude_control.signals import Reference
 
 
-class Guide(Protocol):
+class GuidanceLaw(Protocol):
     """The kernel of guidance."""
 
     def step(self, time: float) -> Reference:
@@ -21,7 +21,7 @@ class Guidance(Component):
         """The body axis that it keeps away from the Sun, if any."""
         return None
 
-    def build(self, orbit: Orbit | None) -> Guide:
+    def build(self, orbit: Orbit | None) -> GuidanceLaw:
         """The kernel. Raises `SettingError` for a geometry that has no answer."""
         raise NotImplementedError
 

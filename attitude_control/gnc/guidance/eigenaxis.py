@@ -2,9 +2,14 @@
 
 from typing import Annotated
 
-from attitude_control.errors import under
+from attitude_control.errors import error_path
 from attitude_control.gnc.guidance.slew.planner import Guarded, Planner
-from attitude_control.gnc.guidance.trajectory import FramedGuidance, Stretch, Timetable, stretches
+from attitude_control.gnc.guidance.trajectory import (
+    FramedGuidance,
+    Segment,
+    Trajectory,
+    trajectory_of,
+)
 from attitude_control.models.orbit import Orbit
 from attitude_control.settings.attitude import Attitude
 from attitude_control.settings.fields import NOT_NEGATIVE, POSITIVE, REQUIRED, section, setting
@@ -23,9 +28,9 @@ class Eigenaxis(Guarded, FramedGuidance):
         None, "Left out: the rate changes at once."
     )
 
-    def relative(self, orbit: Orbit | None) -> Timetable:
+    def relative(self, orbit: Orbit | None) -> Trajectory:
         """A rest, the profile, and a rest."""
         start, end = self.start.quat(), self.attitude.quat()
         planner = Planner(self.max_rate, self.max_acceleration, self.guard(orbit, self.frame))
-        with under("attitude"):
-            return stretches([Stretch(0.0, start), *planner.slew(self.at, start, end)])
+        with error_path("attitude"):
+            return trajectory_of([Segment(0.0, start), *planner.slew(self.at, start, end)])

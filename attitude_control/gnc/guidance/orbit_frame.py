@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from attitude_control.gnc.guidance.base import Guide
+from attitude_control.gnc.guidance.base import GuidanceLaw
 from attitude_control.kernel import kernel
-from attitude_control.math.derivatives import Jet
+from attitude_control.math.derivatives import MovingVector
 from attitude_control.math.matrix import Mat3, transpose
 from attitude_control.math.quaternion import from_matrix, unrotate
 from attitude_control.math.vector import Vec3, cross, dot
@@ -13,7 +13,7 @@ from attitude_control.signals import Reference
 
 
 @kernel
-def frame_of(y: Jet, z: Jet) -> Reference:
+def frame_of(y: MovingVector, z: MovingVector) -> Reference:
     """The motion of the frame that has these perpendicular unit vectors as its y and z axes."""
     x = y.crossed(z)
     attitude = from_matrix(transpose(Mat3(x.value, y.value, z.value)))
@@ -43,7 +43,7 @@ class InOrbitFrame(NamedTuple):
     """Other guidance, taken as relative to the orbit frame."""
 
     orbit: Ephemeris
-    relative: Guide
+    relative: GuidanceLaw
 
     def step(self, time: float) -> Reference:
         """The reference at a time."""

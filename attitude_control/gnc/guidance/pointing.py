@@ -8,9 +8,9 @@ from pydantic import model_validator
 from attitude_control.errors import SettingError
 from attitude_control.gnc.guidance.base import Guidance
 from attitude_control.gnc.guidance.orbit_frame import InOrbitFrame, compose, frame_of
-from attitude_control.gnc.guidance.trajectory import timetable
+from attitude_control.gnc.guidance.trajectory import trajectory_of_legs
 from attitude_control.kernel import kernel
-from attitude_control.math.derivatives import Jet, circling, fixed
+from attitude_control.math.derivatives import MovingVector, circling, fixed
 from attitude_control.math.matrix import Mat3
 from attitude_control.math.quaternion import Quat, from_matrix
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, cross, norm, unit, vec
@@ -29,7 +29,9 @@ class Aim(NamedTuple):
     mounting: Quat  # from body axes to those in which the first axis is z and the second is x
     keyhole: float  # a sine
 
-    def at(self, first: Jet, second: Jet, orbit: Ephemeris, time: float) -> Reference:
+    def at(
+        self, first: MovingVector, second: MovingVector, orbit: Ephemeris, time: float
+    ) -> Reference:
         """Where the two directions all but coincide, a direction of the orbit is the second."""
         if norm(cross(first.value, second.value)) < self.keyhole:
             pole = orbit.mean_pole(time)
@@ -72,7 +74,7 @@ class Nadir(Guidance):
 
     def build(self, orbit: Orbit | None) -> InOrbitFrame:
         """The kernel."""
-        return InOrbitFrame(ephemeris(orbit), timetable([(0.0, self.offset.quat(), ZERO)]))
+        return InOrbitFrame(ephemeris(orbit), trajectory_of_legs([(0.0, self.offset.quat(), ZERO)]))
 
 
 class Aimed(Guidance):

@@ -9,7 +9,12 @@ from transforms3d.euler import euler2quat
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.guidance.slew.planner import Guarded, Planner, eigenaxis
-from attitude_control.gnc.guidance.trajectory import FramedGuidance, Stretch, Timetable, stretches
+from attitude_control.gnc.guidance.trajectory import (
+    FramedGuidance,
+    Segment,
+    Trajectory,
+    trajectory_of,
+)
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, from_mrp
 from attitude_control.math.vector import Vec3
@@ -24,7 +29,7 @@ from attitude_control.settings.fields import (
     Range,
     setting,
 )
-from attitude_control.settings.memo import remembered
+from attitude_control.settings.memo import cache_by_identity
 from attitude_control.settings.tables import Table, in_place_of_file
 from attitude_control.settings.units import ACCELERATION, ANGLE, NUMBER, RATE, TIME
 
@@ -99,11 +104,11 @@ class Setpoints(Guarded, FramedGuidance):
             raise SettingError("max_rate", "a ramp's rate follows from the times: leave it out")
         return self
 
-    @remembered
-    def relative(self, orbit: Orbit | None) -> Timetable:
-        """One stretch for each set-point, or several where the rate is limited."""
+    @cache_by_identity
+    def relative(self, orbit: Orbit | None) -> Trajectory:
+        """One segment for each set-point, or several where the rate is limited."""
         attitudes = [from_mrp(Vec3(*self.mrps[i : i + 3])) for i in range(0, len(self.mrps), 3)]
-        made, guard = [Stretch(0.0, IDENTITY)], self.guard(orbit, self.frame)
+        made, guard = [Segment(0.0, IDENTITY)], self.guard(orbit, self.frame)
         for i, (time, attitude) in enumerate(zip(self.times, attitudes, strict=True)):
             last = made[-1]
             if self.max_rate:
@@ -113,5 +118,5 @@ class Setpoints(Guarded, FramedGuidance):
             if self.between == "ramp" and i > 0:
                 axis, turn = eigenaxis(last.attitude, attitude)
                 made[-1] = last._replace(rate=axis * (turn / (time - last.time)))
-            made.append(Stretch(time, attitude))
-        return stretches(made)
+            made.append(Segment(time, attitude))
+        return trajectory_of(made)

@@ -5,10 +5,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError, error_path
 from attitude_control.gnc.guidance.pointing import Aim, Aimed, Place
 from attitude_control.gnc.guidance.slew.planner import Guarded, Planner
-from attitude_control.gnc.guidance.trajectory import Stretch, Timetable, check_names, stretches
+from attitude_control.gnc.guidance.trajectory import Segment, Trajectory, check_names, trajectory_of
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.derivatives import circling
 from attitude_control.math.lookup import row_at
@@ -31,7 +31,7 @@ class Tour(NamedTuple):
     aim: Aim
     orbit: Ephemeris
     visits: Array
-    slews: Timetable  # for all other times
+    slews: Trajectory  # for all other times
 
     def step(self, time: float) -> Reference:
         """The reference at a time."""
@@ -64,18 +64,18 @@ class GroundTargets(Guarded, Aimed):
         """The kernel. Each slew begins as soon as it can, and waits at rest for its target."""
         check_names("targets", self.targets)
         in_turn = sorted(self.targets.items(), key=lambda named: named[1].at)
-        motion, made = ephemeris(orbit), [Stretch(0.0, self.start.quat())]
+        motion, made = ephemeris(orbit), [Segment(0.0, self.start.quat())]
         visits = [(each.at, each.at + each.duration, *each.place(orbit)) for _, each in in_turn]
         planner = Planner(self.max_rate, self.max_acceleration, self.guard(orbit))
         for (name, _), visit in zip(in_turn, visits, strict=True):
-            with under(f"targets.{name}"):
+            with error_path(f"targets.{name}"):
                 # A visit may lie past the end of the run, and so of the orbit's table.
                 during = orbit.build(visit[START], visit[END]) if orbit else motion
-                alone = Tour(self._aim(), during, np.array([visit]), stretches(made[:1]))
+                alone = Tour(self._aim(), during, np.array([visit]), trajectory_of(made[:1]))
                 made += self._visit(alone, made[-1], planner)
-        return Tour(self._aim(), motion, np.array(visits), stretches(made))
+        return Tour(self._aim(), motion, np.array(visits), trajectory_of(made))
 
-    def _visit(self, alone: Tour, rest: Stretch, planner: Planner) -> list[Stretch]:
+    def _visit(self, alone: Tour, rest: Segment, planner: Planner) -> list[Segment]:
         """The slew, a run-up to the target's rate, and after the visit the braking to rest."""
         start, end = alone.visits[0, :PLACE].tolist()
         for time in (start, end):
@@ -88,12 +88,12 @@ class GroundTargets(Guarded, Aimed):
         waiting = first.attitude @ from_rotation_vector(first.rate * (-0.5 * run_up))
         stopped = last.attitude @ from_rotation_vector(last.rate * (0.5 * braking))
         around = [
-            Stretch(start - run_up, waiting, acceleration=unit(first.rate) * self.max_acceleration),
-            Stretch(end, last.attitude, last.rate, unit(last.rate) * -self.max_acceleration),
-            Stretch(end + braking, stopped),
+            Segment(start - run_up, waiting, acceleration=unit(first.rate) * self.max_acceleration),
+            Segment(end, last.attitude, last.rate, unit(last.rate) * -self.max_acceleration),
+            Segment(end + braking, stopped),
         ]
         if planner.guard:
-            whole = alone._replace(slews=stretches(around))
+            whole = alone._replace(slews=trajectory_of(around))
             planner.guard.check(whole, start - run_up, end + braking, "take it at another time")
         slew = planner.slew(rest.time, rest.attitude, waiting)
         if (late := slew[-1].time + run_up - start) > 0.0:

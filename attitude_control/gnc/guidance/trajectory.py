@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from attitude_control.errors import SettingError
-from attitude_control.gnc.guidance.base import Guidance, Guide
+from attitude_control.gnc.guidance.base import Guidance, GuidanceLaw
 from attitude_control.gnc.guidance.orbit_frame import InOrbitFrame
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.lookup import row_at
@@ -29,7 +29,7 @@ from attitude_control.signals import Reference
 
 
 @kernel
-class Timetable(NamedTuple):
+class Trajectory(NamedTuple):
     """R_d(t) = R_k exp(ω_k τ + ½ α_k τ²), with τ = t - t_k, from each time t_k to the next."""
 
     rows: Array  # t_k, the quaternion of R_k, ω_k, α_k
@@ -42,7 +42,7 @@ class Timetable(NamedTuple):
         return Reference(load_quat(row, 1) @ turned, rate + acceleration * elapsed, acceleration)
 
 
-class Stretch(NamedTuple):
+class Segment(NamedTuple):
     """The motion from a time on. The acceleration must be parallel to the rate."""
 
     time: float
@@ -51,14 +51,14 @@ class Stretch(NamedTuple):
     acceleration: Vec3 = ZERO
 
 
-def stretches(rows: Iterable[Stretch]) -> Timetable:
-    """From stretches in order."""
-    return Timetable(np.array([(time, q.w, *q.v, *rate, *push) for time, q, rate, push in rows]))
+def trajectory_of(rows: Iterable[Segment]) -> Trajectory:
+    """From segments in order."""
+    return Trajectory(np.array([(time, q.w, *q.v, *rate, *push) for time, q, rate, push in rows]))
 
 
-def holding(attitude: Quat) -> Timetable:
+def holding(attitude: Quat) -> Trajectory:
     """A reference that stays at an attitude."""
-    return stretches([Stretch(0.0, attitude)])
+    return trajectory_of([Segment(0.0, attitude)])
 
 
 def check_names(key: str, named: Collection[str]) -> None:
@@ -70,13 +70,13 @@ def check_names(key: str, named: Collection[str]) -> None:
             raise SettingError(key, f"{name!r} holds a dot, which parts keys: rename it")
 
 
-def timetable(legs: Iterable[tuple[float, Quat | None, Vec3]]) -> Timetable:
+def trajectory_of_legs(legs: Iterable[tuple[float, Quat | None, Vec3]]) -> Trajectory:
     """From (time, attitude, rate) in order. With no attitude, a leg goes on from the last."""
     rows = [(0.0, IDENTITY, ZERO)]
     for time, attitude, rate in legs:
         since, start, spin = rows[-1]
         rows.append((time, attitude or start @ from_rotation_vector(spin * (time - since)), rate))
-    return stretches(Stretch(*row) for row in rows)
+    return trajectory_of(Segment(*row) for row in rows)
 
 
 class FramedGuidance(Guidance):
@@ -86,11 +86,11 @@ class FramedGuidance(Guidance):
         "inertial", "`orbit` has z toward nadir and y against the orbit normal."
     )
 
-    def relative(self, orbit: Orbit | None) -> Guide:
+    def relative(self, orbit: Orbit | None) -> GuidanceLaw:
         """The kernel of the motion within the frame."""
         raise NotImplementedError
 
-    def build(self, orbit: Orbit | None) -> Guide:
+    def build(self, orbit: Orbit | None) -> GuidanceLaw:
         """The kernel."""
         if self.frame == "inertial":
             return self.relative(orbit)
@@ -103,9 +103,9 @@ class Hold(FramedGuidance):
     type: str = "hold"
     attitude: Attitude = section(Attitude, "The attitude to hold.")
 
-    def relative(self, orbit: Orbit | None) -> Timetable:
+    def relative(self, orbit: Orbit | None) -> Trajectory:
         """One leg at rest."""
-        return timetable([(0.0, self.attitude.quat(), ZERO)])
+        return trajectory_of_legs([(0.0, self.attitude.quat(), ZERO)])
 
 
 class Spin(FramedGuidance):
@@ -115,9 +115,9 @@ class Spin(FramedGuidance):
     attitude: Attitude = section(Attitude, "The reference at t = 0.")
     rate: Annotated[Vector, RATE] = setting(REQUIRED, "In the reference's own axes.")
 
-    def relative(self, orbit: Orbit | None) -> Timetable:
+    def relative(self, orbit: Orbit | None) -> Trajectory:
         """One leg."""
-        return timetable([(0.0, self.attitude.quat(), vec(self.rate))])
+        return trajectory_of_legs([(0.0, self.attitude.quat(), vec(self.rate))])
 
 
 class Leg(Settings):
@@ -143,9 +143,9 @@ class Sequence(FramedGuidance):
                 raise SettingError(f"steps.{name}.at", f"'{names[leg.at]}' starts then too")
         return self
 
-    def relative(self, orbit: Orbit | None) -> Timetable:
+    def relative(self, orbit: Orbit | None) -> Trajectory:
         """The legs in the order of their times."""
         legs = sorted(self.steps.values(), key=lambda leg: leg.at)
-        return timetable(
+        return trajectory_of_legs(
             (leg.at, leg.attitude.quat() if leg.attitude else None, vec(leg.rate)) for leg in legs
         )

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from attitude_control.errors import SettingError, suggestion, under
+from attitude_control.errors import SettingError, error_path, suggestion
 from attitude_control.gnc.controllers.base import DirectLaw
 from attitude_control.gnc.modes.base import Mode
 from attitude_control.gnc.modes.transitions import Transitions
@@ -20,7 +20,7 @@ MODE = Channel("mode", NUMBER, "Mode")
 
 
 @kernel
-class Schedule(NamedTuple):
+class ModeManager(NamedTuple):
     """Flies the law of the present mode."""
 
     transitions: Transitions
@@ -42,7 +42,7 @@ def in_order(
     for place, (name, mode) in enumerate(modes.items()):
         if "." in name:
             raise SettingError("", f"{name!r} holds a dot, which parts keys: rename it")
-        with under(name):
+        with error_path(name):
             if mode is None:
                 raise SettingError("type", "this key is required: bdot, sun_safe or pointing")
             number = place if mode.number is None else mode.number
@@ -51,8 +51,8 @@ def in_order(
                 raise SettingError("number", cause)
             for target in mode.until:
                 if target not in modes:
-                    mend = suggestion(target, modes)
-                    raise SettingError(f"until.{target}", f"there is no such mode: {mend}")
+                    hint = suggestion(target, modes)
+                    raise SettingError(f"until.{target}", f"there is no such mode: {hint}")
             numbered[number] = name, mode.resolved(vehicle, inertia)._with_defaults(number=number)
     return dict(numbered[number] for number in range(len(numbered)))
 
@@ -87,7 +87,7 @@ def own_laws(modes: Mapping[str, Mode], vehicle: Vehicle) -> tuple[dict[str, Any
     signals = np.zeros(len(columns))
     for name, mode in modes.items():
         if mode.flies != "controller":
-            with under(name):
+            with error_path(name):
                 laws[name] = mode.build(vehicle)
         if channels := mode.channels(vehicle):
             own = signals[columns.index(channels[0].columns[0]) :][: len(laws[name].signals)]

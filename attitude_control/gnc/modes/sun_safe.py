@@ -60,7 +60,7 @@ class SunSafe(Mode):
 
     def resolved(self, vehicle: Vehicle, inertia: float | None) -> Mode:
         """The gains are those that a pointing law would get."""
-        if vehicle.kind not in AGILE:
+        if vehicle.actuator_type not in AGILE:
             raise SettingError("type", "sun_safe needs wheels, gyroscopes or thrusters: add some")
         if self.kp and self.kd:
             return self

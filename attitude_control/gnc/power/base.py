@@ -12,7 +12,7 @@ from attitude_control.settings.units import ENERGY
 from attitude_control.signals import Joints
 
 
-class Demand(Protocol):
+class PowerProfile(Protocol):
     """The kernel of a power profile."""
 
     def step(self, time: float, joints: Joints) -> float:
@@ -22,7 +22,7 @@ class Demand(Protocol):
 class Power(Component):
     """The settings of a power profile."""
 
-    def build(self, vehicle: Vehicle) -> Demand:
+    def build(self, vehicle: Vehicle) -> PowerProfile:
         """The kernel."""
         raise NotImplementedError
 

@@ -16,7 +16,7 @@ class SteeringLaw(Protocol):
         """Write the command that makes the actuators' momentum change at minus the torque."""
 
 
-class AnySteeringLaw(Link):
+class SteeringLink(Link):
     protocol = SteeringLaw
 
 

@@ -80,7 +80,7 @@ class GimbalSteering(Steering):
 
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
         """The nearness to a singularity."""
-        return SINGULARITY if vehicle.kind == "cmgs" else ()
+        return SINGULARITY if vehicle.actuator_type == "cmgs" else ()
 
     def warnings(self, vehicle: Vehicle) -> list[str]:
         """Three axes take three gimbals, and null motion a fourth."""

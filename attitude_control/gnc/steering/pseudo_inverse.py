@@ -9,7 +9,7 @@ from attitude_control.gnc.steering.gimbals import GimbalInverse, GimbalSteering
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.vector import Vec3, dot, load
 from attitude_control.models.vehicle import Vehicle
-from attitude_control.settings.memo import remembered
+from attitude_control.settings.memo import cache_by_identity
 from attitude_control.signals import Command, Observation
 
 
@@ -34,7 +34,7 @@ class PseudoInverse(GimbalSteering):
 
     def warnings(self, vehicle: Vehicle) -> list[str]:
         """Wheels in one plane cannot turn the body about its normal."""
-        if vehicle.kind == "cmgs":
+        if vehicle.actuator_type == "cmgs":
             return super().warnings(vehicle)
         if np.linalg.matrix_rank(_spin_axes(vehicle), tol=1e-3) < 3:
             return ["the wheels do not span three axes, so some torques cannot be made"]
@@ -42,7 +42,7 @@ class PseudoInverse(GimbalSteering):
 
     def build(self, vehicle: Vehicle) -> WheelAllocation | GimbalInverse:
         """The kernel."""
-        if vehicle.kind == "cmgs":
+        if vehicle.actuator_type == "cmgs":
             return self._inverse(vehicle)
         if self.null_motion:
             raise SettingError("null_motion", "wheels have no singularities: leave it out")
@@ -54,6 +54,6 @@ def _spin_axes(vehicle: Vehicle) -> Array:
     return np.transpose([cluster.wheel(i).spin_axis for i in range(len(cluster.wheels))])
 
 
-@remembered
+@cache_by_identity
 def _inverse_of_axes(vehicle: Vehicle) -> Array:
     return np.ascontiguousarray(np.linalg.pinv(_spin_axes(vehicle), 1e-3))

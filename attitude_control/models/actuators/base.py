@@ -15,7 +15,7 @@ from attitude_control.models.actuators.cluster import Gimbal, Wheel
 from attitude_control.models.actuators.motors import Motor
 from attitude_control.settings.attitude import Attitude
 from attitude_control.settings.fields import POSITIVE, Each, Part, each, setting
-from attitude_control.settings.units import INERTIA, MOMENTUM, SPEED, TORQUE, Kind
+from attitude_control.settings.units import INERTIA, MOMENTUM, SPEED, TORQUE, Quantity
 from attitude_control.signals import Joints
 
 DATA_SHEET_ROUNDING = 0.05  # by which momentum, inertia and speed may disagree
@@ -91,8 +91,8 @@ class MomentumDevice(Actuator):
         key = next((k for k, v in speeds.items() if np.isfinite(v).all() and v.all()), None)
         if self.spin_inertia is None:
             if key is None:
-                mend = f"add `{self.rated_at[0]}`, above zero, or `spin_inertia`"
-                raise SettingError("momentum", f"the speed that gives it is not known: {mend}")
+                hint = f"add `{self.rated_at[0]}`, above zero, or `spin_inertia`"
+                raise SettingError("momentum", f"the speed that gives it is not known: {hint}")
             found["spin_inertia"] = momentum / speeds[key]
         elif self.max_speed is None and "max_speed" in (self.rated_at[0], key or "max_speed"):
             found["max_speed"] = momentum / each(self, "spin_inertia", count)
@@ -107,7 +107,7 @@ class MomentumDevice(Actuator):
             vars(self)[name] = tuple(values.tolist()) if np.ptp(values) else float(values[0])
         vars(self)["momentum"] = None
 
-    def _within(self, key: str, limit_key: str, count: int, kind: Kind) -> None:
+    def _within(self, key: str, limit_key: str, count: int, kind: Quantity) -> None:
         for value, limit in zip(each(self, key, count), each(self, limit_key, count), strict=True):
             if abs(value) > limit * (1 + 1e-12):
                 cause = f"{kind.show(value)} is past {limit_key}, {kind.show(limit)}"

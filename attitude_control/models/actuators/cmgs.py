@@ -23,7 +23,7 @@ from attitude_control.settings.fields import (
     each,
     setting,
 )
-from attitude_control.settings.memo import remembered
+from attitude_control.settings.memo import cache_by_identity
 from attitude_control.settings.units import (
     ACCELERATION,
     ANGLE,
@@ -135,7 +135,7 @@ class Cmgs(GimballedDevice):
         gimbal = outward * math.sin(self.skew) + Z * math.cos(self.skew)
         return gimbal, Vec3(-outward.y, outward.x, 0.0)
 
-    @remembered
+    @cache_by_identity
     def authority(self) -> Authority:
         """One wheel's momentum, which a pyramid reaches before any singularity traps it."""
         count = len(self.mounts())

@@ -17,7 +17,7 @@ LEAST_STEP = 0.025  # of an end stop or a top speed: what one period may add, ev
 MOST_TURN = 0.1  # rad of gimbal in one period, over which (7a) must hold
 
 
-class Demand(NamedTuple):
+class LimitUsage(NamedTuple):
     """What a torque asks of the gimbals or of the wheels. At 1, one of them is at its limit."""
 
     effort: float  # of gimbal rate, or of motor torque
@@ -68,7 +68,7 @@ class DualWheels(NamedTuple):
         step = min(max(0.5 * room, LEAST_STEP * gimbal.max_angle), MOST_TURN)
         return min(gimbal.max_rate, step / (self.period + gimbal.lag))
 
-    def demand(self, joints: Joints, torque: Vec3, cmg_mode: bool) -> Demand:
+    def usage(self, joints: Joints, torque: Vec3, cmg_mode: bool) -> LimitUsage:
         """How near a torque takes one of the modes to its limits."""
         effort, fill = 0.0, 0.0
         if cmg_mode:
@@ -77,7 +77,7 @@ class DualWheels(NamedTuple):
                 effort = max(effort, abs(rates[i]) / self.usable_rate(joints, i))
                 if rates[i] * joints.gimbal_angle[i] > 0.0:
                     fill = max(fill, abs(joints.gimbal_angle[i]) / self.cluster.gimbal(i).max_angle)
-            return Demand(effort, fill)
+            return LimitUsage(effort, fill)
         for i in range(6):
             wheel, wanted = self.cluster.wheel(i), self.wheel_torque(joints, torque, i)
             if wanted != 0.0:
@@ -85,12 +85,12 @@ class DualWheels(NamedTuple):
                 effort = max(effort, abs(wanted) / min(wheel.max_torque, gentle))
             if wanted * joints.wheel_speed[i] > 0.0:
                 fill = max(fill, abs(joints.wheel_speed[i]) / wheel.max_speed)
-        return Demand(effort, fill)
+        return LimitUsage(effort, fill)
 
     def wheels_can(self, joints: Joints, torque: Vec3) -> bool:
         """Whether wheel mode can make this torque, with a little speed to spare."""
-        demand = self.demand(joints, torque, False)
-        return demand.effort <= 1.0 and demand.fill < 0.99
+        usage = self.usage(joints, torque, False)
+        return usage.effort <= 1.0 and usage.fill < 0.99
 
     def parking(self, joints: Joints) -> Vec3:
         """The gimbal rates that lead back to zero."""

@@ -84,10 +84,8 @@ def wheel_momentum(vehicle: Vehicle) -> float:
     cluster, speeds = vehicle.driven_cluster(), vehicle.actuators.joints().wheel_speed
     momenta = [cluster.wheel(i).spin_inertia * speeds[i] for i in range(len(cluster.wheels))]
     if not any(momenta):
-        cause = (
-            f"gimbals make no torque with the wheels at rest: set actuators.{vehicle.kind}.speed"
-        )
-        raise SettingError("", cause)
+        key = f"actuators.{vehicle.actuator_type}.speed"
+        raise SettingError("", f"gimbals make no torque with the wheels at rest: set {key}")
     return math.sqrt(np.mean(np.square(momenta)))
 
 

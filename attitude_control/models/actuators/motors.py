@@ -9,10 +9,10 @@ from attitude_control.kernel import Array, kernel
 from attitude_control.math.vector import Vec3, dot
 from attitude_control.models.actuators.cluster import Cluster
 from attitude_control.settings.fields import NOT_NEGATIVE, Range, Settings, setting
-from attitude_control.settings.units import NUMBER, POWER, Kind
+from attitude_control.settings.units import NUMBER, POWER, Quantity
 from attitude_control.signals import Command, Joints
 
-MOTOR_CONSTANT = Kind("a motor constant", "N m/√W", {"mN m/√W": 1e-3, "N m/sqrt(W)": 1.0})
+MOTOR_CONSTANT = Quantity("a motor constant", "N m/√W", {"mN m/√W": 1e-3, "N m/sqrt(W)": 1.0})
 EFFICIENCY, WINDING_LOSS, IDLE_POWER, MOTOR_WIDTH = 0, 1, 2, 3  # in a `Motor.row`
 
 

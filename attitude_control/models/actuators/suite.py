@@ -12,7 +12,7 @@ from attitude_control.models.actuators.thrusters import Thrusters
 from attitude_control.models.actuators.torquers import Torquers
 from attitude_control.models.actuators.wheels import Wheels
 from attitude_control.settings.fields import Settings, setting
-from attitude_control.settings.memo import remembered
+from attitude_control.settings.memo import cache_by_identity
 from attitude_control.signals import Joints
 
 
@@ -30,7 +30,7 @@ class Actuators(Settings):
         """The kinds that the spacecraft has, by key."""
         return {kind: actuator for kind, actuator in vars(self).items() if actuator is not None}
 
-    @remembered
+    @cache_by_identity
     def as_drawn(self) -> "Actuators":
         """The actuators as flight software believes them to be."""
         return self.model_copy(
@@ -43,7 +43,7 @@ class Actuators(Settings):
     def _devices(self) -> list[MomentumDevice]:
         return [each for each in self.present().values() if isinstance(each, MomentumDevice)]
 
-    @remembered
+    @cache_by_identity
     def cluster(self) -> Cluster:
         """Every wheel and gimbal, turned by its misalignment."""
         wheels: list[Wheel] = []

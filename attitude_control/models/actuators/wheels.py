@@ -7,7 +7,7 @@ from attitude_control.math.vector import ZERO, unit, vec
 from attitude_control.models.actuators.base import Authority, MomentumDevice, weakest
 from attitude_control.models.actuators.cluster import FIXED, Wheel
 from attitude_control.settings.fields import ANY_CASE, Directions, each, setting
-from attitude_control.settings.memo import remembered
+from attitude_control.settings.memo import cache_by_identity
 from attitude_control.settings.units import NUMBER
 
 
@@ -41,7 +41,7 @@ class Wheels(MomentumDevice):
             for i, axis in enumerate(self.true_axes or self.axes)
         ]
 
-    @remembered
+    @cache_by_identity
     def authority(self) -> Authority:
         """From the limits of torque and speed."""
         axes, count = [wheel.spin_axis for wheel in self.wheels()], len(self.axes)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from attitude_control.kernel import kernel
-from attitude_control.math.derivatives import Jet, circling, fixed
+from attitude_control.math.derivatives import MovingVector, circling, fixed
 from attitude_control.math.quaternion import from_rotation_vector, rotate
 from attitude_control.math.vector import Vec3, X, Z, cross, dot, norm
 from attitude_control.models.orbit.earth import EARTH_RADIUS
@@ -31,30 +31,30 @@ class Ephemeris(NamedTuple):
         """Whether the position is known at this time. Where it is not, it is NaN."""
         return self.track.covers(time)
 
-    def position(self, time: float) -> Jet:
+    def position(self, time: float) -> MovingVector:
         """Position from the Earth's centre, with velocity and acceleration."""
         if len(self.track.rows):
             return self.track.at(time)[0]
         return self.drifted(self.on_ellipse(self.mean_anomaly + self.mean_motion * time), time)
 
-    def pole(self, time: float) -> Jet:
+    def pole(self, time: float) -> MovingVector:
         """The unit vector that is normal to the orbit's plane, along its angular momentum."""
         if len(self.track.rows) == 0:
             return self.mean_pole(time)
         position, velocity = self.track.at(time)
         return position.crossed(velocity).direction()
 
-    def mean_pole(self, time: float) -> Jet:
+    def mean_pole(self, time: float) -> MovingVector:
         """The pole of the mean elements, which lacks the wobble that a TLE has in each orbit."""
         if self.node_rate == 0.0:
             return fixed(self.normal)
         return circling(self.normal, Z * self.node_rate, time)
 
-    def apse(self, time: float) -> Jet:
+    def apse(self, time: float) -> MovingVector:
         """The unit vector toward the perigee of the mean elements."""
         return self.drifted(fixed(self.perigee), time)
 
-    def on_ellipse(self, mean_anomaly: float) -> Jet:
+    def on_ellipse(self, mean_anomaly: float) -> MovingVector:
         """The position on Kepler's ellipse, as that lies at t = 0."""
         e, a = self.eccentricity, self.semi_major_axis
         anomaly = eccentric_anomaly(mean_anomaly, e)
@@ -64,16 +64,16 @@ class Ephemeris(NamedTuple):
         nearness = 1.0 / (1.0 - e * cosine)  # a / r
         position = major * (cosine - e) + minor * sine
         velocity = (minor * cosine - major * sine) * (self.mean_motion * nearness)
-        return Jet(position, velocity, position * -(self.mean_motion**2 * nearness**3))
+        return MovingVector(position, velocity, position * -(self.mean_motion**2 * nearness**3))
 
-    def drifted(self, vector: Jet, time: float) -> Jet:
+    def drifted(self, vector: MovingVector, time: float) -> MovingVector:
         """A vector of the first ellipse, carried along as the perigee and the node turn."""
         if self.node_rate == 0.0 and self.perigee_rate == 0.0:
             return vector
         in_plane = carried(vector, self.normal * self.perigee_rate, time)
         return carried(in_plane, Z * self.node_rate, time)
 
-    def sun(self, time: float) -> Jet:
+    def sun(self, time: float) -> MovingVector:
         """The unit vector from the Earth toward the Sun."""
         return self.sun_motion.direction(time)
 
@@ -93,11 +93,11 @@ def in_shadow(position: Vec3, sun: Vec3) -> bool:
 
 
 @kernel
-def carried(vector: Jet, spin: Vec3, time: float) -> Jet:
+def carried(vector: MovingVector, spin: Vec3, time: float) -> MovingVector:
     """The inertial motion of a vector that moves within axes which turn at a constant rate."""
     turn, swept = from_rotation_vector(spin * time), cross(spin, vector.value)
     acceleration = vector.acceleration + cross(spin, vector.rate * 2.0 + swept)
-    return Jet(
+    return MovingVector(
         rotate(turn, vector.value), rotate(turn, vector.rate + swept), rotate(turn, acceleration)
     )
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, model_validator
 
-from attitude_control.errors import SettingError, under
+from attitude_control.errors import SettingError, error_path
 from attitude_control.math.quaternion import rotate
 from attitude_control.math.vector import X, Z, unit, vec
 from attitude_control.models.orbit.dates import DAY, days_since_j2000, read_date, time_of_day
@@ -104,7 +104,7 @@ class Orbit(Settings):
     @classmethod
     def _starts_with_its_elements(cls, given: Any) -> Any:
         if isinstance(given, dict) and given.get("tle") and given.get("epoch") is None:
-            with under("tle"):
+            with error_path("tle"):
                 return {**given, "epoch": tle_epoch(element_lines(given["tle"]))}
         return given
 
@@ -120,13 +120,13 @@ class Orbit(Settings):
         if self.j2 is False and (self.sun_synchronous or self.tle):
             raise SettingError("j2", "this orbit always drifts under J2: leave the key out")
         if self.tle:
-            with under("tle"):
+            with error_path("tle"):
                 self.build()
             return self
         if (height := self._axis() * (1 - self.eccentricity) - EARTH_RADIUS) < 80e3:
             cause = f"the perigee is {height / 1e3:.4g} km up, which is no orbit"
             raise SettingError(sizes[0], f"{cause}: check the unit, or raise it past 80 km")
-        with under("sun_synchronous"):
+        with error_path("sun_synchronous"):
             self.elements()
         return self
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from attitude_control.kernel import kernel
-from attitude_control.math.derivatives import Jet, fixed
+from attitude_control.math.derivatives import MovingVector, fixed
 from attitude_control.math.vector import ZERO, Vec3, X, cross, dot
 from attitude_control.models.orbit.dates import DAY
 from attitude_control.settings.units import DEG
@@ -25,7 +25,7 @@ class SunMotion(NamedTuple):
     anomaly: float  # the mean anomaly at t = 0
     solstice: Vec3  # the unit vector toward the ecliptic longitude of 90° at t = 0
 
-    def direction(self, time: float) -> Jet:
+    def direction(self, time: float) -> MovingVector:
         """The unit vector toward the Sun."""
         if dot(self.held, self.held) > 0.0:
             return fixed(self.held)
@@ -39,7 +39,7 @@ class SunMotion(NamedTuple):
         x, y = math.cos(longitude), math.sin(longitude)
         solstice = self.solstice + cross(X, self.solstice) * (OBLIQUITY_RATE * time)
         toward, ahead = X * x + solstice * y, solstice * x - X * y
-        return Jet(toward, ahead * rate, ahead * acceleration - toward * rate**2)
+        return MovingVector(toward, ahead * rate, ahead * acceleration - toward * rate**2)
 
     def distance(self, time: float) -> float:
         """In astronomical units."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from attitude_control.kernel import Array, kernel
-from attitude_control.math.derivatives import Jet
+from attitude_control.math.derivatives import MovingVector
 from attitude_control.math.vector import Vec3, load
 from attitude_control.models.orbit.dates import DAY, J2000, JULIAN_J2000, days_since_j2000
 from attitude_control.models.orbit.elements import Elements
@@ -34,10 +34,10 @@ class Track(NamedTuple):
         """Whether `at` has an answer. An empty table is never asked, so it has no limits."""
         return len(self.rows) == 0 or self.start <= time <= self.end()
 
-    def at(self, time: float) -> tuple[Jet, Jet]:
+    def at(self, time: float) -> tuple[MovingVector, MovingVector]:
         """Position and velocity, on the cubic that meets both at the two nearest rows."""
         if not self.covers(time):
-            return Jet(UNKNOWN, UNKNOWN, UNKNOWN), Jet(UNKNOWN, UNKNOWN, UNKNOWN)
+            return MovingVector(UNKNOWN, UNKNOWN, UNKNOWN), MovingVector(UNKNOWN, UNKNOWN, UNKNOWN)
         i = min(int((time - self.start) / SPACING), len(self.rows) - 2)
         t, before, after = time - (self.start + i * SPACING), self.rows[i], self.rows[i + 1]
         origin, first, last = load(before, POSITION), load(before, VELOCITY), load(after, VELOCITY)
@@ -46,7 +46,9 @@ class Track(NamedTuple):
         jerk = (first + last - mean * 2.0) * (6.0 / SPACING**2)
         acceleration, velocity = bend + jerk * t, first + (bend + jerk * (t / 2.0)) * t
         position = origin + (first + (bend + jerk * (t / 3.0)) * (t / 2.0)) * t
-        return Jet(position, velocity, acceleration), Jet(velocity, acceleration, jerk)
+        return MovingVector(position, velocity, acceleration), MovingVector(
+            velocity, acceleration, jerk
+        )
 
 
 NO_TRACK = Track(0.0, np.zeros((0, 6)))

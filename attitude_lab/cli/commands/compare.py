@@ -15,7 +15,7 @@ def main(arguments: Namespace) -> int:
     draft = find(arguments.scenario).overridden(overrides(arguments.set))
     scenario, contenders = validate(draft), comparison.contenders(draft, arguments.controllers)
     check_folder(arguments.out)
-    entries: list[comparison.Entry] = []
+    entries: list[comparison.Contender] = []
     with progress_bar(scenario.name, len(contenders)) as advance:
         for contender in contenders:
             entries.append(comparison.fly(contender))

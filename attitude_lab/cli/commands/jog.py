@@ -9,7 +9,7 @@ from pathlib import Path
 from attitude_control.errors import AttitudeError, InputError, suggestion
 from attitude_lab.graph.description import _world
 from attitude_lab.graph.hardware import choose_hardware
-from attitude_lab.graph.jog import Plan, describe_jog, judge_jog, plan_jog
+from attitude_lab.graph.jog import JogPlan, describe_jog, judge_jog, plan_jog
 from attitude_lab.graph.preflight import Claim, require_ros
 from attitude_lab.graph.processes import Processes
 from attitude_lab.graph.specification import NodeSpec, Options
@@ -57,12 +57,12 @@ def main(arguments: Namespace) -> int:
     else:
         print(f"{name}: {result['verdict']}" + (" with the scenario" if result["agrees"] else ""))
         print_table(
-            describe_jog(result) + [("to mend it", result["advice"])] * (not result["agrees"])
+            describe_jog(result) + [("to fix it", result["advice"])] * (not result["agrees"])
         )
     return 0 if result["agrees"] else 1
 
 
-def _nodes(scenario: Scenario, plan: Plan, options: Options) -> list[NodeSpec]:
+def _nodes(scenario: Scenario, plan: JogPlan, options: Options) -> list[NodeSpec]:
     """The testbed with the jogger in place of the laws, and with no move to the initial state."""
     settings = {key: value for key, value in plan._asdict().items() if key != "travel"}
     settings |= scenario.vehicle.plain() | {"log": str(options.out / LOG)}

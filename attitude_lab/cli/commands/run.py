@@ -43,7 +43,7 @@ def main(arguments: Namespace) -> int:
         watchers=(WATCHER,),
         hardware=hardware,
         arm=arguments.arm,
-        onlookers=("viewer", "visualizer") if arguments.view else (),
+        monitors=("viewer", "visualizer") if arguments.view else (),
     )
     with Processes(describe(scenario, options), options) as processes:
         try:

@@ -11,10 +11,10 @@ from attitude_lab.results.files import check_folder, claim_folder
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.simulation.run import Simulation
 from attitude_lab.studies.batch import columns, csv_header, figure_names, fly_batch
-from attitude_lab.studies.plan import Plan, make_plan
-from attitude_lab.studies.statistics import Findings, wilson_interval
-from attitude_lab.studies.store import Ledger
-from attitude_lab.studies.validation import vet
+from attitude_lab.studies.plan import StudyPlan, make_plan
+from attitude_lab.studies.statistics import SweepStatistics, wilson_interval
+from attitude_lab.studies.store import ResultStore
+from attitude_lab.studies.validation import validate_plan
 from attitude_lab.studies.workers import Workers
 from attitude_lab.terminal import print_table, printable, progress_bar
 
@@ -25,7 +25,7 @@ BATCH_RUNS = 200
 def main(arguments: Namespace) -> int:
     """Fly every run of the study. The same command goes on with one that was interrupted."""
     plan = make_plan(arguments.scenario, arguments.set, arguments.vary, arguments.runs)
-    first, duration = vet(plan)
+    first, duration = validate_plan(plan)
     check_folder(arguments.out)
     workers = Workers(arguments.workers, arguments.scheduler)
     Simulation(first)  # compiles once, before the workers start
@@ -34,19 +34,19 @@ def main(arguments: Namespace) -> int:
     figures = figure_names(first)
     header = csv_header(columns(plan, figures))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with workers, closing(Ledger(path, plan.fingerprint(), header)) as ledger:
+    with workers, closing(ResultStore(path, plan.fingerprint(), header)) as store:
         try:
-            _fly(plan, first, duration, ledger, workers)
+            _fly(plan, first, duration, store, workers)
         except KeyboardInterrupt:
             again = "" if arguments.csv or arguments.out else f" with --out {out}"
             print(f"Interrupted; {path} is kept. The same command{again} goes on.", file=sys.stderr)
             return 1
-    findings = Findings(ledger.rows(), figures, len(plan))
+    findings = SweepStatistics(store.rows(), figures, len(plan))
     verdict = findings.verdict(judged=bool(first.expect), random=plan.runs > 1)
     if out:
         from attitude_lab.studies.sweep_page import render
 
-        page = render(plan, first, findings, ledger.traces(), duration, verdict)
+        page = render(plan, first, findings, store.traces(), duration, verdict)
         (out / "report.html").write_text(page, encoding="utf-8")
     if arguments.json:
         passed = int(findings.passed.sum())
@@ -55,21 +55,23 @@ def main(arguments: Namespace) -> int:
         return 0
     statuses = ", ".join(f"{count} {status}" for status, count in findings.statuses.most_common())
     print(printable(f"{first.name}: {verdict}; {statuses}"))
-    print_table(findings.table({gauge.name: gauge.kind for gauge in first.gauges()}))
+    print_table(findings.table({gauge.name: gauge.quantity for gauge in first.gauges()}))
     print(printable(f"worst   {plan.repeat(findings.worst()[0])}"))
     print(f"rows    {path}" + (f"\nreport  {out / 'report.html'}" if out else ""))
     return 0
 
 
-def _fly(plan: Plan, first: Scenario, duration: float, ledger: Ledger, workers: Workers) -> None:
-    if 0 < ledger.done < len(plan):
-        print(f"Going on after {ledger.done} of {len(plan)} runs.", file=sys.stderr)
-    fair_share = (len(plan) - ledger.done) // (8 * workers.count)
+def _fly(
+    plan: StudyPlan, first: Scenario, duration: float, store: ResultStore, workers: Workers
+) -> None:
+    if 0 < store.done < len(plan):
+        print(f"Going on after {store.done} of {len(plan)} runs.", file=sys.stderr)
+    fair_share = (len(plan) - store.done) // (8 * workers.count)
     size = max(1, min(BATCH_STEPS // first.steps, BATCH_RUNS, fair_share))
-    starts = range(ledger.done, len(plan), size)
+    starts = range(store.done, len(plan), size)
     batches = (range(start, min(start + size, len(plan))) for start in starts)
     with progress_bar(first.name, len(plan)) as advance:
         results = workers.map(partial(fly_batch, plan, figure_names(first), duration), batches)
         for start, batch in zip(starts, results, strict=True):
-            ledger.append(batch)
+            store.append(batch)
             advance(start + size)

@@ -12,9 +12,9 @@ from attitude_lab.scenario.model import validate
 from attitude_lab.simulation.run import Simulation
 from attitude_lab.simulation.wiring import noise_sources
 from attitude_lab.studies.comparison import EFFORT
-from attitude_lab.studies.plan import Plan, cell, make_plan
-from attitude_lab.studies.tuning import Problem, Score, gains_of, search
-from attitude_lab.studies.validation import vet
+from attitude_lab.studies.plan import StudyPlan, cell, make_plan
+from attitude_lab.studies.tuning import Score, TuningProblem, gains_of, search
+from attitude_lab.studies.validation import validate_plan
 from attitude_lab.studies.workers import Workers
 from attitude_lab.terminal import print_table, progress_bar
 
@@ -27,19 +27,19 @@ def main(arguments: Namespace) -> int:
     plan = _plan(arguments)
     scenario, objective = validate(plan.draft), arguments.minimize
     gauges = {gauge.name: gauge for gauge in scenario.gauges()}
-    if scenario.kind != "thrusters" and "impulse" not in scenario.expect:
+    if scenario.actuator_type != "thrusters" and "impulse" not in scenario.expect:
         del gauges["impulse"]
     if objective not in gauges:
-        mend = suggestion(objective, [*gauges, "effort"])
-        raise InputError(f"--minimize: no figure {objective!r}: {mend}")
+        hint = suggestion(objective, [*gauges, "effort"])
+        raise InputError(f"--minimize: no figure {objective!r}: {hint}")
     if arguments.generations < 1:
         raise InputError("--generations: must be at least 1")
     out: Path = arguments.out
     if os.path.lexists(out) or not os.access(out.parent, os.W_OK):
         raise InputError(f"{out}: exists, or cannot be written: choose another with --out")
-    limits = {name: gauges[name].figure.limits(gauges[name].kind) for name in scenario.expect}
-    problem = Problem(plan, objective, gains_of(scenario, arguments.gains), limits)
-    vet(plan)
+    limits = {name: gauges[name].figure.limits(gauges[name].quantity) for name in scenario.expect}
+    problem = TuningProblem(plan, objective, gains_of(scenario, arguments.gains), limits)
+    validate_plan(plan)
     Simulation(scenario)  # compiles once, before the workers start
     with Workers(arguments.workers, arguments.scheduler) as workers:
         with progress_bar(scenario.name, arguments.generations) as advance:
@@ -52,7 +52,7 @@ def main(arguments: Namespace) -> int:
         print(json.dumps({"objective": objective, "gains": tuned, **scores, "file": str(out)}))
     else:
         rows = [[key, *(_short(gains[key]) for gains in (problem.start, tuned))] for key in tuned]
-        show = gauges[objective].kind.show
+        show = gauges[objective].quantity.show
         means = ["none" if s.mean is None else show(s.mean) for s in (before, after)]
         rows += [[f"mean {objective}", *means], ["met the limits", *map(_share, (before, after))]]
         print_table([["On fresh seeds", "Before", "After"], *rows])
@@ -62,7 +62,7 @@ def main(arguments: Namespace) -> int:
     return 0 if after.met == after.runs and after.mean is not None else 1
 
 
-def _plan(arguments: Namespace) -> Plan:
+def _plan(arguments: Namespace) -> StudyPlan:
     """Limits and objective become part of `expect`. A scenario with chance in it is repeated."""
     sets = list(arguments.set)
     if any(
@@ -80,7 +80,7 @@ def _plan(arguments: Namespace) -> Plan:
     return plan if noisy or plan.drawn else replace(plan, runs=1)
 
 
-def _write(plan: Plan, gains: dict[str, object], out: Path) -> None:
+def _write(plan: StudyPlan, gains: dict[str, object], out: Path) -> None:
     document = plan.draft.overridden(adopt(gains, "tune")).document
     with out.open("x", encoding="utf-8") as file:
         file.write(as_yaml({"format": 1, **document}))

@@ -113,7 +113,8 @@ class Recording:
         """What a testbed's supervisor let pass. Its last report repeats every warning."""
         if "start" not in self.topics or "/diagnostics" not in self.bag.first:
             return
-        supervisor, values = absolute("supervisor", self.namespace), []
+        supervisor = absolute("supervisor", self.namespace)
+        values: list[Message] = []
         for _, message in self.bag.messages({"/diagnostics": "/diagnostics"}):
             values = next((s.values for s in message.status if s.name == supervisor), values)
         self.notes += [v.value for v in values if v.key == "warning" and v.value not in self.notes]

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from attitude_control.gnc.steering.ipacs.law import Status
+from attitude_control.gnc.steering.ipacs.law import IpacsStatus
 from attitude_control.kernel import Array
 from attitude_control.math.vector import ZERO
 from attitude_control.ros import messages
@@ -36,7 +36,7 @@ class Telemetry:
         self.notes = [MOTION.get(self.motion, "the bag has no `truth`, `estimate` or sensors")]
         if "actuation" not in recorded:
             self.action = ["actuator_command", "torque_command"]
-            if scenario.kind:
+            if scenario.actuator_type:
                 self.notes.append("the bag has no `actuation`: torques are as commanded, or zero")
         if "reference" not in recorded:
             self.notes.append("the bag has no `reference`: it is computed from the scenario")
@@ -78,7 +78,7 @@ class Telemetry:
         return len(list(takewhile(lambda topics: not usual <= topics, reversed(heard))))
 
     def _row(self, time: float, latest: Mapping[str, Message]) -> Array:
-        row, scribe = np.zeros(len(self.layout.columns)), self.layout.scribe
+        row, writer = np.zeros(len(self.layout.columns)), self.layout.writer
         now = messages.get_observation(time, latest, self.joints)
         attitude, rate, applied, torque = now.attitude, now.rate, now.applied, ZERO
         if len(self.motion) == 1:
@@ -97,11 +97,11 @@ class Telemetry:
             applied = messages.get_command(latest["actuator_command"], self.joints)
         if "torque_command" in latest:
             torque = messages.get_vector(latest["torque_command"].wrench.torque)
-        scribe.state(row, time, Truth(attitude, rate, ZERO), now.joints, target)
-        scribe.action(row, torque, applied)
+        writer.state(row, time, Truth(attitude, rate, ZERO), now.joints, target)
+        writer.action(row, torque, applied)
         self._write_signals(row, latest)
         if "estimator/signals" in latest:
-            scribe.estimate(row, np.array(latest["estimator/signals"].values))
+            writer.estimate(row, np.array(latest["estimator/signals"].values))
         return row
 
     def _write_signals(self, row: Array, latest: Mapping[str, Message]) -> None:
@@ -110,5 +110,5 @@ class Telemetry:
                 if name in self._column:
                     row[self._column[name]] = value
         if "power/status" in latest and "power" in self._column:
-            status = [getattr(latest["power/status"], field) for field in Status._fields]
+            status = [getattr(latest["power/status"], field) for field in IpacsStatus._fields]
             copy_into(row, self._column["power"], np.array(status))

@@ -76,8 +76,8 @@ def test_the_mend_for_a_hidden_numpy_is_to_go_back_to_it(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(sys, "path", [str(tmp_path / "venv"), str(tmp_path / "system"), *sys.path])
         (problem,) = problems(NUMERICS, outcomes)
-    assert "NumPy 2.4.6 hides NumPy 1.26.4" in problem.mend
-    assert "pip install numpy==1.26.4" in problem.mend
+    assert "NumPy 2.4.6 hides NumPy 1.26.4" in problem.hint
+    assert "pip install numpy==1.26.4" in problem.hint
 
 
 def test_what_a_library_prints_is_not_taken_for_an_outcome(site):

@@ -10,7 +10,7 @@ from attitude_control.math.vector import Vec3
 from attitude_lab.report.findings import Findings
 from attitude_lab.report.page import Report
 from attitude_lab.report.panels import panels
-from attitude_lab.results.envelope import Margins
+from attitude_lab.results.envelope import EnvelopeUsage
 from attitude_lab.scenario.model import load
 from attitude_lab.view.scene import Pose, Scene
 
@@ -31,7 +31,7 @@ def rows_of(flown, count=3, **channels):
 
 def margins(actuators, **channels):
     flown = load(scenario(actuators=actuators))
-    found = Margins(flown)
+    found = EnvelopeUsage(flown)
     found.add(rows_of(flown, 101, **channels))
     return found
 

@@ -34,12 +34,12 @@ def test_every_paper_has_its_cases(drafts):
 
 def test_the_page_in_the_docs_has_every_case_and_claim_and_no_miss(drafts):
     page = (ROOT / "docs" / "published.md").read_text(encoding="utf-8")
-    mend = "run: attitude reproduce --markdown docs/published.md"
-    assert f"Runs: {len(drafts)} passed, 0 failed" in page, mend
+    hint = "run: attitude reproduce --markdown docs/published.md"
+    assert f"Runs: {len(drafts)} passed, 0 failed" in page, hint
     for draft in drafts:
-        assert f"`{cases.case_of(draft.document)}`" in page, mend
+        assert f"`{cases.case_of(draft.document)}`" in page, hint
         for claim in claims(draft.document["expect"]):
-            assert table_line(claim) in page, mend
+            assert table_line(claim) in page, hint
 
 
 def test_a_run_can_pass_and_still_contradict_its_paper(capsys):

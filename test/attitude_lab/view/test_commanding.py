@@ -155,11 +155,11 @@ def test_one_spacecraft_is_commanded_and_watched_while_another_flies_undisturbed
         assert statuses[4].reason == "paused"
         assert operator.call(SetBool, "pause", data=False).success
 
-        onlookers = first.nodes()
-        os.kill(onlookers["viewer"], signal.SIGSTOP)
-        os.kill(onlookers["visualizer"], signal.SIGKILL)
+        monitors = first.nodes()
+        os.kill(monitors["viewer"], signal.SIGSTOP)
+        os.kill(monitors["visualizer"], signal.SIGKILL)
         operator.fly(2)
-        os.kill(onlookers["viewer"], signal.SIGCONT)
+        os.kill(monitors["viewer"], signal.SIGCONT)
 
         outcome = operator.slew(0.0, max_rate=0.001).get_result_async()
         assert operator.call(Trigger, "estop").success

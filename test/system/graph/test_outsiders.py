@@ -99,13 +99,17 @@ def test_the_recorder_keeps_a_mode_that_comes_before_the_first_sample():
     from rclpy.duration import Duration
     from std_msgs.msg import Header
 
-    from attitude_control.ros.node import Outlet
+    from attitude_control.ros.node import StampedPublisher
 
     code = "from attitude_lab.nodes.recorder import main; main()"
     process = subprocess.Popen([sys.executable, "-c", code, "--ros-args", "-p", "out:=out"])
     try:
         with outside_node() as (node, spin_until):
-            mode, truth, confirmed = Outlet(node, "mode"), Outlet(node, "truth"), []
+            mode, truth, confirmed = (
+                StampedPublisher(node, "mode"),
+                StampedPublisher(node, "truth"),
+                [],
+            )
             node.create_subscription(Header, "recorded", confirmed.append, 10)
             spin_until(mode.publisher.get_subscription_count, "the recorder listened")
             mode.message.data = "detumble"

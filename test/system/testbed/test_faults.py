@@ -11,9 +11,9 @@ BRIEF = {"period": 0.04, "duration": 60, "actuators.cmgs.speed": "60 rpm"}
 AT = 0.3
 
 
-def hardware(mishap=None, firmware="0.6", **more):
+def hardware(injected=None, firmware="0.6", **more):
     return {
-        "emulated": {"faults": {"it": mishap | {"at": AT}} if mishap else {}},
+        "emulated": {"faults": {"it": injected | {"at": AT}} if injected else {}},
         "drivers": {
             "wheels": {"type": "odrive", "firmware": firmware, "max_current": 10, "timeout": 1},
             "gimbals": {"type": "dynamixel", "timeout": 1},

@@ -9,8 +9,8 @@ from support import write
 
 from attitude_control.math.quaternion import IDENTITY
 from attitude_control.math.vector import vec
-from attitude_control.safety.limiter import Governor
-from attitude_control.safety.monitor import Watch
+from attitude_control.safety.limiter import CommandLimiter
+from attitude_control.safety.monitor import SafetyMonitor
 from attitude_control.safety.supervisor import Phase, Supervisor
 from attitude_control.signals import idle_command
 from attitude_lab.graph.hardware import load_hardware
@@ -34,29 +34,29 @@ class Motors:
         vehicle = load(scenario, changes or {})
         hardware = load_hardware(write(HARDWARE | {"safety": {"timeout": 0.2} | safety}), vehicle)
         limits = {k: v for each in hardware.drivers.values() for k, v in each.joints.items()}
-        self.watch = Watch(hardware.safety, PERIOD, limits, ["imu/data", "attitude"])
-        self.governor = Governor(vehicle, limits)
-        self.supervisor = Supervisor(self.watch, self.governor, duration=1000.0)
-        self.speed, self.angle = self.governor.joints.wheel_speed, self.governor.joints.gimbal_angle
-        self.inertia = self.governor.wheels[0].spin_inertia
+        self.monitor = SafetyMonitor(hardware.safety, PERIOD, limits, ["imu/data", "attitude"])
+        self.limiter = CommandLimiter(vehicle, limits)
+        self.supervisor = Supervisor(self.monitor, self.limiter, duration=1000.0)
+        self.speed, self.angle = self.limiter.joints.wheel_speed, self.limiter.joints.gimbal_angle
+        self.inertia = self.limiter.wheels[0].spin_inertia
         self.gain, self.gimbal_gain = np.ones_like(self.speed), np.ones_like(self.angle)
         self.stray, self.friction, self.body_rate = np.zeros_like(self.speed), 0.0, 0.0
-        idle = idle_command(self.governor.joints)
+        idle = idle_command(self.limiter.joints)
         self.queue = deque([(idle.wheel_torque, idle.gimbal_rate)] * round(delay / PERIOD))
         self.now, self.random = 0.0, np.random.default_rng(1)
 
     def step(self, torque, rate):
         self.now += PERIOD
-        now, request = self.now, idle_command(self.governor.joints)
-        self.watch.rate(now, vec([self.body_rate, 0, 0]), 0.0)
-        self.watch.attitude(now, IDENTITY)
+        now, request = self.now, idle_command(self.limiter.joints)
+        self.monitor.rate(now, vec([self.body_rate, 0, 0]), 0.0)
+        self.monitor.attitude(now, IDENTITY)
         for i, speed in enumerate(self.speed + self.random.normal(0, 0.3, len(self.speed))):
             self.supervisor.joint(now, f"wheel_{i + 1}", 0.0, speed)
         for i, angle in enumerate(self.angle):
             self.supervisor.joint(now, f"gimbal_{i + 1}", angle, 0.0)
         request.wheel_torque[:], request.gimbal_rate[:] = torque, rate
         sent = self.supervisor.command(now, round(now * 1e9), request)
-        sent = sent or idle_command(self.governor.joints)
+        sent = sent or idle_command(self.limiter.joints)
         self.queue.append((sent.wheel_torque.copy(), sent.gimbal_rate.copy()))
         torques, rates = self.queue.popleft()
         self.speed += (self.gain * torques + self.stray) / self.inertia * PERIOD

@@ -10,7 +10,7 @@ import yaml
 from scipy.spatial.transform import Rotation
 from support import ROOT, write
 
-from attitude_control.drivers.base import DRIVERS, DeviceError, Motor, SetPoint
+from attitude_control.drivers.base import DRIVERS, DeviceError, DrivenMotor, SetPoint
 from attitude_control.drivers.ros2_control import Ros2Control
 from attitude_control.errors import InputError
 from attitude_lab.graph.hardware import load_hardware
@@ -111,7 +111,10 @@ class Loopback:
 
 
 def test_under_a_velocity_controller_wheels_keep_their_speed_and_gimbals_stop():
-    motors = [Motor("wheel_1", 0, "rotor", True, 500.0), Motor("gimbal_1", 1, "yoke", True, 1.0)]
+    motors = [
+        DrivenMotor("wheel_1", 0, "rotor", True, 500.0),
+        DrivenMotor("gimbal_1", 1, "yoke", True, 1.0),
+    ]
     topics = Loopback()
     device = Ros2Control(commands="c", interface="velocity", timeout=99).open(motors, topics)
     assert device.read() is None
@@ -132,7 +135,7 @@ def test_under_a_velocity_controller_wheels_keep_their_speed_and_gimbals_stop():
 def test_a_state_that_the_broadcaster_only_repeats_is_a_dead_motor(monkeypatch):
     clock, topics = [0.0], Loopback()
     monkeypatch.setattr("time.monotonic", lambda: clock[0])
-    motors = [Motor(f"wheel_{i + 1}", i, name, False, 500.0) for i, name in enumerate("abc")]
+    motors = [DrivenMotor(f"wheel_{i + 1}", i, name, False, 500.0) for i, name in enumerate("abc")]
     device = Ros2Control(commands="c", interface="effort", timeout=0.4).open(motors, topics)
 
     def step(angle):

@@ -10,8 +10,8 @@ from support import from_scipy
 from attitude_control.drivers.sensors import Thinner
 from attitude_control.math.quaternion import IDENTITY, Quat
 from attitude_control.math.vector import ZERO, vec
-from attitude_control.safety.limiter import Governor
-from attitude_control.safety.monitor import Safety, Watch
+from attitude_control.safety.limiter import CommandLimiter
+from attitude_control.safety.monitor import Safety, SafetyMonitor
 from attitude_control.safety.supervisor import Phase, Supervisor
 from attitude_control.signals import idle_command
 from attitude_lab.graph.hardware import load_hardware
@@ -28,24 +28,24 @@ class Run:
         hardware = load_hardware("dynamixel-cmgs", vehicle)
         joints = {k: v for each in hardware.drivers.values() for k, v in each.joints.items()}
         sources = ["imu/data", "attitude", "motors", "actuator_request"]
-        self.watch = Watch(hardware.safety, PERIOD, joints, sources, attitude_period)
-        self.governor = Governor(vehicle, joints)
-        self.supervisor = Supervisor(self.watch, self.governor, duration=2.0)
+        self.monitor = SafetyMonitor(hardware.safety, PERIOD, joints, sources, attitude_period)
+        self.limiter = CommandLimiter(vehicle, joints)
+        self.supervisor = Supervisor(self.monitor, self.limiter, duration=2.0)
         self.steps, self.now = 0, 0.0
 
     def step(self, rate=ZERO, age=0.0, attitude=IDENTITY, joint=("wheel_1", 0, 0), torque=0.01):
         self.steps += 1
         self.now = now = self.steps * PERIOD
         if attitude and rate:
-            self.watch.attitude(now, attitude)
+            self.monitor.attitude(now, attitude)
         if rate:
-            self.watch.rate(now, rate, age)
+            self.monitor.rate(now, rate, age)
         if joint:
-            self.watch.note("motors", now, self.watch.joint_flaw(*joint))
-        request = idle_command(self.governor.joints)
+            self.monitor.note("motors", now, self.monitor.joint_flaw(*joint))
+        request = idle_command(self.limiter.joints)
         request.wheel_torque[0] = torque
         if command := self.supervisor.command(now, round(now * 1e9), request):
-            self.governor.joints.wheel_speed[:] += command.wheel_torque / 0.0003 * PERIOD
+            self.limiter.joints.wheel_speed[:] += command.wheel_torque / 0.0003 * PERIOD
         return command
 
     def arm(self):
@@ -66,7 +66,7 @@ def test_a_run_from_arming_to_its_end():
     assert [run.step() for _ in range(50)] == [None] * 50
 
     run.arm().start()
-    np.testing.assert_allclose(run.governor.joints.wheel_speed, 2000 * math.tau / 60, rtol=0.01)
+    np.testing.assert_allclose(run.limiter.joints.wheel_speed, 2000 * math.tau / 60, rtol=0.01)
     assert run.step(torque=-0.01).wheel_torque.tolist() == [-0.01, 0, 0, 0]
     assert run.step(torque=-5).wheel_torque[0] == -0.04
 
@@ -115,7 +115,7 @@ def test_a_short_gap_and_any_turn_about_the_vertical_are_no_faults():
 def test_a_wheel_that_never_spins_up_is_named():
     run = Run().arm()
     while run.step():
-        run.governor.joints.wheel_speed[2] = 0.0
+        run.limiter.joints.wheel_speed[2] = 0.0
     assert run.supervisor.reason == "wheel_3 did not reach its initial state within 60 s"
 
 
@@ -132,13 +132,13 @@ def test_a_slow_attitude_sensor_is_stale_only_once_its_next_sample_is_overdue():
     while run.step(attitude=None):
         pass
     assert run.supervisor.reason.startswith("attitude has fallen silent")
-    assert run.now - sampled == pytest.approx(1.0 + run.watch.timeout, abs=1.5 * PERIOD)
+    assert run.now - sampled == pytest.approx(1.0 + run.monitor.timeout, abs=1.5 * PERIOD)
 
 
 def test_every_driver_that_has_fallen_silent_is_named():
-    watch = Watch(Safety(timeout=1), PERIOD, {}, ["gimbals", "wheels", "sound"])
+    monitor = SafetyMonitor(Safety(timeout=1), PERIOD, {}, ["gimbals", "wheels", "sound"])
     for driver, last in {"gimbals": 0.0, "wheels": 0.1, "sound": 1.0}.items():
-        watch.note(driver, last)
-    cause = watch.fault(1.05)
+        monitor.note(driver, last)
+    cause = monitor.fault(1.05)
     assert cause.startswith("gimbals has fallen silent")
     assert cause.endswith("; wheels has fallen silent too")

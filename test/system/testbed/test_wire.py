@@ -10,7 +10,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from attitude_control.drivers import cansimple
-from attitude_control.drivers.base import DeviceError, Motor, SetPoint
+from attitude_control.drivers.base import DeviceError, DrivenMotor, SetPoint
 from attitude_control.drivers.cansimple import Frame
 from attitude_control.drivers.dynamixel import MOTION, Dynamixel, Register, ServoBus
 from attitude_control.drivers.odrive import Odrive, OdriveBus
@@ -57,7 +57,7 @@ def line():
 @pytest.fixture
 def servos(line):
     """The driver, with the maker's client reading `answer` after each packet that it `sent`."""
-    motors = [Motor(f"gimbal_{i}", i, "", True, 1.0) for i in (1, 2)]
+    motors = [DrivenMotor(f"gimbal_{i}", i, "", True, 1.0) for i in (1, 2)]
     bus = ServoBus(Dynamixel(port="port", **SERVOS), motors)
     bus.sent, bus.answer, bus.limits, waiting = [], b"", [1023, 1023], bytearray()
 
@@ -175,7 +175,7 @@ def test_stuffing_is_undone(body):
 @pytest.fixture
 def axes(line):
     driver = Odrive(interface="slcan", channel="port", **AXES)
-    bus = OdriveBus(driver, [Motor("wheel_1", 1, "", False, 50 * math.tau)])
+    bus = OdriveBus(driver, [DrivenMotor("wheel_1", 1, "", False, 50 * math.tau)])
     yield bus
     bus.close()
 

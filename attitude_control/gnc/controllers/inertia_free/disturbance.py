@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup, Strain
+from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup, SaturationStatus
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.vector import Vec3, load, store
 from attitude_control.settings.units import NUMBER, TORQUE
@@ -30,9 +30,9 @@ class DisturbanceModel(NamedTuple):
     turns: Array  # the cosine and sine of each frequency × period, which step A_d exactly
     anti_windup: AntiWindup
 
-    def learn(self, state: Array, signals: Array, slip: Vec3, strain: Strain) -> None:
+    def learn(self, state: Array, signals: Array, slip: Vec3, saturation: SaturationStatus) -> None:
         """One step. `signals` takes the estimate C_d d̂ for the next sample, and the pace."""
-        signals[3] = self.anti_windup.pace(float(signals[3]), strain)
+        signals[3] = self.anti_windup.gain_scale(float(signals[3]), saturation)
         push, total = slip * (self.gain * float(signals[3])), Vec3(0.0, 0.0, 0.0)
         for i in range(len(self.turns)):
             cosine, sine = float(self.turns[i, 0]), float(self.turns[i, 1])

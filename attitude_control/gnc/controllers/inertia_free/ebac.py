@@ -17,7 +17,7 @@ from attitude_control.gnc.controllers.inertia_free.extremum import (
     SpinSearch,
 )
 from attitude_control.gnc.controllers.inertia_free.feedback import Feedback
-from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup, Strain
+from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup, SaturationStatus
 from attitude_control.gnc.controllers.inertia_free.settings import So3Controller
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.inertia import INERTIA_ESTIMATE, add_gradient, inertia_of, parameters_of
@@ -30,8 +30,8 @@ from attitude_control.settings.fields import NOT_NEGATIVE, Inertia, Whole, setti
 from attitude_control.settings.units import INERTIA, NUMBER, PER_TIME
 from attitude_control.signals import Channel, Observation, Reference
 
-INERTIA_PACE = Channel("inertia_pace", NUMBER, "Gain of the inertia estimate, as a share")
-PACE, DISTURBANCE = 6, 7  # where each starts in the signals, after the inertia
+INERTIA_GAIN_SCALE = Channel("inertia_pace", NUMBER, "Gain of the inertia estimate, as a share")
+GAIN_SCALE, DISTURBANCE = 6, 7  # where each starts in the signals, after the inertia
 
 
 @kernel
@@ -66,16 +66,20 @@ class EbacLaw(NamedTuple):
         v3 = self.feedback.torque(rate, errors)
         torque = v1 + v2 + v3
 
-        strain = self.feedback.strain(now, errors, torque)
-        self.learn(rate, lead, errors.slip, strain)
+        saturation = self.feedback.saturation(now, errors, torque)
+        self.learn(rate, lead, errors.slip, saturation)
         if self.rejects:
-            self.disturbance.learn(self.memory[0], self.signals[DISTURBANCE:], errors.slip, strain)
+            self.disturbance.learn(
+                self.memory[0], self.signals[DISTURBANCE:], errors.slip, saturation
+            )
         return self.feedback.limits.limited(torque)
 
-    def learn(self, rate: Vec3, lead: Vec3, slip: Vec3, strain: Strain) -> None:
+    def learn(self, rate: Vec3, lead: Vec3, slip: Vec3, saturation: SaturationStatus) -> None:
         """γ̂' = Q⁻¹ [Lᵀ(ω) ω× + Lᵀ(lead)] s, equation (64)."""
-        self.signals[PACE] = self.anti_windup.pace(float(self.signals[PACE]), strain)
-        step = slip * (self.adaptation * float(self.signals[PACE]))
+        self.signals[GAIN_SCALE] = self.anti_windup.gain_scale(
+            float(self.signals[GAIN_SCALE]), saturation
+        )
+        step = slip * (self.adaptation * float(self.signals[GAIN_SCALE]))
         add_gradient(self.signals, cross(rate, step), rate)
         add_gradient(self.signals, step, lead)
 
@@ -116,7 +120,7 @@ class Ebac(So3Controller):
         if self.integrators == 6:
             self._refuse("in SO(3)/6: set `integrators: 9`", "ki", "harmonics", "vag_disturbance")
         # The paper gives no K_p and K_v for CMGs; those of its section V.D meet its claims.
-        gain = 1.0 if vehicle.kind in ("thrusters", "wheels") else 100.0
+        gain = 1.0 if vehicle.actuator_type in ("thrusters", "wheels") else 100.0
         chosen = self._feedback_defaults(vehicle, gain, slips=True) | {"adaptation": 1.0}
         chosen |= self._estimator_defaults(vehicle, 1.0 if self.integrators == 9 else None)
         if self.inertia_scale:
@@ -150,7 +154,7 @@ class Ebac(So3Controller):
         """The estimates, their gains, and the search."""
         return (
             INERTIA_ESTIMATE,
-            INERTIA_PACE,
+            INERTIA_GAIN_SCALE,
             *(DISTURBANCE_CHANNELS if self.integrators == 9 else ()),
             *(EXTREMUM_CHANNELS if self.extremum else ()),
         )

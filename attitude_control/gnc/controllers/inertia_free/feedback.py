@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from attitude_control.gnc.controllers.inertia_free.saturation import Strain, TorqueLimits
+from attitude_control.gnc.controllers.inertia_free.saturation import SaturationStatus, TorqueLimits
 from attitude_control.kernel import kernel
 from attitude_control.math.tracking import (
     TrackingError,
@@ -14,7 +14,7 @@ from attitude_control.math.vector import Vec3
 from attitude_control.signals import Observation
 
 
-class Errors(NamedTuple):
+class FeedbackErrors(NamedTuple):
     """The errors that the laws feed back."""
 
     S: Vec3
@@ -36,20 +36,20 @@ class Feedback(NamedTuple):
     max_error: float
     limits: TorqueLimits
 
-    def errors(self, error: TrackingError) -> Errors:
+    def errors(self, error: TrackingError) -> FeedbackErrors:
         """S vanishes at half a turn, where the papers' laws stall; `max_error` keeps it away."""
         rotation, turning = shortened(error.rotation, error.rate, self.max_error)
         S = weighted_error(rotation, self.weights)
         S_rate = weighted_error_rate(rotation, turning, self.weights)
         # (31) prints ω for ω̃, which would lag behind a commanded spin for ever.
-        return Errors(S, S_rate, error.rate + self.k1 * S, rotation.w != error.rotation.w)
+        return FeedbackErrors(S, S_rate, error.rate + self.k1 * S, rotation.w != error.rotation.w)
 
     def rolloff(self, rate: float) -> float:
         """K_v(ω) / K_v(0): Cruz et al. (2011), (25) if sharp and otherwise (24)."""
         past = abs(rate) / self.knee
         return 1.0 / (max(1.0, past) if self.sharp else 1.0 + past)
 
-    def torque(self, rate: Vec3, errors: Errors) -> Vec3:
+    def torque(self, rate: Vec3, errors: FeedbackErrors) -> Vec3:
         """v₃."""
         damping = Vec3(
             self.kv.x * self.rolloff(rate.x) * errors.slip.x,
@@ -58,8 +58,10 @@ class Feedback(NamedTuple):
         )
         return -(damping + self.kp * errors.S)
 
-    def strain(self, now: Observation, errors: Errors, torque: Vec3) -> Strain:
+    def saturation(
+        self, now: Observation, errors: FeedbackErrors, torque: Vec3
+    ) -> SaturationStatus:
         """How the actuators will fare with the whole torque."""
         excess = self.limits.excess(torque)
         spent = self.limits.is_spent(torque, now.joints)
-        return Strain(excess, excess > 0.0 or spent or errors.far)
+        return SaturationStatus(excess, excess > 0.0 or spent or errors.far)

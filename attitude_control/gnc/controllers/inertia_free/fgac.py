@@ -53,8 +53,8 @@ class IntegralLaw(NamedTuple):
         """The torque; then one step of the integral."""
         errors = self.feedback.errors(tracking_error(now, reference))
         torque = self.feedback.torque(now.rate, errors) - load(self.signals, 0)
-        strain = self.feedback.strain(now, errors, torque)
-        self.disturbance.learn(self.memory, self.signals, errors.slip, strain)
+        saturation = self.feedback.saturation(now, errors, torque)
+        self.disturbance.learn(self.memory, self.signals, errors.slip, saturation)
         return self.feedback.limits.limited(torque)
 
 
@@ -77,17 +77,17 @@ class Fgac(So3Controller):
         """Bounded if there is a `delta`, scaled if there is an `inertia_scale`, or the paper's."""
         if self.integrators not in (0, 3):
             raise SettingError("integrators", "expected 0 or 3; for 6 and 9 use `type: ebac`")
-        gain = PAPER_GAIN.get(vehicle.kind, 100.0)
+        gain = PAPER_GAIN.get(vehicle.actuator_type, 100.0)
         chosen = self._feedback_defaults(vehicle, gain, slips=self.integrators > 0)
         if self.integrators:
-            if vehicle.kind == "torquers":
+            if vehicle.actuator_type == "torquers":
                 raise SettingError("integrators", "only SO(3)/0 can drive torquers: use 0")
             self._refuse("with integrators: set them to 0", "delta")
             return self._with_defaults(**chosen, **self._estimator_defaults(vehicle, 0.015))
         self._refuse("in SO(3)/0: set `integrators: 3`", "k1", "ki", "harmonics", "anti_windup")
         if self.delta:
             chosen |= self._bounded(vehicle, self.delta)
-        elif vehicle.kind == "torquers" and self.inertia_scale is None:
+        elif vehicle.actuator_type == "torquers" and self.inertia_scale is None:
             # Section V.B prints K_p = 75, which does not converge; 75 / tr A, as in (35), does.
             chosen |= {"kp": chosen["kp"] / gain * 75.0 * EPSILON**2, "kv": 75.0 * EPSILON}
         return self._with_defaults(**chosen)
@@ -98,7 +98,7 @@ class Fgac(So3Controller):
         No part of K_p S exceeds α and none of K_v ω its β, so α + βᵢ is the limit of axis i.
         """
         limits, knee = torque_limits(vehicle).per_axis(), self.knee or 0.2
-        if vehicle.kind not in PAPER_GAIN or math.isinf(max(limits)):
+        if vehicle.actuator_type not in PAPER_GAIN or math.isinf(max(limits)):
             raise SettingError("delta", "needs thrusters or wheels with a `max_torque`: give one")
         if self.rolloff == "none":
             raise SettingError("rolloff", "`delta` bounds the torque only if K_v rolls off")

@@ -63,7 +63,7 @@ class TorqueLimits(NamedTuple):
 
 def torque_limits(vehicle: Vehicle, scaling: bool = False) -> TorqueLimits:
     """The limits of the driven actuators. Gimbals and coils get a box of their weakest torque."""
-    if vehicle.kind == "wheels":
+    if vehicle.actuator_type == "wheels":
         cluster = vehicle.driven_cluster()
         wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
         inverse = -np.linalg.pinv(np.transpose([wheel.spin_axis for wheel in wheels]), 1e-3)
@@ -78,7 +78,7 @@ def torque_limits(vehicle: Vehicle, scaling: bool = False) -> TorqueLimits:
     return TorqueLimits(np.eye(3), np.array(most), np.zeros(0), scaling)
 
 
-class Strain(NamedTuple):
+class SaturationStatus(NamedTuple):
     """How the actuators fare with one command."""
 
     excess: float
@@ -93,8 +93,8 @@ class AntiWindup(NamedTuple):
     slowing: float  # K_Q per second × period; zero without variable adaptation gain
     slowest: float  # q(0) / q_max
 
-    def pace(self, last: float, strain: Strain) -> float:
+    def gain_scale(self, last: float, saturation: SaturationStatus) -> float:
         """(56) grows q by 1 + K_Q × excess a sample; the exponential is that at any period."""
         if self.slowing > 0.0:
-            return max(self.slowest, last * math.exp(-self.slowing * strain.excess))
-        return 0.0 if self.freezes and strain.behind else 1.0
+            return max(self.slowest, last * math.exp(-self.slowing * saturation.excess))
+        return 0.0 if self.freezes and saturation.behind else 1.0

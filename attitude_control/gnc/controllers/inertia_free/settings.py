@@ -79,7 +79,7 @@ class So3Controller(ScaledController):
         """Scaled, or else the papers' with α = β = gain. `slips`: whether the law has a K₁."""
         trace = sum(self.weights or (1.0, 2.0, 3.0))
         if self.inertia_scale is None:
-            rolls = vehicle.kind in ("thrusters", "wheels")
+            rolls = vehicle.actuator_type in ("thrusters", "wheels")
             chosen = {"kp": gain / trace, "kv": gain, "k1": 1.0, "weights": (1.0, 2.0, 3.0)}
         else:
             # Near the target S is (tr A - A) times the angle. Equal weights make every axis as

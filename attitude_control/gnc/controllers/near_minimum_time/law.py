@@ -21,7 +21,7 @@ HOLD, ACCELERATE, COAST, BRAKE, STOP = 0.0, 1.0, 2.0, 3.0, 4.0  # STOP comes bef
 # Places in `memory`. SPEED is ω_ref of (21) along AXIS; REACH is the angle needed to brake.
 PHASE, CMG_MODE, SPEED, REACH, LEFT, AXIS, TARGET, MEMORY = 0, 1, 2, 3, 4, 5, 8, 12
 RESUME = 0.8  # of the coast limit: below it, a coasting slew speeds up again
-MOST_UNCOUPLING = 0.5  # of the actuators' effort: the slew is slowed to keep it below this
+MOST_FEEDFORWARD = 0.5  # of the actuators' effort: the slew is slowed to keep it below this
 
 
 @kernel
@@ -41,7 +41,7 @@ class SlewLaw(NamedTuple):
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """Write the command."""
         m, pairs, error = self.memory, self.pairs, tracking_error(now, reference)
-        uncoupling = self.hold.uncoupling(now, error)
+        feedforward_torque = self.hold.feedforward_torque(now, error)
         jump = angle(conjugate(load_quat(m, TARGET)) @ reference.attitude)
         store_quat(m, TARGET, reference.attitude)
         if m[PHASE] == HOLD:
@@ -52,11 +52,11 @@ class SlewLaw(NamedTuple):
         if m[PHASE] >= BRAKE and m[SPEED] <= 0.0:
             self.arrive(now, error)
         if m[PHASE] == HOLD:
-            torque = uncoupling - self.hold.feedback(error)
-            full = not pairs.has_wheel_mode or pairs.demand(now.joints, torque, False).fill > 0.99
+            torque = feedforward_torque - self.hold.feedback(error)
+            full = not pairs.has_wheel_mode or pairs.usage(now.joints, torque, False).fill > 0.99
             m[CMG_MODE] = 1.0 if full and pairs.has_cmg_mode else 0.0
         else:
-            torque = uncoupling + self.slew(now, error, uncoupling)
+            torque = feedforward_torque + self.slew(now, error, feedforward_torque)
         pairs.write(now.joints, torque, m[CMG_MODE] > 0.0, command)
         for i in range(3):
             self.signals[i] = 1.0 if min(m[PHASE], BRAKE) == i + 1 else 0.0
@@ -81,21 +81,21 @@ class SlewLaw(NamedTuple):
         self.begin(ACCELERATE, -error.rotation.v, 0.0)
         m[LEFT] = left
         direction = self.hold.feedforward.inertia @ load(m, AXIS)
-        gimbals = self.pairs.demand(now.joints, direction, True).fill
-        wheels = self.pairs.demand(now.joints, direction, False).fill
+        gimbals = self.pairs.usage(now.joints, direction, True).fill
+        wheels = self.pairs.usage(now.joints, direction, False).fill
         if self.pairs.has_wheel_mode and wheels < RESUME * self.coast_at < gimbals:
             m[CMG_MODE] = 0.0
 
-    def slew(self, now: Observation, error: TrackingError, uncoupling: Vec3) -> Vec3:
+    def slew(self, now: Observation, error: TrackingError, feedforward_torque: Vec3) -> Vec3:
         """N_slew of (20), whose printed sign turns away from the target, less N_comp of (23)."""
         m, period = self.memory, self.pairs.period
         axis, speed, cmg_mode = load(m, AXIS), float(m[SPEED]), m[CMG_MODE] > 0.0
         direction = self.hold.feedforward.inertia @ axis
-        push = self.pairs.demand(now.joints, direction, cmg_mode)
-        taken = self.pairs.demand(now.joints, uncoupling, cmg_mode).effort
+        push = self.pairs.usage(now.joints, direction, cmg_mode)
+        taken = self.pairs.usage(now.joints, feedforward_torque, cmg_mode).effort
         sense = -1.0
         if m[PHASE] < BRAKE:
-            sense = self.plan(error, max(push.fill, min(taken / MOST_UNCOUPLING, 1.0)))
+            sense = self.plan(error, max(push.fill, min(taken / MOST_FEEDFORWARD, 1.0)))
         share = max(min(self.back_off, 0.5 * (1.0 + self.back_off) - taken), 0.1 * self.back_off)
         acceleration = sense * share / max(push.effort, share / self.most_acceleration)
         m[SPEED] = max(speed + acceleration * period, 0.0)

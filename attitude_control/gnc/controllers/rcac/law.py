@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from attitude_control.gnc.controllers.rcac.cost import Cost
 from attitude_control.gnc.controllers.rcac.history import History
-from attitude_control.gnc.controllers.rcac.least_squares import LeastSquares
+from attitude_control.gnc.controllers.rcac.least_squares import RecursiveLeastSquares
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.arrays import inner, multiply
 from attitude_control.math.quaternion import to_matrix
@@ -24,14 +24,14 @@ class Memory(NamedTuple):
     """All that changes."""
 
     history: History
-    estimate: LeastSquares
+    estimate: RecursiveLeastSquares
     control: Array  # u, held between steps
     samples: Array  # the number so far
 
 
 @kernel
 class RcacLaw(NamedTuple):
-    """Works in units in which the spacecraft is like the papers': see `rcac.plant`."""
+    """Works in units in which the spacecraft is like the papers': see `rcac.scaling`."""
 
     driven: int
     unit: Array  # each actuator's command for u = 1
@@ -91,11 +91,11 @@ class RcacLaw(NamedTuple):
         for i in range(len(cost.fit)):
             if cost.fit[i] > 0.0:
                 u_hat = inner(cost.directions[i], u) - inner(cost.inverse_markov[i], z)
-                estimate.absorb(i, phi, cost.shrink * u_hat, float(cost.fit[i]))
+                estimate.update(i, phi, cost.shrink * u_hat, float(cost.fit[i]))
         history.recall(0)
         if cost.effort > 0.0:
             for i in range(len(cost.fit)):
-                estimate.absorb(i, phi, 0.0, cost.effort)
+                estimate.update(i, phi, 0.0, cost.effort)
         multiply(estimate.theta, phi, self.memory.control)
 
     def saturate(self) -> None:

@@ -10,7 +10,7 @@ from attitude_control.math.arrays import add_outer, inner, multiply, multiply_tr
 
 
 @kernel
-class LeastSquares(NamedTuple):
+class RecursiveLeastSquares(NamedTuple):
     """Minimises ‖θ - θ₀‖² + Σ weight × (vᵀ θ φ - target)², for orthonormal directions v.
 
     Each direction is a problem of its own. Its covariance is kept as a root, P = S Sᵀ (Potter's
@@ -24,7 +24,7 @@ class LeastSquares(NamedTuple):
     gain: Array  # work: P φ
     output: Array  # work: θ φ
 
-    def absorb(self, index: int, regressor: Array, target: float, weight: float) -> None:
+    def update(self, index: int, regressor: Array, target: float, weight: float) -> None:
         """Add one term for one direction: Weiss's (114) and (116), and Zhao's (30) and (31)."""
         root, direction = self.roots[index], self.directions[index]
         multiply_transposed(root, regressor, self.whitened)
@@ -36,9 +36,9 @@ class LeastSquares(NamedTuple):
         add_outer(root, -weight / (spread + math.sqrt(spread)), self.gain, self.whitened)
 
 
-def least_squares(directions: Array, theta: Array) -> LeastSquares:
+def least_squares(directions: Array, theta: Array) -> RecursiveLeastSquares:
     """The start, at θ₀. The array `theta` is updated in place."""
     outputs, size = theta.shape
     roots = np.tile(np.eye(size), (len(directions), 1, 1))
     work = np.zeros(size), np.zeros(size), np.zeros(outputs)
-    return LeastSquares(directions, theta, roots, *work)
+    return RecursiveLeastSquares(directions, theta, roots, *work)

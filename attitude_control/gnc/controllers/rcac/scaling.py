@@ -23,7 +23,7 @@ WHEEL_MOMENTUM = 3.0  # N m s: about the most that the body takes up in a slew a
 GYRO_MOMENTUM, GIMBAL_RATE = 12.0, 1.0  # N m s and rad/s: Zhao's wheel, and about its peak rate
 
 
-class Plant(NamedTuple):
+class PlantScaling(NamedTuple):
     """The fields but `markov` are those of `RcacLaw`."""
 
     markov: Array
@@ -40,11 +40,15 @@ class _Units(NamedTuple):
     torque: float = 1.0
 
 
-def plant_of(vehicle: Vehicle, inertia: float | None) -> Plant:
+def plant_scaling(vehicle: Vehicle, inertia: float | None) -> PlantScaling:
     """With no inertia, the units are SI, as in the papers."""
     if isinstance(thrusters := vehicle.driven, Thrusters):
         return _thrusters(vehicle, thrusters, inertia)
-    return _wheels(vehicle, inertia) if vehicle.kind == "wheels" else _gimbals(vehicle, inertia)
+    return (
+        _wheels(vehicle, inertia)
+        if vehicle.actuator_type == "wheels"
+        else _gimbals(vehicle, inertia)
+    )
 
 
 def _units(vehicle: Vehicle, inertia: float | None, torque: float, momentum: float) -> _Units:
@@ -73,16 +77,16 @@ def _limit(given: Array, usual: float, scaled: bool) -> Array:
     return np.minimum(given, usual) if scaled else np.where(np.isinf(given), usual, given)
 
 
-def _thrusters(vehicle: Vehicle, thrusters: Thrusters, inertia: float | None) -> Plant:
+def _thrusters(vehicle: Vehicle, thrusters: Thrusters, inertia: float | None) -> PlantScaling:
     on_off = thrusters.mode == "on_off"
     units = _units(vehicle, inertia, ON_OFF_TORQUE if on_off else TORQUE, 0.0)
     unit = np.full(3, units.torque)
     limit = _limit(np.array(thrusters.limit()) / unit, TORQUE, inertia is not None and not on_off)
     markov = _weiss_markov(vehicle, units, np.eye(3))
-    return Plant(markov, THRUSTERS, unit, limit, units.time, units.stride)
+    return PlantScaling(markov, THRUSTERS, unit, limit, units.time, units.stride)
 
 
-def _wheels(vehicle: Vehicle, inertia: float | None) -> Plant:
+def _wheels(vehicle: Vehicle, inertia: float | None) -> PlantScaling:
     """In the paper u is each wheel's acceleration. Scaled, it is a torque, as for thrusters."""
     cluster, units = vehicle.driven_cluster(), _units(vehicle, inertia, TORQUE, WHEEL_MOMENTUM)
     wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
@@ -90,10 +94,10 @@ def _wheels(vehicle: Vehicle, inertia: float | None) -> Plant:
     given = np.array([wheel.max_torque for wheel in wheels]) / unit
     limit = _limit(given, TORQUE if inertia else WHEEL_ACCELERATION, inertia is not None)
     markov = _weiss_markov(vehicle, units, -np.transpose([wheel.spin_axis for wheel in wheels]))
-    return Plant(markov, WHEELS, unit, limit, units.time, units.stride)
+    return PlantScaling(markov, WHEELS, unit, limit, units.time, units.stride)
 
 
-def _gimbals(vehicle: Vehicle, inertia: float | None) -> Plant:
+def _gimbals(vehicle: Vehicle, inertia: float | None) -> PlantScaling:
     """H holds the signs of the torques at the start, Zhao's (35).
 
     From a start that is nearly singular it holds those at zero angles, as in section VI.D.6.
@@ -109,4 +113,4 @@ def _gimbals(vehicle: Vehicle, inertia: float | None) -> Plant:
     unit = np.full(count, units.torque * GYRO_MOMENTUM / momentum if inertia else 1.0)
     limit = np.array([cluster.gimbal(i).max_rate for i in range(count)]) / unit
     markov = np.vstack([signs, signs, np.zeros(count)])
-    return Plant(markov, GIMBALS, unit, limit, units.time, units.stride)
+    return PlantScaling(markov, GIMBALS, unit, limit, units.time, units.stride)

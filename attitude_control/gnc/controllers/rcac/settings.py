@@ -17,7 +17,7 @@ from attitude_control.gnc.controllers.rcac.cost import (
 from attitude_control.gnc.controllers.rcac.history import history
 from attitude_control.gnc.controllers.rcac.law import Memory, RcacLaw
 from attitude_control.gnc.controllers.rcac.least_squares import least_squares
-from attitude_control.gnc.controllers.rcac.scaling import ON_OFF_TORQUE, plant_of
+from attitude_control.gnc.controllers.rcac.scaling import ON_OFF_TORQUE, plant_scaling
 from attitude_control.gnc.controllers.rcac.warm_start import last_coefficients
 from attitude_control.kernel import Array
 from attitude_control.math.vector import vec
@@ -92,10 +92,12 @@ class Rcac(ScaledController):
 
     def resolved(self, vehicle: Vehicle) -> Controller:
         """The papers' own settings. `inertia_scale` changes the units, and caps the error."""
-        defaults = ZHAO if vehicle.kind == "cmgs" else WEISS
+        defaults = ZHAO if vehicle.actuator_type == "cmgs" else WEISS
         for key in ("effort", "penalty"):
             if key not in defaults and getattr(self, key) is not None:
-                raise SettingError(key, f"the form for {vehicle.kind} has none: leave it out")
+                raise SettingError(
+                    key, f"the form for {vehicle.actuator_type} has none: leave it out"
+                )
         if self.inertia_scale:
             defaults = defaults | {"max_error": 150 * DEG}
         return self._with_defaults(**defaults | ({"wait": 0} if self.coefficients else {}))
@@ -104,7 +106,7 @@ class Rcac(ScaledController):
         """On-off thrusters fire for whole periods, and RCAC chatters or tumbles if that is much."""
         if self.inertia_scale is None or getattr(vehicle.driven, "mode", "") != "on_off":
             return []
-        excess = plant_of(vehicle, self.inertia_scale).limit.max() / ON_OFF_TORQUE
+        excess = plant_scaling(vehicle, self.inertia_scale).limit.max() / ON_OFF_TORQUE
         if excess < 2.5:
             return []
         period = TIME.show(vehicle.period / excess**0.5)
@@ -112,9 +114,9 @@ class Rcac(ScaledController):
 
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
         """The coefficients, and for CMGs the nearness to a singularity."""
-        count = self._count(plant_of(vehicle, self.inertia_scale).markov)
+        count = self._count(plant_scaling(vehicle, self.inertia_scale).markov)
         coefficients = numbered("coefficient", NUMBER, "RCAC coefficients", count)
-        return (coefficients, *(SINGULARITY if vehicle.kind == "cmgs" else ()))
+        return (coefficients, *(SINGULARITY if vehicle.actuator_type == "cmgs" else ()))
 
     def _count(self, markov: Array) -> int:
         assert self.order is not None
@@ -131,7 +133,7 @@ class Rcac(ScaledController):
     def build(self, vehicle: Vehicle) -> RcacLaw:
         """The kernel."""
         assert self.order is not None and self.wait is not None and self.weights is not None
-        markov, driven, unit, limit, time_unit, stride = plant_of(vehicle, self.inertia_scale)
+        markov, driven, unit, limit, time_unit, stride = plant_scaling(vehicle, self.inertia_scale)
         (outputs, inputs), count = markov.shape, self._count(markov)
         if count > MOST_COEFFICIENTS:
             cause = f"{count} coefficients are more than {MOST_COEFFICIENTS}"

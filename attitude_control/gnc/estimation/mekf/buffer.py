@@ -18,7 +18,7 @@ AGE, REFUSED_FOR, BLUR, LATE, OUTVOTED, WIDTH = range(4, 10)  # in a row, after 
 
 
 @kernel
-class Recent(NamedTuple):
+class MeasurementBuffer(NamedTuple):
     """One sensor's record. A vector is kept as the vector part of a quaternion.
 
     AGE is the time since the sample arrived, LATE how much older than the gyro's it was then, and

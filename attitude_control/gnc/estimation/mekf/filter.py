@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.gnc.estimation.base import is_sample
-from attitude_control.gnc.estimation.gyro_monitor import GyroWatch
+from attitude_control.gnc.estimation.gyro_monitor import GyroMonitor
 from attitude_control.gnc.estimation.hold import held
 from attitude_control.gnc.estimation.mekf.buffer import (
     AGE,
@@ -18,7 +18,7 @@ from attitude_control.gnc.estimation.mekf.buffer import (
     SUN,
     TRACKER,
     WIDTH,
-    Recent,
+    MeasurementBuffer,
 )
 from attitude_control.gnc.estimation.mekf.gyro_outage import GyroOutage
 from attitude_control.gnc.estimation.mekf.hypotheses import Hypotheses
@@ -31,13 +31,13 @@ from attitude_control.gnc.estimation.mekf.measurements import (
 )
 from attitude_control.gnc.estimation.mekf.state import (
     SIZE,
-    Belief,
+    GyroStep,
     Innovation,
-    Motion,
-    load_belief,
+    MekfState,
+    load_state,
     trace,
 )
-from attitude_control.gnc.estimation.mekf.stuck_sensor import Repeats
+from attitude_control.gnc.estimation.mekf.stuck_sensor import StuckSensorCheck
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import EYE, NULL, Mat3, product, transpose
 from attitude_control.math.quaternion import (
@@ -46,7 +46,7 @@ from attitude_control.math.quaternion import (
     angle,
     conjugate,
     from_rotation_vector,
-    overlap,
+    quat_dot,
     store_quat,
     unrotate,
 )
@@ -55,7 +55,7 @@ from attitude_control.models.geomagnetic import FieldTable
 from attitude_control.models.orbit import Ephemeris
 from attitude_control.signals import Readings
 
-# In `memory`, after the belief. FIXED is 1 once all three axes have been measured.
+# In `memory`, after the state. FIXED is 1 once all three axes have been measured.
 RATE = SIZE
 GYRO_AGE, LAST_TIME, FIXED, RECORDS = range(SIZE + 3, SIZE + 7)
 ESTIMATE, GYRO_BIAS, SIGMA, REJECTED, FIELD_BIAS = 0, 4, 7, 10, 11  # in `signals`
@@ -70,8 +70,8 @@ COHERENCE = 1.0  # s, over which an error in step with the rate counts as one an
 def first_memory(gyro_bias: Mat3, field_bias: Mat3) -> Array:
     """Nothing is known of the attitude, and no sensor has been heard."""
     memory = np.zeros(RECORDS + 3 * WIDTH)
-    blank = Belief(IDENTITY, ZERO, ZERO, *[NULL] * 6)
-    blank.restarted(IDENTITY, ZERO, EYE * UNKNOWN, gyro_bias, field_bias).keep(memory)
+    blank = MekfState(IDENTITY, ZERO, ZERO, *[NULL] * 6)
+    blank.restarted(IDENTITY, ZERO, EYE * UNKNOWN, gyro_bias, field_bias).store_in(memory)
     memory[LAST_TIME] = math.nan
     memory[RECORDS:].reshape(3, WIDTH)[:, [AGE, REFUSED_FOR]] = math.inf, -1.0
     return memory
@@ -100,8 +100,8 @@ class MekfLaw(NamedTuple):
     gyro_delay: float
     delays: tuple[float, float, float]  # star tracker, Sun sensor, magnetometer
     uses: tuple[bool, bool, bool]
-    repeats: Repeats
-    gyro: GyroWatch
+    stuck_check: StuckSensorCheck
+    gyro: GyroMonitor
     outage: GyroOutage
     search: Hypotheses
     orbit: Ephemeris
@@ -112,211 +112,207 @@ class MekfLaw(NamedTuple):
     def step(self, time: float, samples: Readings) -> Readings:
         """The estimate at this time."""
         memory = self.memory
-        samples, repeated = self.repeats.left_out(samples)
+        samples, repeated = self.stuck_check.without_repeats(samples)
         self.signals[REJECTED] += repeated
-        belief = self.propagated(load_belief(memory), time, samples)
+        state = self.propagated(load_state(memory), time, samples)
         known = self.known(time)
-        seen = self.recent(SUN).sample().v, self.recent(FIELD).sample().v - belief.field_bias
-        afresh, unsure = False, trace(belief.aa) > LINEAR**2
+        seen = self.buffer(SUN).sample().v, self.buffer(FIELD).sample().v - state.field_bias
+        afresh, unsure = False, trace(state.aa) > LINEAR**2
         paired = self.heard(SUN) and self.heard(FIELD) and fix_attitude(seen[0], seen[1])
         if paired or self.heard(TRACKER):
             self.search.stop()
         if paired and (memory[FIXED] == 0.0 or unsure):
             memory[FIXED], fix = 1.0, triad(seen, known)
-            doubt = angle(conjugate(fix) @ belief.attitude) ** 2 + trace(belief.aa)
-            afresh = doubt > LINEAR**2
+            squared_error = angle(conjugate(fix) @ state.attitude) ** 2 + trace(state.aa)
+            afresh = squared_error > LINEAR**2
             if afresh:
-                bb, mm = _wider(self.gyro_bias, belief.bb), _wider(self.field_bias, belief.mm)
-                belief = belief.restarted(fix, belief.bias, EYE * UNKNOWN, bb, mm)
+                bb, mm = _wider(self.gyro_bias, state.bb), _wider(self.field_bias, state.mm)
+                state = state.restarted(fix, state.bias, EYE * UNKNOWN, bb, mm)
         alone = self.heard(FIELD) and not (paired or self.heard(TRACKER) or self.outage.is_on())
         if self.search.is_searching() or (alone and unsure):
             memory[FIXED] = 0.0
-            if self.heard(FIELD) and self.recent(FIELD).row[AGE] == 0.0:
-                belief = self.searched(belief, known[1])
+            if self.heard(FIELD) and self.buffer(FIELD).row[AGE] == 0.0:
+                state = self.searched(state, known[1])
         else:
             for source in range(len(self.uses)):
-                if self.heard(source) and (afresh or self.recent(source).row[AGE] == 0.0):
-                    belief = self.corrected(belief, source, known)
-        belief.keep(memory)
-        rate = load(memory, RATE) - belief.bias
-        attitude = belief.attitude @ from_rotation_vector(rate * self.age(time))
-        self.publish(attitude, belief, self.age(time))
+                if self.heard(source) and (afresh or self.buffer(source).row[AGE] == 0.0):
+                    state = self.corrected(state, source, known)
+        state.store_in(memory)
+        rate = load(memory, RATE) - state.bias
+        attitude = state.attitude @ from_rotation_vector(rate * self.age(time))
+        self.publish(attitude, state, self.age(time))
         return Readings(attitude, rate, seen[1], seen[0])
 
-    def recent(self, source: int) -> Recent:
+    def buffer(self, source: int) -> MeasurementBuffer:
         """A sensor's record."""
-        return Recent(source, self.memory[RECORDS + source * WIDTH :])
+        return MeasurementBuffer(source, self.memory[RECORDS + source * WIDTH :])
 
     def heard(self, source: int) -> bool:
         """Whether a sensor is in use, and has lately seen something."""
-        recent = self.recent(source)
-        sample, lately = recent.sample(), recent.row[AGE] <= self.patience
-        return self.uses[source] and lately and overlap(sample, sample) > 0.0
+        buffer = self.buffer(source)
+        sample, lately = buffer.sample(), buffer.row[AGE] <= self.patience
+        return self.uses[source] and lately and quat_dot(sample, sample) > 0.0
 
-    def propagated(self, belief: Belief, time: float, samples: Readings) -> Belief:
-        """Turn the belief and the sensors' last samples forward by one step."""
+    def propagated(self, state: MekfState, time: float, samples: Readings) -> MekfState:
+        """Turn the state and the sensors' last samples forward by one step."""
         memory = self.memory
         elapsed = 0.0 if math.isnan(memory[LAST_TIME]) else time - memory[LAST_TIME]
         memory[LAST_TIME] = time
         memory[GYRO_AGE] = 0.0 if is_sample(samples.rate) else memory[GYRO_AGE] + elapsed
-        belief = self.with_rate_source(belief, time, samples.rate)
+        state = self.with_rate_source(state, time, samples.rate)
         before, after = load(memory, RATE), held(memory, RATE, samples.rate)
         span = min(elapsed, time - self.age(time))
-        rate, change = after - belief.bias, norm(after - before)
+        rate, change = after - state.bias, norm(after - before)
         if self.outage.is_on():
             # Half of the rate's walk comes before the turn, and so enters the attitude.
             wander = (self.agility + dot(rate, rate) ** 2) * max(elapsed, COHERENCE)
             noise, walk = NULL, EYE * (0.5 * wander * elapsed)
-            belief = belief.with_bias_walk(walk)
+            state = state.with_bias_walk(walk)
         else:
             share = self.scale_error + (change * elapsed / 12.0) ** 2  # the rate curves as it turns
             drift = share * dot(rate, rate) * max(elapsed, COHERENCE)
             drift += self.agility * memory[GYRO_AGE] ** 3  # the rate that is held grows stale
             noise = self.gyro_noise * elapsed**2 + EYE * min(drift * elapsed, UNKNOWN)
             wander, walk = 0.0, self.bias_walk * elapsed
-        motion = Motion(before, after, span, noise, walk)
+        motion = GyroStep(before, after, span, noise, walk)
 
         latest = samples.attitude, Quat(0.0, samples.sun), Quat(0.0, samples.magnetic_field)
-        turn = motion.turn(belief.bias)
+        turn = motion.turn(state.bias)
         for source in range(len(latest)):
             late = min(self.delays[source], time) - self.age(time)
             speeding = 0.5 * change * late / elapsed if elapsed > 0.0 else 0.0
             blur = (self.gyro_noise.x.x + speeding**2 + wander * abs(late) / 3.0) * late**2
-            self.recent(source).follow(latest[source], rate, late, blur, turn, elapsed)
+            self.buffer(source).follow(latest[source], rate, late, blur, turn, elapsed)
         if self.search.is_searching():
             self.search.propagate(motion)
-        return belief.propagated(motion)
+        return state.propagated(motion)
 
-    def with_rate_source(self, belief: Belief, time: float, reading: Vec3) -> Belief:
+    def with_rate_source(self, state: MekfState, time: float, reading: Vec3) -> MekfState:
         """Begin or end an outage of the gyro."""
         memory, outage = self.memory, self.outage
         if self.gyro.is_silent(time, reading) == outage.is_on():
-            return belief
+            return state
         age, last = self.age(time), load(memory, RATE)
-        rate = last - belief.bias
+        rate = last - state.bias
         if outage.is_on():
-            variance = trace(belief.bb)
-            belief = outage.end(belief, time, self.bias_walk)
-            store(memory, RATE, rate + belief.bias)
+            variance = trace(state.bb)
+            state = outage.end(state, time, self.bias_walk)
+            store(memory, RATE, rate + state.bias)
         else:
             stale = self.agility * memory[GYRO_AGE] ** 2 + trace(self.gyro_noise)
             variance = stale if self.gyro.was_heard() else UNKNOWN_RATE**2
-            belief = outage.begin(belief, time, last, variance)
+            state = outage.begin(state, time, last, variance)
             store(memory, RATE, ZERO)
             self.search.stop()
         shift = age - self.age(time)
-        return belief.shifted(rate * shift, variance * shift**2)
+        return state.shifted(rate * shift, variance * shift**2)
 
     def age(self, time: float) -> float:
-        """The belief is as old as the samples that give the rate. None is from before the start."""
+        """The state is as old as the samples that give the rate. None is from before the start."""
         if not self.outage.is_on():
             return min(self.gyro_delay, time)
         if self.uses[TRACKER]:
             return min(self.delays[TRACKER], time)
         return min(self.delays[FIELD] if self.uses[FIELD] else self.delays[SUN], time)
 
-    def searched(self, belief: Belief, field: Vec3) -> Belief:
+    def searched(self, state: MekfState, field: Vec3) -> MekfState:
         """Take the magnetometer's sample into the search, which ends once its filters agree."""
-        sample, row = self.field_sample(field), self.recent(FIELD).row
+        sample, row = self.field_sample(field), self.buffer(FIELD).row
         if not self.search.is_searching() or row[REFUSED_FOR] >= self.patience:
-            bb, mm = _wider(self.gyro_bias, belief.bb), _wider(self.field_bias, belief.mm)
-            self.search.start(
-                belief.restarted(belief.attitude, belief.bias, belief.aa, bb, mm), sample
-            )
+            bb, mm = _wider(self.gyro_bias, state.bb), _wider(self.field_bias, state.mm)
+            self.search.start(state.restarted(state.attitude, state.bias, state.aa, bb, mm), sample)
         if self.search.update(sample):
             row[REFUSED_FOR] = -1.0
         else:
             self.signals[REJECTED] += 1.0
             row[REFUSED_FOR] = max(row[REFUSED_FOR], 0.0)
-        belief = self.search.belief()
-        if trace(belief.aa) < FOUND**2:
+        state = self.search.state()
+        if trace(state.aa) < FOUND**2:
             self.search.stop()
-        return belief
+        return state
 
     def field_sample(self, field: Vec3) -> FieldSample:
         """The magnetometer's last sample."""
-        recent = self.recent(FIELD)
-        blur, late = float(recent.row[BLUR]), float(recent.row[LATE])
-        return FieldSample(recent.sample().v, field, self.field_noise, blur, late)
+        buffer = self.buffer(FIELD)
+        blur, late = float(buffer.row[BLUR]), float(buffer.row[LATE])
+        return FieldSample(buffer.sample().v, field, self.field_noise, blur, late)
 
     def known(self, time: float) -> tuple[Vec3, Vec3]:
         """The Sun's direction, and the field where it was last measured, in inertial axes."""
-        measured = time - self.delays[FIELD] - self.recent(FIELD).row[AGE]
+        measured = time - self.delays[FIELD] - self.buffer(FIELD).row[AGE]
         return self.orbit.sun(time).value, self.field.at(max(measured, 0.0))
 
-    def news(self, belief: Belief, source: int, known: tuple[Vec3, Vec3]) -> Innovation:
-        """What a sensor's last sample says against a belief."""
+    def innovation(self, state: MekfState, source: int, known: tuple[Vec3, Vec3]) -> Innovation:
+        """What a sensor's last sample says against a state."""
         if source == FIELD:
-            return self.field_sample(known[1]).innovation(belief)
-        recent = self.recent(source)
-        sample, blur, late = recent.sample(), float(recent.row[BLUR]), float(recent.row[LATE])
+            return self.field_sample(known[1]).innovation(state)
+        buffer = self.buffer(source)
+        sample, blur, late = buffer.sample(), float(buffer.row[BLUR]), float(buffer.row[LATE])
         if source == TRACKER:
-            return tracker_innovation(
-                belief.attitude, sample, self.tracker_noise + EYE * blur, late
-            )
-        expected = unrotate(belief.attitude, known[0])
+            return tracker_innovation(state.attitude, sample, self.tracker_noise + EYE * blur, late)
+        expected = unrotate(state.attitude, known[0])
         return direction_innovation(expected, unit(sample.v), self.sun_noise + blur, late)
 
-    def corrected(self, belief: Belief, source: int, known: tuple[Vec3, Vec3]) -> Belief:
+    def corrected(self, state: MekfState, source: int, known: tuple[Vec3, Vec3]) -> MekfState:
         """Take a sample or refuse it. A sensor that insists is believed, unless another objects."""
-        news, row = self.news(belief, source, known), self.recent(source).row
-        outlier = not belief.surprise(news) <= self.gate
+        innovation, row = self.innovation(state, source, known), self.buffer(source).row
+        outlier = not state.mahalanobis_squared(innovation) <= self.gate
         # Without the gyro, a second outlier in a row most likely means that the body accelerates.
         hurried = self.outage.is_on() and row[REFUSED_FOR] > 0.0
         lasting = outlier and row[REFUSED_FOR] >= self.patience
         insists = lasting or (outlier and hurried)
-        if lasting and source == FIELD and self.strength_is_wrong(belief, known[1]):
+        if lasting and source == FIELD and self.strength_is_wrong(state, known[1]):
             row[REFUSED_FOR] = -1.0
-            seen = self.recent(FIELD).sample().v - belief.field_bias
-            return belief.with_field_step(seen - unrotate(belief.attitude, known[1]))
-        prior = self.doubted(belief, news, row[REFUSED_FOR]) if insists else belief
-        updated = prior.updated(news)
+            seen = self.buffer(FIELD).sample().v - state.field_bias
+            return state.with_field_step(seen - unrotate(state.attitude, known[1]))
+        prior = self.inflated(state, innovation, row[REFUSED_FOR]) if insists else state
+        updated = prior.updated(innovation)
         if outlier and not (insists and self.agreed(updated, source, known)):
             self.signals[REJECTED] += 1.0
             row[REFUSED_FOR], row[OUTVOTED] = max(row[REFUSED_FOR], 0.0), 1.0 if insists else 0.0
-            return belief
+            return state
         row[REFUSED_FOR], row[OUTVOTED] = -1.0, 0.0
         if source == TRACKER or outlier:
             self.memory[FIXED] = 1.0 if source == TRACKER else 0.0
         return updated
 
-    def doubted(self, belief: Belief, news: Innovation, span: float) -> Belief:
+    def inflated(self, state: MekfState, innovation: Innovation, span: float) -> MekfState:
         """Unsure enough to take a sample. The gyro may have drifted, about the axes it measures."""
-        error = norm(transpose(news.H) @ news.residual)
-        bb = belief.bb + product(transpose(news.H), news.H) * (error / span) ** 2
-        bias, mm = belief.bias, _wider(self.field_bias, belief.mm)
+        error = norm(transpose(innovation.H) @ innovation.residual)
+        bb = state.bb + product(transpose(innovation.H), innovation.H) * (error / span) ** 2
+        bias, mm = state.bias, _wider(self.field_bias, state.mm)
         if error > LINEAR:  # or a bias of whole turns between two samples could come to fit them
             bias, bb = ZERO, bb + self.gyro_bias
-        return belief.restarted(belief.attitude, bias, belief.aa + EYE * error**2, bb, mm)
+        return state.restarted(state.attitude, bias, state.aa + EYE * error**2, bb, mm)
 
-    def strength_is_wrong(self, belief: Belief, field: Vec3) -> bool:
+    def strength_is_wrong(self, state: MekfState, field: Vec3) -> bool:
         """No attitude explains that, so it is the magnetometer's bias that has changed."""
-        seen = self.recent(FIELD).sample().v - belief.field_bias
-        return (norm(seen) - norm(field)) ** 2 > self.gate * (self.field_noise + trace(belief.mm))
+        seen = self.buffer(FIELD).sample().v - state.field_bias
+        return (norm(seen) - norm(field)) ** 2 > self.gate * (self.field_noise + trace(state.mm))
 
-    def agreed(self, belief: Belief, claimant: int, known: tuple[Vec3, Vec3]) -> bool:
-        """Whether a belief fits one sensor's sample, and those of all in good standing."""
+    def agreed(self, state: MekfState, claimant: int, known: tuple[Vec3, Vec3]) -> bool:
+        """Whether a state fits one sensor's sample, and those of all in good standing."""
         # A single direction agrees with a wrong tracker now and then, by chance.
-        discredited = claimant == TRACKER and self.recent(TRACKER).row[OUTVOTED] > 0.0
+        discredited = claimant == TRACKER and self.buffer(TRACKER).row[OUTVOTED] > 0.0
         for source in range(len(self.uses)):
-            asked = source == claimant or self.recent(source).row[REFUSED_FOR] < 0.0
+            asked = source == claimant or self.buffer(source).row[REFUSED_FOR] < 0.0
             if not (asked and self.heard(source)):
                 continue
             if discredited and source != claimant:
                 return False
-            if not belief.surprise(self.news(belief, source, known)) <= self.gate:
+            if not state.mahalanobis_squared(self.innovation(state, source, known)) <= self.gate:
                 return False
         return True
 
-    def publish(self, attitude: Quat, belief: Belief, age: float) -> None:
+    def publish(self, attitude: Quat, state: MekfState, age: float) -> None:
         """Fill in `signals`."""
-        aa, signals, silent = belief.aa, self.signals, self.outage.is_on()
+        aa, signals, silent = state.aa, self.signals, self.outage.is_on()
         if silent:
-            aa += belief.bb * age**2 + EYE * (self.agility * COHERENCE * age**3 / 3.0)
+            aa += state.bb * age**2 + EYE * (self.agility * COHERENCE * age**3 / 3.0)
         store_quat(signals, ESTIMATE, attitude)
-        store(signals, GYRO_BIAS, self.outage.gyro_bias(belief))
+        store(signals, GYRO_BIAS, self.outage.gyro_bias(state))
         store(signals, SIGMA, Vec3(math.sqrt(aa.x.x), math.sqrt(aa.y.y), math.sqrt(aa.z.z)))
         if self.uses[FIELD]:
-            store(signals, FIELD_BIAS, belief.field_bias)
+            store(signals, FIELD_BIAS, state.field_bias)
         signals[GYRO_SILENT] = self.memory[GYRO_AGE] if silent else 0.0
         signals[NOT_KNOWN] = min(math.sqrt(trace(aa)), math.pi) if trace(aa) > LINEAR**2 else 0.0

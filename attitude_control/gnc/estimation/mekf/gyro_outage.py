@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.gnc.estimation.mekf.state import Belief
+from attitude_control.gnc.estimation.mekf.state import MekfState
 from attitude_control.kernel import Array, kernel
 from attitude_control.math.matrix import EYE, Mat3, load_matrix, store_matrix
 from attitude_control.math.vector import Vec3, load, store
@@ -23,25 +23,25 @@ class GyroOutage(NamedTuple):
     memory: Array
 
     def is_on(self) -> bool:
-        """Whether the belief's bias stands for the rate."""
+        """Whether the state's bias stands for the rate."""
         return bool(self.memory[IS_ON] > 0.0)
 
-    def begin(self, belief: Belief, time: float, reading: Vec3, variance: float) -> Belief:
-        """The belief with the rate of the gyro's last reading, which is off by this variance."""
+    def begin(self, state: MekfState, time: float, reading: Vec3, variance: float) -> MekfState:
+        """The state with the rate of the gyro's last reading, which is off by this variance."""
         self.memory[IS_ON], self.memory[BEGAN] = 1.0, time
-        store(self.memory, BIAS, belief.bias)
-        store_matrix(self.memory, COVARIANCE, belief.bb)
-        return belief.with_bias(belief.bias - reading, belief.bb + EYE * variance)
+        store(self.memory, BIAS, state.bias)
+        store_matrix(self.memory, COVARIANCE, state.bb)
+        return state.with_bias(state.bias - reading, state.bb + EYE * variance)
 
-    def end(self, belief: Belief, time: float, walk: Mat3) -> Belief:
-        """The belief with the gyro's bias again, which has walked meanwhile."""
+    def end(self, state: MekfState, time: float, walk: Mat3) -> MekfState:
+        """The state with the gyro's bias again, which has walked meanwhile."""
         self.memory[IS_ON] = 0.0
         bb = load_matrix(self.memory, COVARIANCE) + walk * (time - self.memory[BEGAN])
-        return belief.with_bias(load(self.memory, BIAS), bb)
+        return state.with_bias(load(self.memory, BIAS), bb)
 
-    def gyro_bias(self, belief: Belief) -> Vec3:
+    def gyro_bias(self, state: MekfState) -> Vec3:
         """The estimate of the gyro's own bias."""
-        return load(self.memory, BIAS) if self.is_on() else belief.bias
+        return load(self.memory, BIAS) if self.is_on() else state.bias
 
 
 def gyro_outage() -> GyroOutage:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.gnc.estimation.mekf.state import Belief, Innovation
+from attitude_control.gnc.estimation.mekf.state import Innovation, MekfState
 from attitude_control.kernel import kernel
 from attitude_control.math.matrix import EYE, NULL, Mat3, outer, product, skew, transpose
 from attitude_control.math.quaternion import (
@@ -51,18 +51,20 @@ class FieldSample(NamedTuple):
     blur: float  # variance that the delay adds to the direction
     late: float
 
-    def expected(self, belief: Belief) -> Vec3:
-        """The field's direction in body axes, if the belief is right."""
-        return unit(unrotate(belief.attitude, self.known))
+    def expected(self, state: MekfState) -> Vec3:
+        """The field's direction in body axes, if the state is right."""
+        return unit(unrotate(state.attitude, self.known))
 
-    def innovation(self, belief: Belief) -> Innovation:
+    def innovation(self, state: MekfState) -> Innovation:
         """The field's direction, and along it the strength in standard deviations of the noise."""
-        v, seen = self.expected(belief), self.seen - belief.field_bias
+        v, seen = self.expected(state), self.seen - state.field_bias
         strength, deviation = norm(self.known), math.sqrt(self.noise)
-        news = direction_innovation(v, unit(seen), self.noise / strength**2 + self.blur, self.late)
+        innovation = direction_innovation(
+            v, unit(seen), self.noise / strength**2 + self.blur, self.late
+        )
         G = (EYE - outer(v, v)) * (1.0 / strength) + outer(v, unit(seen) / deviation)
-        residual = news.residual + v * ((norm(seen) - strength) / deviation)
-        return Innovation(residual, news.H, G, news.R, self.late)
+        residual = innovation.residual + v * ((norm(seen) - strength) / deviation)
+        return Innovation(residual, innovation.H, G, innovation.R, self.late)
 
 
 @kernel

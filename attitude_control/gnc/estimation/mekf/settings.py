@@ -7,11 +7,11 @@ from pydantic import BeforeValidator
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.estimation.base import Estimator
-from attitude_control.gnc.estimation.gyro_monitor import gyro_watch
+from attitude_control.gnc.estimation.gyro_monitor import gyro_monitor
 from attitude_control.gnc.estimation.mekf.filter import FIELD_BIAS, MekfLaw, first_memory
 from attitude_control.gnc.estimation.mekf.gyro_outage import gyro_outage
 from attitude_control.gnc.estimation.mekf.hypotheses import hypotheses
-from attitude_control.gnc.estimation.mekf.stuck_sensor import Repeats
+from attitude_control.gnc.estimation.mekf.stuck_sensor import StuckSensorCheck
 from attitude_control.math.matrix import Mat3, mat
 from attitude_control.math.vector import vec
 from attitude_control.models.geomagnetic import NO_FIELD, field_table
@@ -122,8 +122,8 @@ class Mekf(Estimator):
             self.gyro_delay or 0.0,
             (self.tracker_delay or 0.0, self.sun_delay or 0.0, self.field_delay or 0.0),
             ("star_tracker" in uses, "sun_sensor" in uses, "magnetometer" in uses),
-            Repeats(self._noisy(uses), np.zeros((4, 3))),
-            gyro_watch(self.gyro_period or vehicle.period),
+            StuckSensorCheck(self._noisy(uses), np.zeros((4, 3))),
+            gyro_monitor(self.gyro_period or vehicle.period),
             gyro_outage(),
             hypotheses(self.gate**2, "magnetometer" in uses),
             orbit,

@@ -31,7 +31,7 @@ from attitude_control.math.quaternion import (
 )
 from attitude_control.math.vector import Vec3, cross, dot, load, store
 
-SIZE = 64  # numbers in a stored belief
+SIZE = 64  # numbers in a stored state
 
 
 class Innovation(NamedTuple):
@@ -49,7 +49,7 @@ class Innovation(NamedTuple):
 
 
 @kernel
-class Motion(NamedTuple):
+class GyroStep(NamedTuple):
     """The gyro's readings at both ends of a span, and the covariances that the span adds."""
 
     before: Vec3
@@ -77,7 +77,7 @@ def _across(left: Mat3, right: Mat3) -> Mat3:
 
 
 @kernel
-class Belief(NamedTuple):
+class MekfState(NamedTuple):
     """The estimate and its covariance."""
 
     attitude: Quat
@@ -90,7 +90,7 @@ class Belief(NamedTuple):
     bm: Mat3
     mm: Mat3
 
-    def propagated(self, motion: Motion) -> Belief:
+    def propagated(self, motion: GyroStep) -> MekfState:
         """After the body has turned: a ← Φ a - Γ b + noise."""
         turn, noise, walk = motion.turn(self.bias), motion.noise, motion.walk
         phi = to_matrix(conjugate(turn))
@@ -100,36 +100,38 @@ class Belief(NamedTuple):
         half = product(phi, self.aa) - _across(gamma, self.ab)
         aa = _across(half, phi) - _across(ab, gamma) + noise
         q = normalized(self.attitude @ turn)
-        return Belief(q, self.bias, self.field_bias, aa, ab, am, self.bb + walk, self.bm, self.mm)
+        return MekfState(
+            q, self.bias, self.field_bias, aa, ab, am, self.bb + walk, self.bm, self.mm
+        )
 
-    def restarted(self, attitude: Quat, bias: Vec3, aa: Mat3, bb: Mat3, mm: Mat3) -> Belief:
+    def restarted(self, attitude: Quat, bias: Vec3, aa: Mat3, bb: Mat3, mm: Mat3) -> MekfState:
         """With this attitude and gyro bias, and these covariances alone."""
-        return Belief(attitude, bias, self.field_bias, aa, NULL, NULL, bb, NULL, mm)
+        return MekfState(attitude, bias, self.field_bias, aa, NULL, NULL, bb, NULL, mm)
 
-    def with_bias(self, bias: Vec3, bb: Mat3) -> Belief:
+    def with_bias(self, bias: Vec3, bb: Mat3) -> MekfState:
         """With another gyro bias, whose error has nothing to do with the others."""
         q, _, field_bias, aa, _, am, _, _, mm = self
-        return Belief(q, bias, field_bias, aa, NULL, am, bb, NULL, mm)
+        return MekfState(q, bias, field_bias, aa, NULL, am, bb, NULL, mm)
 
-    def shifted(self, turn: Vec3, variance: float) -> Belief:
+    def shifted(self, turn: Vec3, variance: float) -> MekfState:
         """Moved a little in time, over which the body turns by this much, give or take."""
         q, bias, field_bias, aa, ab, am, bb, bm, mm = self
         q, aa = q @ from_rotation_vector(turn), aa + EYE * variance
-        return Belief(q, bias, field_bias, aa, ab, am, bb, bm, mm)
+        return MekfState(q, bias, field_bias, aa, ab, am, bb, bm, mm)
 
-    def with_bias_walk(self, walk: Mat3) -> Belief:
+    def with_bias_walk(self, walk: Mat3) -> MekfState:
         """Less sure of the gyro's bias by this covariance."""
         q, bias, field_bias, aa, ab, am, bb, bm, mm = self
-        return Belief(q, bias, field_bias, aa, ab, am, bb + walk, bm, mm)
+        return MekfState(q, bias, field_bias, aa, ab, am, bb + walk, bm, mm)
 
-    def with_field_step(self, step: Vec3) -> Belief:
+    def with_field_step(self, step: Vec3) -> MekfState:
         """After a step of about this much in the magnetometer's bias."""
         q, bias, field_bias, aa, ab, am, bb, bm, mm = self
-        return Belief(q, bias, field_bias + step, aa, ab, am, bb, bm, mm + EYE * dot(step, step))
+        return MekfState(q, bias, field_bias + step, aa, ab, am, bb, bm, mm + EYE * dot(step, step))
 
-    def spread(self, news: Innovation) -> tuple[Mat3, Mat3, Mat3, Mat3]:
+    def innovation_covariance(self, innovation: Innovation) -> tuple[Mat3, Mat3, Mat3, Mat3]:
         """The covariance of an innovation with a, with b, with m, and with itself."""
-        H, G, R, late = news.H, news.G, news.R, news.late
+        H, G, R, late = innovation.H, innovation.G, innovation.R, innovation.late
         aa, ba, am = self.aa, transpose(self.ab), self.am
         if late != 0.0:
             aa, ba, am = aa + self.ab * late, ba + self.bb * late, am + self.bm * late
@@ -138,25 +140,28 @@ class Belief(NamedTuple):
         with_m = transpose(product(H, am) + product(G, self.mm))
         return with_a, with_b, with_m, product(H, with_a + with_b * late) + product(G, with_m) + R
 
-    def surprise(self, news: Innovation) -> float:
+    def mahalanobis_squared(self, innovation: Innovation) -> float:
         """The squared Mahalanobis distance of an innovation."""
-        return dot(news.residual, inverse(self.spread(news)[3]) @ news.residual)
+        return dot(
+            innovation.residual,
+            inverse(self.innovation_covariance(innovation)[3]) @ innovation.residual,
+        )
 
-    def updated(self, news: Innovation) -> Belief:
+    def updated(self, innovation: Innovation) -> MekfState:
         """After a measurement: K = C S⁻¹, and the covariance loses K Cᵀ."""
-        Ca, Cb, Cm, S = self.spread(news)
+        Ca, Cb, Cm, S = self.innovation_covariance(innovation)
         weight = inverse(S)
         Ka, Kb, Km = product(Ca, weight), product(Cb, weight), product(Cm, weight)
         # Joseph's form, multiplied out: rounding in the gain does not reach the covariance.
         aa = self.aa - _across(Ka, Ca * 2.0 - product(Ka, S))
-        correction = from_rotation_vector(Ka @ news.residual)
+        correction = from_rotation_vector(Ka @ innovation.residual)
         # The covariance turns with the body axes. Left behind, it would credit one direction with
         # news of the turn about itself.
         back = to_matrix(conjugate(correction))
-        return Belief(
+        return MekfState(
             normalized(self.attitude @ correction),
-            self.bias + Kb @ news.residual,
-            self.field_bias + Km @ news.residual,
+            self.bias + Kb @ innovation.residual,
+            self.field_bias + Km @ innovation.residual,
             symmetric(_across(product(back, aa), back)),
             product(back, self.ab - _across(Ka, Cb)),
             product(back, self.am - _across(Ka, Cm)),
@@ -165,7 +170,7 @@ class Belief(NamedTuple):
             symmetric(self.mm - _across(Km, Cm)),
         )
 
-    def keep(self, memory: Array) -> None:
+    def store_in(self, memory: Array) -> None:
         """Write to the start of an array."""
         store_quat(memory, 0, self.attitude)
         store(memory, 4, self.bias)
@@ -175,8 +180,8 @@ class Belief(NamedTuple):
 
 
 @kernel
-def load_belief(memory: Array) -> Belief:
-    """The belief at the start of an array."""
+def load_state(memory: Array) -> MekfState:
+    """The state at the start of an array."""
     aa, ab, am = load_matrix(memory, 10), load_matrix(memory, 19), load_matrix(memory, 28)
     bb, bm, mm = load_matrix(memory, 37), load_matrix(memory, 46), load_matrix(memory, 55)
-    return Belief(load_quat(memory, 0), load(memory, 4), load(memory, 7), aa, ab, am, bb, bm, mm)
+    return MekfState(load_quat(memory, 0), load(memory, 4), load(memory, 7), aa, ab, am, bb, bm, mm)

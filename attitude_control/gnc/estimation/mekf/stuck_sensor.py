@@ -11,13 +11,13 @@ from attitude_control.signals import Readings
 
 
 @kernel
-class Repeats(NamedTuple):
+class StuckSensorCheck(NamedTuple):
     """Both fields are in the order of `Readings`."""
 
     noisy: tuple[bool, bool, bool, bool]
     last: Array
 
-    def left_out(self, samples: Readings) -> tuple[Readings, float]:
+    def without_repeats(self, samples: Readings) -> tuple[Readings, float]:
         """The samples, with NaN in place of each repeat, and the number of repeats."""
         turn, a = self.if_new(0, samples.attitude.v)
         rate, b = self.if_new(1, samples.rate)

@@ -3,7 +3,7 @@
 import math
 
 from attitude_control.gnc.guidance.slew.planner import Planner
-from attitude_control.gnc.guidance.trajectory import Stretch, Timetable, holding, stretches
+from attitude_control.gnc.guidance.trajectory import Segment, Trajectory, holding, trajectory_of
 from attitude_control.math.quaternion import Quat, angle, conjugate
 from attitude_control.settings.units import DEG
 
@@ -11,7 +11,7 @@ TOLERANCE = 1 * DEG
 DWELL = 0.1  # of the time taken to come within the tolerance: an overshoot passes through sooner
 
 
-class Order:
+class SlewCommand:
     """A slew and its progress. A limit or a tolerance of zero is one that is not given.
 
     With a `guarded` planner it goes round that one's cone, by default within that one's limits.
@@ -37,16 +37,16 @@ class Order:
             guard.check(holding(attitude), 0.0, 0.0, "pick another attitude")
         self._planner = Planner(max_rate, max_acceleration or None, guard) if max_rate else guarded
         self._began = self._rests = self._last_outside = 0.0
-        self.guide: Timetable | None = None  # from the first sample on
+        self.guide: Trajectory | None = None  # from the first sample on
         self.error, self.elapsed, self.has_arrived = math.nan, 0.0, False
 
     def follow(self, time: float, measured: Quat) -> None:
         """Take a sample. The turn starts from the first."""
         if self.guide is None:
-            turn = [Stretch(time, self._attitude)]
+            turn = [Segment(time, self._attitude)]
             if self._planner:
                 turn = self._planner.slew(time, measured, self._attitude)
-            self.guide, self._rests = stretches(turn), turn[-1].time
+            self.guide, self._rests = trajectory_of(turn), turn[-1].time
             self._began = self._last_outside = time
         self.error, self.elapsed = angle(conjugate(self._attitude) @ measured), time - self._began
         if self.error > self._tolerance:

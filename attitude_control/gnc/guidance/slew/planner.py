@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.gnc.guidance.base import Guidance, Guide
+from attitude_control.gnc.guidance.base import Guidance, GuidanceLaw
 from attitude_control.gnc.guidance.orbit_frame import InOrbitFrame
 from attitude_control.gnc.guidance.slew.keep_out import KeepOut
-from attitude_control.gnc.guidance.trajectory import Stretch, holding, stretches
+from attitude_control.gnc.guidance.trajectory import Segment, holding, trajectory_of
 from attitude_control.math.quaternion import (
     IDENTITY,
     Quat,
@@ -36,21 +36,21 @@ def eigenaxis(start: Quat, end: Quat) -> tuple[Vec3, float]:
 
 def profile(
     time: float, start: Quat, end: Quat, max_rate: float, max_acceleration: float | None
-) -> list[Stretch]:
-    """Accelerate, coast and brake from a time on. The last stretch is the rest at the end."""
+) -> list[Segment]:
+    """Accelerate, coast and brake from a time on. The last segment is the rest at the end."""
     axis, whole = eigenaxis(start, end)
     if whole == 0.0:
-        return [Stretch(time, end)]
+        return [Segment(time, end)]
     if max_acceleration is None:
-        return [Stretch(time, start, axis * max_rate), Stretch(time + whole / max_rate, end)]
+        return [Segment(time, start, axis * max_rate), Segment(time + whole / max_rate, end)]
     rate = min(max_rate, math.sqrt(whole * max_acceleration))
     ramp, push = rate / max_acceleration, axis * max_acceleration
     braking, ramp_turn = time + max(whole / rate, ramp), axis * (0.5 * rate * ramp)
     return [
-        Stretch(time, start, ZERO, push),
-        Stretch(time + ramp, start @ from_rotation_vector(ramp_turn), axis * rate),
-        Stretch(braking, end @ from_rotation_vector(-ramp_turn), axis * rate, -push),
-        Stretch(braking + ramp, end),
+        Segment(time, start, ZERO, push),
+        Segment(time + ramp, start @ from_rotation_vector(ramp_turn), axis * rate),
+        Segment(braking, end @ from_rotation_vector(-ramp_turn), axis * rate, -push),
+        Segment(braking + ramp, end),
     ]
 
 
@@ -60,7 +60,7 @@ class Guard(NamedTuple):
     keep_out: KeepOut
     sun: Callable[[float], Vec3]
 
-    def check(self, guide: Guide, start: float, end: float, mend: str) -> None:
+    def check(self, guide: GuidanceLaw, start: float, end: float, hint: str) -> None:
         """Raise `ValueError` if the reference is within the cone between two times."""
         for time in np.linspace(start, end, LOOKS if end > start else 1).tolist():
             found = self.keep_out.cone(self.sun(time)).clearance(guide.step(time).attitude)
@@ -68,7 +68,7 @@ class Guard(NamedTuple):
                 when = f"at t = {time:.5g} s " if end > start else ""
                 raise ValueError(
                     f"{when}the guarded axis would be {ANGLE.show(found)} from the "
-                    f"Sun, within `keep_out`: {mend}"
+                    f"Sun, within `keep_out`: {hint}"
                 )
 
 
@@ -79,12 +79,12 @@ class Planner(NamedTuple):
     max_acceleration: float | None
     guard: Guard | None = None
 
-    def slew(self, time: float, start: Quat, end: Quat) -> list[Stretch]:
-        """From rest to rest, with a halt at any waypoint. The last stretch is the rest at the end.
+    def slew(self, time: float, start: Quat, end: Quat) -> list[Segment]:
+        """From rest to rest, with a halt at any waypoint. The last segment is the rest at the end.
 
         Raises `ValueError` if that cannot be done outside the cone.
         """
-        made, route, guard = [Stretch(time, start)], [start, end], self.guard
+        made, route, guard = [Segment(time, start)], [start, end], self.guard
         if guard:
             guard.check(holding(end), time, time, "pick another attitude")
             route = guard.keep_out.cone(guard.sun(time)).route(start, end)
@@ -95,8 +95,8 @@ class Planner(NamedTuple):
                 guard
                 and guard.keep_out.cone(guard.sun(since)).clearance(last) >= guard.keep_out.angle
             ):
-                mend = "the Sun moves during the slew, so raise `keep_out.margin` or `max_rate`"
-                guard.check(stretches(made), since, made[-1].time, mend)
+                hint = "the Sun moves during the slew, so raise `keep_out.margin` or `max_rate`"
+                guard.check(trajectory_of(made), since, made[-1].time, hint)
         return made
 
 
@@ -116,7 +116,7 @@ class Guarded(Guidance):
         if self.keep_out is None:
             return None
         motion = ephemeris(orbit, "keep_out")
-        axes: Guide = holding(IDENTITY)
+        axes: GuidanceLaw = holding(IDENTITY)
         if frame == "orbit":
             axes = InOrbitFrame(motion, axes)
         renewal = TableRenewal(orbit)  # a plan may reach past the end of the run

@@ -26,7 +26,7 @@ MOST_GAIN = 10.0  # times the drive's own: bounds a secant step where the bus ha
 MOST_DRAIN = 0.1  # the share of the store that losses may take in one period
 
 
-class Status(NamedTuple):
+class IpacsStatus(NamedTuple):
     """The signals, which are also the fields of `power/status`."""
 
     power: float  # at the bus
@@ -91,7 +91,7 @@ class IpacsLaw(NamedTuple):
             slowest = min(slowest, now.joints.wheel_speed[i] * self.senses[i])
             fastest = max(fastest, now.joints.wheel_speed[i] * self.senses[i])
         unmet_torque = Vec3(solver.residual(0), solver.residual(1), solver.residual(2))
-        status = Status(
+        status = IpacsStatus(
             power,
             demand,
             energy,

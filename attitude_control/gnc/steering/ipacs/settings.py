@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.steering.base import Steering
-from attitude_control.gnc.steering.ipacs.law import ROWS, IpacsLaw, Status
+from attitude_control.gnc.steering.ipacs.law import ROWS, IpacsLaw, IpacsStatus
 from attitude_control.gnc.steering.ipacs.losses import losses_of
 from attitude_control.gnc.steering.ipacs.solver import solver
 from attitude_control.models.vehicle import Vehicle
@@ -75,7 +75,7 @@ class Ipacs(Steering):
         return []
 
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
-        """In the order of `Status`."""
+        """In the order of `IpacsStatus`."""
         return (
             Channel("power", units.POWER, "Power from the bus", beside="power_demand"),
             Channel("power_demand", units.POWER, "Power demand"),
@@ -118,5 +118,5 @@ class Ipacs(Steering):
             self.max_energy or math.inf,
             np.where(speeds < 0, -1.0, 1.0),
             solver(ROWS, 2 * len(speeds)),
-            np.zeros(len(Status._fields)),
+            np.zeros(len(IpacsStatus._fields)),
         )

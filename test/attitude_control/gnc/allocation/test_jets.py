@@ -6,7 +6,7 @@ from scipy.optimize import nnls
 from support import JETS, numbered, scenario, torques
 
 from attitude_control.errors import InputError
-from attitude_control.gnc.allocation.thruster_firing import valves_of
+from attitude_control.gnc.allocation.thruster_firing import thruster_firing
 from attitude_control.math.vector import vec
 from attitude_control.models.actuators.jets import jets_of
 from attitude_control.models.actuators.thrusters import Thrusters
@@ -17,7 +17,7 @@ from attitude_lab.scenario.model import load
 
 def fired(wanted, **settings):
     """For each torque about x in turn, how long the first jet is open in a period of 0.1 s."""
-    valves, times = valves_of(Thrusters.model_validate(JETS | settings), 0.1), []
+    valves, times = thruster_firing(Thrusters.model_validate(JETS | settings), 0.1), []
     for torque in wanted:
         valves.adjust(None, Command(np.array([torque, 0.0, 0.0]), *[np.zeros(0)] * 3))
         times.append(0.1 * valves.signals[0])
@@ -38,7 +38,7 @@ def test_the_duties_are_the_least_that_give_the_torque():
 
 def test_too_large_a_torque_keeps_its_direction():
     command = Command(np.array([4.0, -2.0, 1.0]), *[np.zeros(0)] * 3)
-    valves_of(Thrusters.model_validate(JETS), 0.1).adjust(None, command)
+    thruster_firing(Thrusters.model_validate(JETS), 0.1).adjust(None, command)
     np.testing.assert_allclose(command.thruster_torque, [0.5, -0.25, 0.125], atol=1e-6)
 
 

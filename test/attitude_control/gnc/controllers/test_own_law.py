@@ -13,7 +13,7 @@ from attitude_control.kernel import is_kernel
 from attitude_lab import simulate
 from attitude_lab.scenario.catalog import find
 from attitude_lab.scenario.model import load, validate
-from attitude_lab.studies.batch import Flyer
+from attitude_lab.studies.batch import BatchRunner
 from attitude_lab.studies.plan import make_plan
 
 EXAMPLE = ROOT / "examples" / "sliding-mode.yaml"
@@ -87,8 +87,8 @@ def test_a_law_in_a_package_flies_on_the_nodes(monkeypatch):
 
 def test_each_run_of_a_sweep_gets_a_fresh_plain_law():
     plan = make_plan(with_law(COUNTING), [], ["spacecraft.rate=[[0, 0, 0], [0, 0, 1e-9]]"], None)
-    flyer = Flyer(plan)
-    first, second = (flyer.fly(plan.values(i))["peak_torque"] for i in range(2))
+    runner = BatchRunner(plan)
+    first, second = (runner.fly(plan.values(i))["peak_torque"] for i in range(2))
     assert first == pytest.approx(51e-5) == second
 
 

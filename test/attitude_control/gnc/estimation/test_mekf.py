@@ -19,7 +19,7 @@ from scipy.linalg import solve_discrete_are
 from support import columns, to_scipy
 
 from attitude_control.compiler.jit.stepping import stepper
-from attitude_control.gnc.estimation.mekf.state import load_belief
+from attitude_control.gnc.estimation.mekf.state import load_state
 from attitude_control.math.quaternion import Quat
 from attitude_control.math.vector import ZERO, Vec3, X
 from attitude_control.signals import Readings
@@ -52,7 +52,7 @@ def test_at_rest_the_covariance_settles_where_the_riccati_equation_says():
     moved, added = np.array([[1, -period], [0, 1]]), np.diag([noise**2 * period, walk**2]) * period
     before = solve_discrete_are(moved.T, [[1], [0]], added, tracker**2)
     after = before - np.outer(before[0], before[0]) / (before[0, 0] + tracker**2)
-    belief = load_belief(mekf.memory)
+    belief = load_state(mekf.memory)
     found = [block.y.y for block in (belief.aa, belief.ab, belief.bb)]
     np.testing.assert_allclose(found, after[np.triu_indices(2)], rtol=1e-6)
 

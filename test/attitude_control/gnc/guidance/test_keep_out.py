@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation, Slerp
 from support import from_scipy, scenario, to_scipy
 
 from attitude_control.errors import InputError
-from attitude_control.gnc.guidance.slew.command import Order
+from attitude_control.gnc.guidance.slew.command import SlewCommand
 from attitude_control.gnc.guidance.slew.keep_out import Cone
 from attitude_control.gnc.guidance.slew.planner import guarded_planner
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
@@ -108,13 +108,13 @@ def test_from_within_the_cone_the_way_is_straight_out():
 def test_an_ordered_slew_goes_round_too_or_is_rejected():
     flight = load(scenario(orbit=ORBIT, guidance=ACROSS_THE_SUN))
     guarded = guarded_planner(flight.guide, flight.orbit, 5.0)
-    order = Order(from_rotation_vector(Y * 2.5), 0, 0, 0, guarded)
+    order = SlewCommand(from_rotation_vector(Y * 2.5), 0, 0, 0, guarded)
     order.follow(5.0, IDENTITY)
     path = Rotation.concatenate([to_scipy(order.guide.step(t).attitude) for t in range(5, 150)])
     assert np.degrees(from_the_sun(path).min()) > 33
     assert path[-1].as_rotvec() == pytest.approx([0, 2.5, 0])
     with pytest.raises(ValueError, match="from the Sun, within `keep_out`"):
-        Order(from_rotation_vector(Y * 1.5), 0, 0, 0, guarded)
+        SlewCommand(from_rotation_vector(Y * 1.5), 0, 0, 0, guarded)
 
 
 def test_a_tour_is_smooth_within_its_limits_and_on_each_target():

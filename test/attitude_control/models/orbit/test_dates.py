@@ -53,8 +53,8 @@ def test_a_day_begins_at_midnight(given):
         *((t, "is not a date: write one") for t in ("01/02/2025", "2025-02-30", "2460676,5", True)),
     ],
 )
-def test_what_is_no_date_is_refused_with_the_mend(given, mend):
-    with pytest.raises(InputError, match=f"orbit.epoch: .*{mend}"):
+def test_what_is_no_date_is_refused_with_the_mend(given, hint):
+    with pytest.raises(InputError, match=f"orbit.epoch: .*{hint}"):
         orbit(given)
 
 

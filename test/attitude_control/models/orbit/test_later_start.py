@@ -52,7 +52,7 @@ def test_air_light_gravity_and_guidance_agree(orbits, later):
     plants = long.plant(), short.plant()
     for time in np.linspace(0, 6000, 7).tolist():
         met = [
-            (*plant.surroundings.exposure(t), plant.ideal.disturbances.tide(t))
+            (*plant.surroundings.exposure(t), plant.ideal.disturbances.gravity_gradient_axis(t))
             for plant, t in zip(plants, (later + time, time), strict=True)
         ]
         for early, late in zip(*met, strict=True):

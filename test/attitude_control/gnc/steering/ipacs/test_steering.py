@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from support import numbered, observation, scenario
 
-from attitude_control.gnc.steering.ipacs.law import Status
+from attitude_control.gnc.steering.ipacs.law import IpacsStatus
 from attitude_control.math.vector import vec
 from attitude_control.signals import idle_command
 from attitude_lab import simulate
@@ -38,7 +38,7 @@ def steer(angles=(0.1, -0.2, 0.3, 0.1), speeds=SPEEDS, power=500.0, limits=None,
     )
     return (
         np.concatenate([command.gimbal_rate, command.wheel_torque / 0.7]),
-        Status(*law.signals),
+        IpacsStatus(*law.signals),
         Q,
     )
 
