@@ -5,7 +5,9 @@ compiles. Debuggers and most nodes run the plain source, and only `compiler` imp
 A kernel allocates no arrays, and passes floats, never ints, where floats are meant.
 """
 
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from collections.abc import Callable
+from enum import Enum
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,22 @@ Array = NDArray[np.float64]
 T = TypeVar("T")
 
 KERNELS: list[Any] = []
+
+
+class Role(Enum):
+    """What an array in a kernel is for. Retuning, snapshots and export all go by this.
+
+    The places within an array are named by constants beside the kernel, such as `row[AGE]`.
+    """
+
+    CONSTANT = "never changes once the kernel is built"
+    STATE = "carries what the kernel knows from one step to the next"
+    SCRATCH = "is work space, in which no step needs what an earlier one left"
+
+
+Constant = Annotated[Array, Role.CONSTANT]
+State = Annotated[Array, Role.STATE]
+Scratch = Annotated[Array, Role.SCRATCH]
 
 
 def kernel(definition: T) -> T:
@@ -39,6 +57,14 @@ class Link(_Addresses):
     """In compiled code, any kernel that follows `protocol`. `compiler.jit.links.link` makes one."""
 
     protocol: ClassVar[type]
+
+
+Linker = Callable[[Any, type[Link]], Any]
+
+
+def unlinked(part: Any, _: type[Link]) -> Any:
+    """The linker of plain Python, where one kernel calls another as it is."""
+    return part
 
 
 @kernel

@@ -60,7 +60,7 @@ def mrp_law(scenario: Any, body: Any) -> tuple[list[Any], Any]:
     vehicle.ISCPntB_B = np.ravel(body.hub.IHubPntBc_B).tolist()
     described = messaging.VehicleConfigMsg().write(vehicle)
     reference.sigma_R0N = [0.0, 0.0, 0.0]
-    law.K, law.P, law.Ki = scenario.law.k, scenario.law.p, -1.0
+    law.K, law.P, law.Ki = scenario.flight.controller.k, scenario.flight.controller.p, -1.0
     navigation.scStateInMsg.subscribeTo(body.scStateOutMsg)
     error.attNavInMsg.subscribeTo(navigation.attOutMsg)
     error.attRefInMsg.subscribeTo(reference.attRefOutMsg)
@@ -155,7 +155,7 @@ def four_vscmgs(scenario: Any) -> Run:
     geometry, (flight, described) = vscmg_geometry(units), mrp_law(scenario, body)
     navigation, _, error, law = flight
 
-    steering, ours = vscmgVelocitySteering.VscmgVelocitySteering(), scenario.steerer
+    steering, ours = vscmgVelocitySteering.VscmgVelocitySteering(), scenario.flight.steering
     condition = np.linalg.cond([np.ravel(unit.gtHat0_B) * unit.Omega for unit in units])
     steering.setW0_s([1.0] * len(units))
     steering.setW_g([ours.w1 * math.exp(-ours.w2 * condition)] * len(units))  # as ours start

@@ -18,7 +18,7 @@ from plant_sim.actuators.mounted import mounted
 from plant_sim.delay import delay_line
 from plant_sim.dynamics import MOMENTUM, Plant
 from plant_sim.environment.disturbances import Environment
-from plant_sim.environment.surroundings import SOLAR_PRESSURE, AirBearing, Surroundings
+from plant_sim.environment.surroundings import FACE_WIDTH, SOLAR_PRESSURE, AirBearing, Surroundings
 from plant_sim.faults import Fault, fault_table
 from plant_sim.imperfect import ImperfectPlant
 from plant_sim.sensors.suite import Sensors
@@ -151,7 +151,7 @@ def _surroundings(world: PlantConfig, ideal: Plant) -> Surroundings:
         height = orbit.semi_major_axis * (1 - orbit.eccentricity) - EARTH_RADIUS
         density = Vec3(0.5 * air.density * air.drag_coefficient, height, air.scale_height)
     return Surroundings(
-        body.outside() if air or around.solar_pressure else np.zeros((0, 9)),
+        body.outside() if air or around.solar_pressure else np.zeros((0, FACE_WIDTH)),
         density,
         SOLAR_PRESSURE if around.solar_pressure else 0.0,
         vec(body.residual_dipole or 0.0),

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.errors import SettingError
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, State, kernel
 
 MOST_PERIODS = 100_000
+COUNT = 0  # the one place in `samples`
 
 
 @kernel
@@ -17,12 +18,12 @@ class DelayLine(NamedTuple):
 
     periods: int
     fraction: float
-    ring: Array
-    samples: Array  # the number so far
+    ring: State
+    samples: State  # the number so far
 
     def delay(self, column: int, values: Array, due: Array) -> None:
         """Put in values of this sample, from a column on, and take out those that are due."""
-        now, size = int(self.samples[0]), len(self.ring)
+        now, size = int(self.samples[COUNT]), len(self.ring)
         newest = self.ring[now % size]
         newer = self.ring[max(now - self.periods, 0) % size]
         older = self.ring[max(now - self.periods - 1, 0) % size]
@@ -33,7 +34,7 @@ class DelayLine(NamedTuple):
 
     def advance(self) -> None:
         """Go on to the next sample."""
-        self.samples[0] += 1.0
+        self.samples[COUNT] += 1.0
 
 
 def delay_line(delay: float, period: float, width: int, primed: bool) -> DelayLine:

@@ -7,9 +7,9 @@ the step, and neither a stiff gimbal servo nor a jump in gimbal rate troubles th
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Role, State, kernel
 from attitude_control.math.matrix import Mat3, inverse
 from attitude_control.math.quaternion import (
     Quat,
@@ -76,10 +76,10 @@ class Plant(NamedTuple):
     disturbances: Disturbances
     field: FieldTable
     sunlit: bool  # whether anything needs the Sun's direction
-    motion: Array
-    wheel_momentum: Array  # what each motor changes: I_ws Ω, plus I_ws s·ω if torque-driven
-    joints: Joints
-    applied: Command
+    motion: State
+    wheel_momentum: State  # what each motor changes: I_ws Ω, plus I_ws s·ω if torque-driven
+    joints: Annotated[Joints, Role.STATE]
+    applied: Annotated[Command, Role.STATE]
 
     def truth(self, time: float) -> Truth:
         """The state now."""

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from attitude_control.errors import SettingError, error_path
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, kernel
 from attitude_control.math.vector import ZERO, Vec3, load, vec
 from attitude_control.settings import units
 from attitude_control.settings.fields import (
@@ -33,6 +33,7 @@ NEEDS = {
 WHEEL_DEAD, WHEEL_DRAG, GIMBAL_STUCK, SENSOR_FROZEN, SENSOR_LOST, BIAS_STEP = range(len(NEEDS))
 BIAS_KINDS = {"gyro": units.RATE, "magnetometer": units.FIELD}  # the others' is a rotation
 Unit = Annotated[Whole | None, Range(1)]
+TYPE, UNIT, BEGINS, ENDS, AMOUNT = range(5)  # in a row of `FaultTable`; the amount takes three
 
 
 class Fault(Settings):
@@ -83,15 +84,16 @@ class Fault(Settings):
 class FaultTable(NamedTuple):
     """Rows of a fault's type, its unit's index, its start, its end and its size."""
 
-    rows: Array
+    rows: Constant
 
     def size(self, fault: int, index: int, time: float) -> tuple[bool, Vec3]:
         """Whether a unit has a fault at this time, and the sum of the sizes."""
         found, total = False, ZERO
         for i in range(len(self.rows)):
             row = self.rows[i]
-            if row[0] == fault and row[1] == index and row[2] <= time + 1e-10 < row[3]:
-                found, total = True, total + load(row, 4)
+            is_due = row[BEGINS] <= time + 1e-10 < row[ENDS]
+            if row[TYPE] == fault and row[UNIT] == index and is_due:
+                found, total = True, total + load(row, AMOUNT)
         return found, total
 
     def holds(self, fault: int, index: int, time: float) -> bool:

@@ -1,9 +1,9 @@
 """The plant with all that is less than ideal. A scenario without any pays nothing for it."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from attitude_control.kernel import kernel
+from attitude_control.kernel import Role, kernel
 from attitude_control.math.matrix import inverse
 from attitude_control.math.quaternion import load_quat, normalized, rotate, unrotate
 from attitude_control.math.vector import ZERO, Vec3, cross, load, norm
@@ -31,10 +31,10 @@ class ImperfectPlant(NamedTuple):
 
     ideal: Plant
     period: float
-    joints: Joints
-    applied: Command
+    joints: Annotated[Joints, Role.STATE]
+    applied: Annotated[Command, Role.STATE]
     line: DelayLine
-    late: Command
+    late: Annotated[Command, Role.SCRATCH]
     errors: ActuatorErrors
     modes: Modes
     fastest_mode: float  # rad/s

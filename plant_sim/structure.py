@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, State, kernel
 from attitude_control.math.matrix import NULL, Mat3, load_matrix
 from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, unit, vec
 from attitude_control.settings import units
@@ -37,8 +37,8 @@ Damping = Annotated[float, units.NUMBER, Range(0, 1)]
 class Modes(NamedTuple):
     """The modes, with the work space of their Runge-Kutta step."""
 
-    constants: Array  # δ, Ω, ζ
-    state: Array
+    constants: Constant  # δ, Ω, ζ
+    state: State
 
     def momentum(self) -> Vec3:
         """δ ψ, at the stage in hand."""
@@ -83,7 +83,7 @@ def modes_at_rest(constants: Array, rate: Vec3) -> Modes:
 class Deployments(NamedTuple):
     """Rows of a start, a duration and the change of inertia."""
 
-    rows: Array
+    rows: Constant
 
     def change(self, time: float) -> Mat3:
         """What has been added to the inertia by this time. Each starts and ends smoothly."""

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from attitude_control.errors import InputError, SettingError, suggestion
+from attitude_control.errors import SettingError, suggestion
 from attitude_control.kernel import Array
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import REQUIRED, Settings, setting
@@ -22,8 +22,8 @@ C = TypeVar("C", bound="Component")
 class Component(Settings):
     """Settings whose `build` makes a kernel.
 
-    The kernel keeps what changes in two optional fields, which outlive a change of gains:
-    `signals`, an array that is published and plotted, and `memory`, which is its own business.
+    The kernel's arrays of `State` outlive a change of gains. The one named `signals`, if there is
+    one, is also published and plotted.
     """
 
     type: str = setting(REQUIRED, "Which one.")
@@ -55,7 +55,8 @@ class Registry(Generic[C]):
                     found[member.model_fields["type"].default] = member
         return {name: found[name] for name in sorted(n for n in found if isinstance(n, str))}
 
-    def _pick(self, given: Any) -> C | None:
+    def pick(self, given: Any) -> C | None:
+        """The validated settings of the component that a mapping names."""
         if isinstance(given, self.base):
             return given
         if given is None or given == {}:
@@ -71,7 +72,7 @@ class Registry(Generic[C]):
 
     def __get_pydantic_core_schema__(self, source: Any, _: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(
-            self._pick,
+            self.pick,
             serialization=core_schema.plain_serializer_function_ser_schema(
                 lambda component: component and component.plain()
             ),
@@ -81,19 +82,3 @@ class Registry(Generic[C]):
 def signals_of(kernel: Any) -> Array:
     """The array that a kernel publishes; empty if it has none."""
     return getattr(kernel, "signals", np.zeros(0))
-
-
-def carry_over(old: Any, new: Any, changing: bool = False) -> None:
-    """Copy every `signals` and `memory` within a kernel to one that was built with other gains."""
-    if isinstance(old, tuple) and hasattr(old, "_fields"):
-        fits = type(new) is type(old)
-    else:
-        fits = not changing or np.shape(old) == np.shape(new)
-    if not fits:
-        raise InputError("this changes the structure of the law: restart the node with it")
-    if isinstance(old, tuple):
-        names = getattr(old, "_fields", [""] * len(old))
-        for name, before, after in zip(names, old, new, strict=False):
-            carry_over(before, after, changing or name in ("signals", "memory"))
-    elif changing and isinstance(old, np.ndarray):
-        new[...] = old

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, kernel
 from attitude_control.math.vector import ZERO, Vec3, load
 from attitude_control.models.orbit import EARTH_RATE, Orbit
 from attitude_control.models.orbit.dates import DAY
@@ -24,7 +24,7 @@ class FieldTable(NamedTuple):
     """The field in inertial axes at evenly spaced times."""
 
     spacing: float
-    rows: Array
+    rows: Constant
     first: int  # the second row is this many spacings after t = 0, and begins what is covered
 
     def end(self) -> float:

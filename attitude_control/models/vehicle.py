@@ -1,6 +1,5 @@
 """What flight software knows of its spacecraft: never the true inertia or alignment."""
 
-from functools import cached_property
 from typing import Annotated
 
 from attitude_control.models.actuators.base import Actuator, MomentumDevice
@@ -8,6 +7,7 @@ from attitude_control.models.actuators.cluster import Cluster, cluster_of
 from attitude_control.models.actuators.suite import Actuators
 from attitude_control.models.orbit import Orbit
 from attitude_control.settings.fields import REQUIRED, Range, Settings, section, setting
+from attitude_control.settings.memo import cache_by_identity
 from attitude_control.settings.units import TIME
 
 Period = Annotated[float, TIME, Range(1e-6, 1e6)]
@@ -20,11 +20,10 @@ class Vehicle(Settings):
     actuators: Actuators = section(Actuators, "Any of the kinds below.")
     orbit: Orbit | None = setting(None, "Needed by whatever involves the Earth or the Sun.")
 
-    @cached_property
+    @property
     def vehicle(self) -> "Vehicle":
         """These settings alone, with the actuators as they were drawn."""
-        actuators = self.actuators.as_drawn()
-        return Vehicle.model_construct(period=self.period, actuators=actuators, orbit=self.orbit)
+        return _as_drawn(self.period, self.actuators, self.orbit)
 
     @property
     def actuator_type(self) -> str:
@@ -46,3 +45,8 @@ class Vehicle(Settings):
         if isinstance(device := self.driven, MomentumDevice):
             return cluster_of(device.wheels(), device.gimbals())
         return cluster_of([], [])
+
+
+@cache_by_identity
+def _as_drawn(period: float, actuators: Actuators, orbit: Orbit | None) -> Vehicle:
+    return Vehicle.model_construct(period=period, actuators=actuators.as_drawn(), orbit=orbit)

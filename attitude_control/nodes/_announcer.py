@@ -69,7 +69,7 @@ class Announcer:
             text = f"armed: {self.tasks}"
         elif misses := "; and ".join(self.supervisor.warnings.values()):
             level, text = DiagnosticStatus.WARN, f"{text}, but {misses}"
-        elif self.phase != Phase.SAFE and (doubt := self.supervisor.monitor.doubt()):
+        elif self.phase != Phase.SAFE and (doubt := self.supervisor.monitor.warning()):
             level, text = DiagnosticStatus.WARN, f"{text}, but {doubt}"
         values = [KeyValue(key="phase", value=self.phase.name.lower())]
         values += [KeyValue(key="warning", value=w) for w in self.supervisor.warnings.values()]

@@ -3,26 +3,35 @@
 from typing import Any
 
 from attitude_control.errors import InputError, SettingError
-from attitude_control.gnc.piloting import Piloted
-from attitude_control.gnc.program import Program
+from attitude_control.gnc.config import (
+    AllocationSection,
+    ControllerSection,
+    DumpingSection,
+    ModesSection,
+    SteeringSection,
+)
 from attitude_control.ros.messages import get_observation, get_reference, put_command, put_vector
 from attitude_control.ros.node import StampedPublisher
-from attitude_control.ros.sampled_node import SampledNode, observed_topics
-from attitude_control.ros.timing import Demanding
+from attitude_control.ros.sampled_node import SampledNode
+from attitude_control.ros.stage_settings import StageSettings
+from attitude_control.ros.stage_topics import observed_topics
 from attitude_control.signals import idle_command
 
 # The inertia scale only chooses the first gains, and no parameter may bring in other code.
 FIXED = ("type", "inertia_scale", "number", "file", "module", "law")
 
 
-class ControllerSettings(Piloted, Demanding):
+class ControllerSettings(StageSettings):
     """The parameters of the controller node."""
 
-    def flown(self) -> Program:
-        """The program, which this node cannot do without."""
-        if self.control_program is None:
-            raise InputError("controller.type: name a law for this node to run, such as fgac")
-        return self.control_program
+    slot = "controller"
+    missing = "controller.type: name a law for this node to run, such as fgac"
+
+    controller: ControllerSection = None
+    dumping: DumpingSection = None
+    allocation: AllocationSection = None
+    steering: SteeringSection = None
+    modes: ModesSection = {}  # noqa: RUF012 (pydantic copies it)
 
 
 class ControllerNode(SampledNode[ControllerSettings]):
@@ -33,31 +42,27 @@ class ControllerNode(SampledNode[ControllerSettings]):
 
     def __init__(self) -> None:
         super().__init__()
-        settings, program = self.settings, self.settings.flown()
+        settings, stage = self.settings, self.settings.stage
         self.joints = settings.actuators.joints()
-        self.command = idle_command(self.joints) if program.direct else None
+        self.command = idle_command(self.joints) if stage.writes == "command" else None
         self.message = self.output(settings.command_topic if self.command else "torque_command")
         self.mode = StampedPublisher(self, "mode") if settings.modes else None
-        self.publish_signals("controller/signals", program.channels)
-        self.inputs([*observed_topics(program.reads, settings.vehicle, settings), "reference"])
+        self.publish_signals(stage)
+        self.inputs([*observed_topics(stage, settings.vehicle, settings), "reference"])
         if settings.actuator_type == "vscmgs":
             self.take_demand(settings.await_demand)
 
     def complete(self, settings: ControllerSettings) -> ControllerSettings:
-        chosen = settings.steering_parts() if settings.flown().direct else {}
-        return settings.model_copy(
-            update=chosen | {"controller": settings.law, "modes": settings.schedule}
-        )
+        return settings.completed()
 
     def is_tunable(self, name: str) -> bool:
         section, _, rest = name.partition(".")
-        own = ["controller", "modes"]
-        own += self.settings.steering_parts() if self.settings.flown().direct else ()
-        return section in own and rest.rpartition(".")[2] not in ("", *FIXED)
+        is_own = section in self.settings.stage.settings
+        return is_own and rest.rpartition(".")[2] not in ("", *FIXED)
 
     def build(self, settings: ControllerSettings) -> Any:
         try:
-            return settings.flown().build()
+            return settings.stage.build()
         except SettingError as error:  # only a user's law is first built here
             raise InputError(f"controller.{error.key}: {error}") from None
 
@@ -70,7 +75,7 @@ class ControllerNode(SampledNode[ControllerSettings]):
         else:
             put_vector(self.message.wrench.torque, self.kernel.step(now, reference))
         if self.mode:
-            name = self.settings.mode_names[int(self.kernel.signals[0])]
+            name = list(self.settings.flight.modes)[int(self.kernel.signals[0])]
             if name != self.mode.message.data:
                 self.mode.message.data = name
                 self.mode.send()

@@ -1,23 +1,22 @@
 """Runs an estimator: from the sensors' topics to `estimate`."""
 
+from typing import Any
+
 from attitude_control.compiler.jit.stepping import stepper
-from attitude_control.errors import InputError
-from attitude_control.gnc.estimation.base import EstimationLaw, Estimator
-from attitude_control.gnc.flight import Estimating
+from attitude_control.gnc.config import EstimatorSection
 from attitude_control.ros.messages import get_readings, put_state
 from attitude_control.ros.sampled_node import SampledNode
-from attitude_control.ros.timing import Paced, Sensed
+from attitude_control.ros.stage_settings import StageSettings
 from attitude_control.ros.topics import INERTIAL_FRAME
 
 
-class EstimatorSettings(Estimating, Sensed, Paced):
+class EstimatorSettings(StageSettings):
     """The parameters of the estimator node."""
 
-    def flown(self) -> Estimator:
-        """The estimator, which this node cannot do without."""
-        if self.observer is None:
-            raise InputError("estimator.type: name an estimator for this node to run, such as mekf")
-        return self.observer
+    slot = "estimator"
+    missing = "estimator.type: name an estimator for this node to run, such as mekf"
+
+    estimator: EstimatorSection = None
 
 
 class EstimatorNode(SampledNode[EstimatorSettings]):
@@ -30,7 +29,7 @@ class EstimatorNode(SampledNode[EstimatorSettings]):
         super().__init__()
         settings = self.settings
         self.estimate = self.output("estimate", INERTIAL_FRAME)
-        self.publish_signals("estimator/signals", settings.flown().channels(settings.vehicle))
+        self.publish_signals(settings.stage)
         self.inputs(dict.fromkeys([settings.pace, "imu/data", "attitude", *settings.sensed]))
         self.first_stamp: int | None = None
         self.adopt_kernel()
@@ -38,8 +37,8 @@ class EstimatorNode(SampledNode[EstimatorSettings]):
     def is_tunable(self, name: str) -> bool:
         return name.startswith("estimator.") and name != "estimator.type"
 
-    def build(self, settings: EstimatorSettings) -> EstimationLaw:
-        return settings.flown().build(settings.vehicle)
+    def build(self, settings: EstimatorSettings) -> Any:
+        return settings.stage.build()
 
     def adopt_kernel(self) -> None:
         """Step the present kernel from now on."""

@@ -1,16 +1,21 @@
 """Publishes `reference` for each sample of `imu/data`: as planned, or as last ordered."""
 
-from attitude_control.gnc.flight import Guided
-from attitude_control.gnc.guidance.base import GuidanceLaw
+from typing import Any
+
+from attitude_control.gnc.config import GuidanceSection
 from attitude_control.ros.messages import put_reference
 from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.slew_server import SlewServer
-from attitude_control.ros.timing import Paced
+from attitude_control.ros.stage_settings import StageSettings
 from attitude_control.ros.topics import INERTIAL_FRAME
 
 
-class GuidanceSettings(Guided, Paced):
+class GuidanceSettings(StageSettings):
     """The parameters of the guidance node."""
+
+    slot = "guidance"
+
+    guidance: GuidanceSection = None
 
 
 class GuidanceNode(SampledNode[GuidanceSettings]):
@@ -26,10 +31,10 @@ class GuidanceNode(SampledNode[GuidanceSettings]):
         self.slews = SlewServer(self)
 
     def complete(self, settings: GuidanceSettings) -> GuidanceSettings:
-        return settings.model_copy(update={"guidance": settings.guide})
+        return settings.completed()
 
-    def build(self, settings: GuidanceSettings) -> GuidanceLaw:
-        return settings.guide.build(settings.orbit)
+    def build(self, settings: GuidanceSettings) -> Any:
+        return settings.stage.build()
 
     def update(self, time: float) -> None:
         put_reference(self.reference, (self.slews.guide(time) or self.kernel).step(time))

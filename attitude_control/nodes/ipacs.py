@@ -2,34 +2,21 @@
 
 from attitude_control.errors import InputError
 from attitude_control.gnc.steering.ipacs.law import IpacsStatus
-from attitude_control.gnc.steering.ipacs.settings import Ipacs
-from attitude_control.nodes.steering import SteeringNode, SteeringSettings
-from attitude_control.ros.timing import Demanding
-
-
-class IpacsSettings(SteeringSettings, Demanding):
-    """The parameters of the ipacs node."""
+from attitude_control.nodes.steering import SteeringNode
 
 
 class IpacsNode(SteeringNode):
     """The steering node, with the power topics."""
 
     name = "ipacs"
-    model = IpacsSettings
-    settings: IpacsSettings
 
     def __init__(self) -> None:
         super().__init__()
-        self.take_demand(self.settings.await_demand)
-
-    def advertise_signals(self) -> None:
-        if not isinstance(self.settings.steerer, Ipacs):
-            raise InputError(
-                "actuators: this node needs `vscmgs`; the steering node drives the rest"
-            )
+        if self.settings.stage.node != self.name:
+            cause = "this node needs `vscmgs`; the steering node drives the rest"
+            raise InputError(f"actuators: {cause}")
         self.status = self.output("power/status")
-        if len(self.kernel.signals) > len(IpacsStatus._fields):
-            super().advertise_signals()
+        self.take_demand(self.settings.await_demand)
 
     def update(self, time: float) -> None:
         super().update(time)

@@ -1,14 +1,25 @@
 """Publishes `power/demand` for each sample of `joint_states`."""
 
-from attitude_control.gnc.flight import Powered
-from attitude_control.gnc.power.base import PowerProfile
+from pydantic import model_validator
+
+from attitude_control.gnc.config import PowerSection
+from attitude_control.gnc.power.base import NoDemand, PowerProfile
+from attitude_control.gnc.resolve import resolve_power
+from attitude_control.models.vehicle import Vehicle
 from attitude_control.ros.messages import get_joints
 from attitude_control.ros.sampled_node import SampledNode
-from attitude_control.ros.timing import Timing
+from attitude_control.ros.timing import GraphSettings
 
 
-class PowerSettings(Powered, Timing):
-    """The parameters of the power node."""
+class PowerSettings(Vehicle, GraphSettings):
+    """The parameters of the power node. Unlike a stage, it also runs with no profile."""
+
+    power: PowerSection = None
+
+    @model_validator(mode="after")
+    def _fits(self) -> "PowerSettings":
+        resolve_power(self.vehicle, self.power)
+        return self
 
 
 class PowerNode(SampledNode[PowerSettings]):
@@ -24,7 +35,7 @@ class PowerNode(SampledNode[PowerSettings]):
         self.inputs(["joint_states"])
 
     def build(self, settings: PowerSettings) -> PowerProfile:
-        return settings.demand()
+        return settings.power.build(settings.vehicle) if settings.power else NoDemand()
 
     def update(self, time: float) -> None:
         joints = get_joints(self.latest["joint_states"], self.joints)

@@ -1,22 +1,35 @@
 """Runs a steering law: from `torque_command` to `actuator_command`."""
 
-from typing import Any
+from typing import Any, ClassVar
 
-from attitude_control.gnc.piloting import Steered
-from attitude_control.gnc.program import Program
+from pydantic import model_validator
+
+from attitude_control.errors import SettingError
+from attitude_control.gnc.config import AllocationSection, DumpingSection, SteeringSection
+from attitude_control.gnc.controllers.external import External
 from attitude_control.ros.messages import get_observation, get_vector, put_command
-from attitude_control.ros.sampled_node import SampledNode, observed_topics
-from attitude_control.ros.timing import Observing
+from attitude_control.ros.sampled_node import SampledNode
+from attitude_control.ros.stage_settings import StageSettings
+from attitude_control.ros.stage_topics import observed_topics
 from attitude_control.signals import idle_command
 
 
-class SteeringSettings(Steered, Observing):
+class SteeringSettings(StageSettings):
     """The parameters of the steering node."""
 
-    def flown(self) -> Program:
-        """The steering law, with any dumping and allocation round it."""
-        assert self.steering_program is not None
-        return self.steering_program
+    slot = "steering"
+    assumed: ClassVar[dict[str, Any]] = {"controller": External()}  # whose torque comes as a topic
+
+    dumping: DumpingSection = None
+    allocation: AllocationSection = None
+    steering: SteeringSection = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_actuators(cls, given: Any) -> Any:
+        if isinstance(given, dict) and not given.get("actuators"):
+            raise SettingError("steering", "there are no actuators to steer: add `actuators`")
+        return given
 
 
 class SteeringNode(SampledNode[SteeringSettings]):
@@ -27,25 +40,21 @@ class SteeringNode(SampledNode[SteeringSettings]):
 
     def __init__(self) -> None:
         super().__init__()
-        steering, vehicle = self.settings.flown(), self.settings.vehicle
+        stage, vehicle = self.settings.stage, self.settings.vehicle
         self.joints = vehicle.actuators.joints()
         self.command = idle_command(self.joints)
         self.message = self.output(self.settings.command_topic)
-        self.advertise_signals()
-        self.inputs(["torque_command", *observed_topics(steering.reads, vehicle, self.settings)])
-
-    def advertise_signals(self) -> None:
-        """Make the output that carries the law's signals."""
-        self.publish_signals("steering/signals", self.settings.flown().channels)
+        self.publish_signals(stage._replace(node=self.name))
+        self.inputs(["torque_command", *observed_topics(stage, vehicle, self.settings)])
 
     def complete(self, settings: SteeringSettings) -> SteeringSettings:
-        return settings.model_copy(update=settings.steering_parts())
+        return settings.completed()
 
     def is_tunable(self, name: str) -> bool:
         return name.startswith(("steering.", "dumping.", "allocation.")) and name != "steering.type"
 
     def build(self, settings: SteeringSettings) -> Any:
-        return settings.flown().build()
+        return settings.stage.build()
 
     def update(self, time: float) -> None:
         torque = get_vector(self.latest["torque_command"].wrench.torque)

@@ -8,14 +8,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from attitude_control.gnc.component import carry_over, signals_of
+from attitude_control.gnc.component import signals_of
+from attitude_control.gnc.plan import Stage
+from attitude_control.gnc.state import carry_over
 from attitude_control.models.orbit.renewal import TableRenewal
-from attitude_control.models.vehicle import Vehicle
 from attitude_control.ros.messages import Message, nanoseconds, numbers
 from attitude_control.ros.node import BaseNode, StampedPublisher
-from attitude_control.ros.timing import Observing, Timing
-from attitude_control.ros.topics import BODY_FRAME, SENSOR_TOPICS, SOURCES
-from attitude_control.signals import Channel
+from attitude_control.ros.stage_topics import signals_topic
+from attitude_control.ros.timing import Timing
+from attitude_control.ros.topics import BODY_FRAME
 
 S = TypeVar("S", bound=Timing)
 LAGGING = "actuation"  # tells of the period before, and does not exist at the first sample
@@ -95,10 +96,10 @@ class SampledNode(BaseNode[S]):
         self._outlets.append(StampedPublisher(self, topic, frame))
         return self._outlets[-1].message
 
-    def publish_signals(self, topic: str, channels: Iterable[Channel]) -> None:
-        """Advertise the kernel's signals, if it has any."""
-        if names := [name for each in channels for name in each.columns]:
-            self.output(topic).names = names
+    def publish_signals(self, stage: Stage) -> None:
+        """Advertise the signals of a stage's kernel, if it has any."""
+        if topic := signals_topic(stage):
+            self.output(topic).names = [name for each in stage.channels for name in each.columns]
             self._signals = self._outlets[-1]
 
     def retune(self, settings: S) -> None:
@@ -155,14 +156,3 @@ class SampledNode(BaseNode[S]):
     def _send(self) -> None:
         for outlet in () if self.is_mute else self._outlets:
             outlet.send(self._answered)
-
-
-def observed_topics(reads: frozenset[str], vehicle: Vehicle, settings: Observing) -> list[str]:
-    """The topics that bring what a component reads, of those that this vehicle has."""
-    absent = {"imu/mag", "sun"}.difference(settings.sensed)
-    absent -= {"imu/mag"} if vehicle.actuators.torquers else set()
-    absent |= set() if len(vehicle.actuators.joints().wheel_speed) else {"joint_states"}
-    topics = [topic for part, topic in SOURCES.items() if part in reads and topic not in absent]
-    if settings.estimated:
-        topics = ["estimate" if topic in SENSOR_TOPICS else topic for topic in topics]
-    return list(dict.fromkeys(topics))

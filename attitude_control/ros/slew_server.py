@@ -152,7 +152,8 @@ class SlewServer:
             self._measured, self._is_estimated = attitude, True
 
     def _guarded(self) -> Planner | None:
-        return guarded_planner(self._node.settings.guide, self._node.settings.orbit, self._seconds)
+        settings = self._node.settings
+        return guarded_planner(settings.flight.guidance, settings.orbit, self._seconds)
 
     def _order(self, goal: Message) -> SlewCommand:
         limits = goal.max_rate, goal.max_acceleration, goal.tolerance

@@ -30,31 +30,16 @@ class Timing(Settings):
         return "actuator_request" if self.testbed else "actuator_command"
 
 
-class Paced(Timing):
-    """The settings of a node at the head of the chain."""
+class GraphSettings(Timing):
+    """How a node of the flight software is wired to the others."""
 
     pace: Literal["imu/data", "truth"] = setting(
         "imu/data", "Whose stamps are the sample times: `truth` where a simulated gyro has gaps."
     )
-
-
-class Sensed(Timing):
-    """The settings of a node that reads sensors."""
-
     sensed: tuple[Literal["imu/mag", "sun"], ...] = setting(
         (), "The topics of the sensors that there are, beside those of rate and attitude."
     )
-
-
-class Observing(Sensed):
-    """The settings of a node that runs a law."""
-
     estimated: bool = setting(False, "Read `estimate` in place of the sensors' topics.")
-
-
-class Demanding(Observing):
-    """The parameters of a node that may be told a power demand."""
-
     await_demand: bool = setting(
         False, "Wait for a `power/demand` with each sample's stamp; else the latest holds."
     )

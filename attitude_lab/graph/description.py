@@ -1,11 +1,10 @@
 """Which nodes a scenario needs, with their parameters. `attitude run` and launch both use this."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from attitude_control.gnc.controllers.external import External
-from attitude_control.gnc.power.external import ExternalPower
-from attitude_control.gnc.steering.ipacs.law import IpacsStatus
-from attitude_control.gnc.steering.ipacs.settings import Ipacs
+from attitude_control.ros.stage_topics import published_topics
 from attitude_lab.graph.specification import NodeSpec, Options
 from attitude_lab.graph.testbed import testbed_nodes
 from attitude_lab.scenario.model import Scenario
@@ -50,7 +49,7 @@ def _run(scenario: Scenario, options: Options) -> list[NodeSpec]:
         "peers": [*(node.name for node in nodes), *options.watchers],
         "chain": chain,
     }
-    plant |= {"commanded": scenario.is_commanded, "recorded": options.record}
+    plant |= {"commanded": scenario.flight.is_commanded, "recorded": options.record}
     return [NodeSpec("plant_sim.nodes.plant", plant), *nodes]
 
 
@@ -71,8 +70,8 @@ def _recorder(scenario: Scenario, options: Options, sampled: list[str]) -> list[
 def _sensors(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:
     world, nodes = _world(scenario), []
     tracked = (
-        scenario.is_commanded
-        or scenario.observer
+        scenario.flight.is_commanded
+        or scenario.flight.estimator
         or "star_tracker" in scenario.sensors.model_fields_set
     )
     for key in (key for key in scenario.sensor_keys if tracked or key != "star_tracker"):
@@ -84,42 +83,30 @@ def _sensors(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:
 
 
 def _flight_software(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:
-    vehicle = scenario.vehicle
-    known, nodes = vehicle.plain() | timing, []
+    """One node for each stage of the flight plan."""
+    stages, vehicle = scenario.flight.stages, scenario.vehicle.plain()
     # In real time a simulated sensor is silent between its samples, and cannot set the pace.
     gappy = scenario.has_gaps and timing["realtime"] and "testbed" not in timing
-    paced = {"pace": "truth" if gappy else "imu/data"}
-    sensed = {"sensed": [TOPIC_OF_SENSOR[key] for key in scenario.sensor_keys[2:]]}
-    observing = known | sensed | {"estimated": scenario.observer is not None}
-
-    def add(
-        name: str, settings: dict[str, Any], answer: str, channels: tuple[Any, ...] = ()
-    ) -> None:
-        signals = [f"{name}/signals"] if channels else []
-        nodes.append(NodeSpec(f"attitude_control.nodes.{name}", settings, (answer, *signals)))
-
-    if estimator := scenario.observer:
-        settings = known | sensed | paced | {"estimator": estimator.plain()}
-        add("estimator", settings, "estimate", estimator.channels(vehicle))
-    orbit = {"orbit": known["orbit"]} if scenario.orbit else {}
-    add("guidance", timing | paced | orbit | {"guidance": scenario.guide.plain()}, "reference")
-    steered: dict[str, Any] = {
-        key: part.plain() for key, part in scenario.steering_parts().items() if part
+    wiring = timing | {
+        "pace": "truth" if gappy else "imu/data",
+        "sensed": [TOPIC_OF_SENSOR[key] for key in scenario.sensor_keys[2:]],
+        "estimated": stages.estimator is not None,
+        "await_demand": stages.power is not None,
     }
-    stores = isinstance(scenario.steerer, Ipacs)
-    if stores and scenario.power and not isinstance(scenario.power, ExternalPower):
-        add("power", known | {"power": scenario.power.plain()}, "power/demand")
-        steered["await_demand"] = True
-    if control := scenario.control_program:
-        settings = observing | (steered if control.direct else {})
-        settings |= {"controller": scenario.law.plain()} if scenario.law else {}
-        settings["modes"] = {name: mode.plain() for name, mode in scenario.schedule.items()}
-        answer = "actuator_command" if control.direct else "torque_command"
-        add("controller", settings, answer, control.channels)
-    if (steering := scenario.steering_program) and stores:
-        mixed = ("steering/signals",) if len(steering.channels) > len(IpacsStatus._fields) else ()
-        answers = ("actuator_command", "power/status", *mixed)
-        nodes.append(NodeSpec("attitude_control.nodes.ipacs", observing | steered, answers))
-    elif steering:
-        add("steering", observing | steered, "actuator_command", steering.channels)
-    return nodes
+    return [
+        NodeSpec(
+            f"attitude_control.nodes.{stage.node}",
+            vehicle | wiring | _plain(stage.settings),
+            published_topics(stage),
+        )
+        for stage in stages
+        if stage
+    ]
+
+
+def _plain(sections: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: _plain(value) if isinstance(value, Mapping) else value.plain()
+        for key, value in sections.items()
+        if value is not None
+    }

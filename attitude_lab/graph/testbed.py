@@ -38,7 +38,7 @@ def testbed_nodes(
         "joints": {name: joint.plain() for own in drivers.values() for name, joint in own.items()},
         "drivers": {node: list(joints) for node, joints in drivers.items()},
         "arm": options.arm,
-        "commanded": scenario.is_commanded,
+        "commanded": scenario.flight.is_commanded,
         "peers": [*(node.name for node in [*flight, *devices, *recorder]), *options.watchers],
         "linger": options.linger,
         "scenario": scenario.text(),

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from attitude_control.compiler.jit.stepping import stepper
 from attitude_control.errors import InputError
-from attitude_control.gnc.program import Chain
+from attitude_control.models.orbit.renewal import TableRenewal
 from attitude_control.ros.messages import (
     Message,
     get_command,
@@ -54,8 +53,8 @@ class Replay:
 
     def __init__(self, recording: Recording, scenario: Scenario) -> None:
         self._recording, self._scenario = recording, scenario
-        flown, vehicle = recording.scenario, scenario.vehicle
-        if scenario.control_program is None:
+        flown = recording.scenario
+        if scenario.flight.stages.controller is None:
             hint = "name one, as in --set 'controller={type: fgac, inertia_scale: 2}'"
             raise InputError(f"{recording.path}: its scenario has no controller to replay: {hint}")
         self._joints = scenario.actuators.joints()
@@ -68,15 +67,11 @@ class Replay:
         needed |= {"joint_states"} if len(self._joints.wheel_speed) else set()
         if missing := ", ".join(sorted(needed - recording.topics)):
             raise InputError(f"{recording.path}: a replay needs {missing}: record that too")
-        self._pilot: Any = scenario.control_program.build()
-        if scenario.steering_program:
-            self._pilot = Chain(self._pilot, scenario.steering_program.build())
-        observer = scenario.observer
-        self._estimate = observer and stepper(observer.build(vehicle), scenario.period, requested)
-        self._guide, self._demand = scenario.guide.build(scenario.orbit), scenario.demand()
+        self._software, self._renewal = scenario.flight.build(), TableRenewal(scenario.orbit)
+        self._on_testbed = requested
         # What was recorded holds the targets and demands that came from outside.
         self._topics = {*needed, *SOURCES.values()}
-        if (scenario.guide, scenario.orbit) == (flown.guide, flown.orbit):
+        if (scenario.flight.guidance, scenario.orbit) == (flown.flight.guidance, flown.orbit):
             self._topics.add("reference")
         if (scenario.power, scenario.orbit) == (flown.power, flown.orbit):
             self._topics.add("power/demand")
@@ -89,8 +84,8 @@ class Replay:
                 if "reference" in latest:
                     reference = get_reference(latest["reference"])
                 else:
-                    reference = self._guide.step(now.time)
-                self._pilot.drive(now, reference, command)
+                    reference = self._software.guidance.step(now.time)
+                self._software.control.drive(now, reference, command)
                 found.add(now.time, command, get_command(latest[self._answer], self._joints))
         if not found.samples:
             raise InputError(f"{self._recording.path}: holds no whole sample: nothing to replay")
@@ -99,17 +94,21 @@ class Replay:
     def _observations(self) -> Iterator[tuple[Observation, Mapping[str, Message]]]:
         """Each sample that was answered, with the latest message of every topic."""
         latest: dict[str, Message] = {}
-        woke, estimate = 0.0, {}
+        woke, estimate, step = 0.0, {}, None
         for time, arrived in self._recording.samples(self._topics):
             actuation = arrived.pop("actuation", None)  # comes after the sample that it follows
             latest |= arrived
             woke = min(woke, time)  # on hardware the estimator starts before t = 0
-            if self._estimate and arrived.keys() & {"imu/data", self._answer}:
-                awake = round((time - woke) * 1e9) / 1e9  # as the node has it, from two stamps
-                estimate = self._estimate(awake, get_readings(arrived))._asdict()
+            awake = round((time - woke) * 1e9) / 1e9  # as the node has it, from two stamps
+            software = self._renewal.covering(self._software, awake)
+            if software.has_estimator and (step is None or software is not self._software):
+                step = stepper(software.estimator, self._scenario.period, self._on_testbed)
+            self._software = software
+            if step and arrived.keys() & {"imu/data", self._answer}:
+                estimate = step(awake, get_readings(arrived))._asdict()
             if time >= 0 and self._answer in arrived:
                 now = get_observation(time, latest, self._joints)._replace(**estimate)
                 if "power/demand" not in latest:
-                    now = now._replace(power_demand=self._demand.step(time, now.joints))
+                    now = now._replace(power_demand=software.power.step(time, now.joints))
                 yield now, latest
             latest |= {"actuation": actuation} if actuation else {}

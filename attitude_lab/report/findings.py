@@ -32,7 +32,7 @@ class Findings:
         )
         self._has_rows = False
         self._entered: dict[str, float] = {}  # when each mode first flew
-        self._dwelt = dict.fromkeys(scenario.mode_names, 0.0)
+        self._dwelt = dict.fromkeys(scenario.flight.modes, 0.0)
 
     def add(self, rows: Array) -> None:
         """Take the next rows."""

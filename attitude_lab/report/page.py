@@ -27,8 +27,8 @@ class Report:
     def html(self, summary: Summary) -> str:
         """The page."""
         scenario = self.scenario
-        laws = [scenario.law.type] if scenario.law else []
-        laws += [f"modes {', '.join(scenario.mode_names)}"] if scenario.modes else []
+        laws = [scenario.flight.controller.type] if scenario.flight.controller else []
+        laws += [f"modes {', '.join(scenario.flight.modes)}"] if scenario.modes else []
         facts = [*(laws or ["no control"]), *scenario.actuators.present()]
         facts += [f"{summary['steps']} steps of {scenario.period:g} s"]
         if scenario.orbit and self.sketch.column(scenario.layout.columns.index("eclipse"))[1].any():

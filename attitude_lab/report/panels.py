@@ -35,7 +35,7 @@ def panels(scenario: Scenario, sketch: Sketch) -> Iterator[tuple[str, Any]]:
         if channel.name == "error":
             _mark_settling(figure, scenario)
         elif channel.name == "mode":
-            _name_modes(figure, scenario.mode_names)
+            _name_modes(figure, list(scenario.flight.modes))
         else:
             _mark_limits(figure, channel, limits(scenario).get(channel.name, []))
         figure.update_layout(shapes=[*figure.layout.shapes, *shading])

@@ -40,7 +40,9 @@ class EnergyBooks:
     """Takes the telemetry block by block. It does nothing unless IPACS steers."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._steering = scenario.steerer if isinstance(scenario.steerer, Ipacs) else None
+        self._steering = (
+            scenario.flight.steering if isinstance(scenario.flight.steering, Ipacs) else None
+        )
         self.restart(scenario)
 
     def restart(self, scenario: Scenario) -> None:

@@ -1,14 +1,14 @@
 """The columns of the telemetry, and the writing of one row: the same for the loop and a bag."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from attitude_control.errors import suggestion
-from attitude_control.gnc.flight import Flight
 from attitude_control.gnc.modes.sun_safe import SunSafe
+from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, Role, kernel
 from attitude_control.math.quaternion import Quat, angle, conjugate, load_quat, rotate, store_quat
 from attitude_control.math.vector import Vec3, between, load, store
 from attitude_control.models.orbit import NO_ORBIT, Ephemeris
@@ -17,7 +17,8 @@ from attitude_control.signals import Channel, Command, Joints, numbered, per_axi
 from attitude_lab.results.metering import PowerMeter
 from plant_sim.actuators.errors import ActuatorErrors, actuator_errors
 from plant_sim.dynamics import Truth
-from plant_sim.faults import Fault, fault_table
+from plant_sim.faults import fault_table
+from plant_sim.world import World
 
 ABSENT = -1
 ALWAYS = (
@@ -50,9 +51,9 @@ class TelemetryWriter(NamedTuple):
     """Writes rows. Its whole numbers are the first column of each channel, or `ABSENT`."""
 
     meter: PowerMeter
-    joints: Joints  # as they were at the start of the period
+    joints: Annotated[Joints, Role.SCRATCH]  # as they were at the start of the period
     orbit: Ephemeris
-    sun_axes: Array  # the body axes whose angle from the Sun is written, one in each row
+    sun_axes: Constant  # the body axes whose angle from the Sun is written, one in each row
     wheel_speed: int
     gimbal_angle: int
     dipole: int
@@ -118,47 +119,46 @@ class TelemetryWriter(NamedTuple):
             )
 
 
-def _sunward(flight: Flight) -> dict[Channel, tuple[float, float, float]]:
+def _sunward(flight: FlightPlan) -> dict[Channel, tuple[float, float, float]]:
     """The axis that is kept from the Sun, and the one that is turned to it, with their channels."""
-    safe = (mode.axis for mode in flight.schedule.values() if isinstance(mode, SunSafe))
-    axes = {KEEP_OUT_ANGLE: flight.guide.guarded_axis(), SUN_ANGLE: next(safe, None)}
+    safe = (mode.axis for mode in flight.modes.values() if isinstance(mode, SunSafe))
+    axes = {KEEP_OUT_ANGLE: flight.guidance.guarded_axis(), SUN_ANGLE: next(safe, None)}
     return {channel: axis for channel, axis in axes.items() if axis}
 
 
-def _power_meter(flight: Flight) -> PowerMeter:
+def _power_meter(world: World, flight: FlightPlan) -> PowerMeter:
     """It counts flywheels only where IPACS steers them, and losses or faults make that matter."""
-    actuators, vscmgs = flight.actuators, flight.actuators.vscmgs
-    faults: list[Fault] = [each for each in getattr(flight, "faults", {}).values() if each.wheel]
+    actuators, vscmgs = world.actuators, world.actuators.vscmgs
+    faults = [each for each in world.faults.values() if each.wheel]
     rows = actuator_errors(actuators)
     errors = ActuatorErrors(rows, fault_table(faults), actuators.cluster(), np.zeros(len(rows)))
     flywheels, feeds_gimbals = 0, False
-    if vscmgs and isinstance(flight.steerer, Ipacs) and (vscmgs.has_losses() or faults):
+    if vscmgs and isinstance(flight.steering, Ipacs) and (vscmgs.has_losses() or faults):
         flywheels, feeds_gimbals = len(vscmgs.wheels()), vscmgs.feeds_gimbals()
     has_errors = bool(faults or rows.any())
-    return PowerMeter(actuators.motors(flight.period), errors, has_errors, flywheels, feeds_gimbals)
+    return PowerMeter(actuators.motors(world.period), errors, has_errors, flywheels, feeds_gimbals)
 
 
 class Layout:
     """The channels of a scenario, in the order of their columns."""
 
-    def __init__(self, flight: Flight) -> None:
-        cluster = flight.actuators.cluster()
+    def __init__(self, world: World, flight: FlightPlan) -> None:
+        cluster = world.actuators.cluster()
         wheels, gimbals = len(cluster.wheels), len(cluster.gimbals)
         drawing = ("electrical_power_wheels", "electrical_power_gimbals")[: 2 if gimbals else 1]
-        estimated = flight.observer.channels(flight.vehicle) if flight.observer else ()
-        control, steering, sunward = (
-            flight.control_program,
-            flight.steering_program,
-            _sunward(flight),
+        stages, sunward = flight.stages, _sunward(flight)
+        control, steering, estimated = (
+            stage.channels if stage else ()
+            for stage in (stages.controller, stages.steering, stages.estimator)
         )
         self.channels: dict[str, Channel] = {}
         self.columns: list[str] = []
         self._add(*ALWAYS)
-        meter = _power_meter(flight)
+        meter = _power_meter(world, flight)
         self.writer = TelemetryWriter(
             meter,
-            flight.actuators.joints(),
-            flight.orbit.build() if flight.orbit else NO_ORBIT,
+            world.actuators.joints(),
+            world.orbit.build() if world.orbit else NO_ORBIT,
             np.array(list(sunward.values())).reshape(-1, 3),
             wheel_speed=self._add(
                 numbered("wheel_speed", units.SPEED, "Wheel speed", wheels), when=wheels
@@ -167,7 +167,7 @@ class Layout:
                 numbered("gimbal_angle", units.ANGLE, "Gimbal angle", gimbals), when=gimbals
             ),
             dipole=self._add(
-                per_axis("dipole", units.DIPOLE, "Dipole"), when=flight.actuators.torquers
+                per_axis("dipole", units.DIPOLE, "Dipole"), when=world.actuators.torquers
             ),
             wheel_torque=self._add(
                 numbered("wheel_torque", units.TORQUE, "Wheel motor torque", wheels), when=wheels
@@ -179,10 +179,10 @@ class Layout:
                 Channel("electrical_power", units.POWER, "Electrical power", drawing), when=wheels
             ),
             store_power=self._add(*STORE_POWER, when=meter.flywheels),
-            eclipse=self._add(Channel("eclipse", units.NUMBER, "In eclipse"), when=flight.orbit),
+            eclipse=self._add(Channel("eclipse", units.NUMBER, "In eclipse"), when=world.orbit),
             sun_angle=self._add(*sunward),
-            controller=self._add(*control.channels if control else ()),
-            steering=self._add(*steering.channels if steering else ()),
+            controller=self._add(*control),
+            steering=self._add(*steering),
             estimator=self._add(*estimated),
             estimate_error=self._add(
                 Channel("estimate_error", units.ANGLE, "Error of the estimate"), when=estimated

@@ -129,7 +129,7 @@ def oscillation_warning(found: Oscillation, scenario: Scenario) -> str:
 
 
 def _likely_cause(found: Oscillation, scenario: Scenario) -> str:
-    delays = loop_delays(scenario, scenario)
+    delays = loop_delays(scenario, scenario.flight)
     delay = sum(each.seconds for each in delays)
     if (
         scenario.controller

@@ -65,7 +65,9 @@ class Summarizer:
         foreseen = [text for text in scenario.warnings() if not superseded(text)]
         return outcome | {
             "warnings": [*foreseen, *outcome["warnings"]],
-            "controller": scenario.law.plain() if scenario.law else None,
+            "controller": scenario.flight.controller.plain()
+            if scenario.flight.controller
+            else None,
         }
 
     def outcome(self, ending: Ending) -> Summary:

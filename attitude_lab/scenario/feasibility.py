@@ -5,12 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.gnc.flight import Flight
 from attitude_control.gnc.guidance.trajectory import Hold
+from attitude_control.gnc.plan import FlightPlan
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import rotate, unrotate
 from attitude_control.math.vector import ZERO, Vec3, cross, norm, vec
 from attitude_control.models.actuators.cluster import Cluster
+from attitude_control.models.actuators.envelope import (
+    MomentumEnvelope,
+    gimbal_torque,
+    spin_axes,
+    wheel_shares,
+)
 from attitude_control.settings.units import MOMENTUM, TORQUE, Quantity
 from plant_sim.world import World
 
@@ -36,9 +42,11 @@ class Shortfall(NamedTuple):
     available: float
 
 
-def check_feasibility(world: World, flight: Flight) -> list[str]:
+def check_feasibility(world: World, flight: FlightPlan) -> list[str]:
     """A warning each for too little torque and too little momentum, at their worst."""
-    if flight.law is None or (isinstance(flight.guide, Hold) and flight.guide.frame == "inertial"):
+    if flight.controller is None or (
+        isinstance(flight.guidance, Hold) and flight.guidance.frame == "inertial"
+    ):
         return []
     worst: dict[str, tuple[float, float, Shortfall]] = {}
     needs = list(_needs(world, flight))
@@ -54,13 +62,13 @@ def check_feasibility(world: World, flight: Flight) -> list[str]:
     ]
 
 
-def _needs(world: World, flight: Flight) -> Iterator[Need]:
+def _needs(world: World, flight: FlightPlan) -> Iterator[Need]:
     cluster, joints, body = world.actuators.cluster(), world.actuators.joints(), world.spacecraft
     inertia, stored = body.body_inertia() + cluster.inertia(joints), cluster.momentum(joints)
     total = rotate(body.attitude.quat(), inertia @ vec(body.rate) + stored)
-    if flight.dumper or any(mode.type == "bdot" for mode in flight.schedule.values()):
+    if flight.dumping or any(mode.type == "bdot" for mode in flight.modes.values()):
         total = ZERO  # what it starts with is shed
-    guide = flight.guide.build(flight.orbit)
+    guide = flight.guidance.build(flight.vehicle.orbit)
     for time in np.linspace(0.0, world.duration, SAMPLES).tolist():
         attitude, rate, acceleration = guide.step(time)
         if rate != ZERO:
@@ -91,9 +99,8 @@ def _wheel_shortfalls(
 ) -> Iterator[tuple[float, Shortfall]]:
     """Each wheel's share under the pseudo-inverse, on top of its first speed."""
     wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
-    axes = np.transpose([wheel.spin_axis for wheel in wheels])
+    axes, inverse = spin_axes(cluster), wheel_shares(cluster)
     first = np.array([wheel.spin_inertia for wheel in wheels]) * speeds[: len(wheels)]
-    inverse = np.linalg.pinv(axes, 1e-3)
     for need in needs:
         momenta = first + inverse @ (np.array(need.stored) - axes @ first)
         torques = inverse @ np.array(need.motor_torque)
@@ -108,17 +115,15 @@ def _gimbal_shortfalls(
 ) -> Iterator[tuple[float, Shortfall]]:
     """The envelope: a wheel can be turned to any direction that is across its gimbal axis."""
     wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
-    speeds = np.abs(world.actuators.joints().wheel_speed[: len(wheels)])
+    speeds = world.actuators.joints().wheel_speed[: len(wheels)]
     varies = world.actuator_type == "vscmgs"
-    momenta = [
-        wheel.spin_inertia * (wheel.max_speed if varies else speed)
-        for wheel, speed in zip(wheels, speeds, strict=True)
-    ]
-    units = list(zip(wheels, momenta, strict=True))
-    torque = sum(h * cluster.gimbal(wheel.gimbal).max_rate for wheel, h in units if h)
+    fastest = np.array([wheel.max_speed for wheel in wheels]) if varies else np.abs(speeds)
+    envelope = MomentumEnvelope(cluster, speeds)
+    momenta = envelope.spin_inertia * fastest
     for need in needs:
-        if size := norm(need.stored):
-            reach = sum(h * norm(cross(wheel.gimbal_axis, need.stored)) for wheel, h in units)
-            yield need.time, Shortfall("momentum", MOMENTUM, size, reach / size)
+        if (size := norm(need.stored)) and np.isfinite(momenta).all():
+            fill = envelope.fill(np.array([need.stored]), momenta[None])[0]
+            yield need.time, Shortfall("momentum", MOMENTUM, size, size / fill if fill else 0.0)
         if not varies:
-            yield need.time, Shortfall("torque", TORQUE, norm(need.motor_torque), torque)
+            most = gimbal_torque(cluster, momenta)
+            yield need.time, Shortfall("torque", TORQUE, norm(need.motor_torque), most)

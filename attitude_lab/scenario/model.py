@@ -7,17 +7,16 @@ from typing import Any
 from pydantic import ValidationError, field_validator, model_validator
 
 from attitude_control.errors import InputError, SettingError, error_path
-from attitude_control.gnc.allocation.allocator import Allocation
+from attitude_control.gnc.config import FlightConfig
 from attitude_control.gnc.controllers.python import Python
-from attitude_control.gnc.estimation.base import Estimator
-from attitude_control.gnc.estimation.hold import HoldSamples
-from attitude_control.gnc.estimation.mekf.settings import Mekf
-from attitude_control.gnc.flight import Flight
+from attitude_control.gnc.plan import FlightPlan
+from attitude_control.gnc.resolve import resolve
 from attitude_control.settings.fields import Whole, problems, setting
 from attitude_lab.results.figures import Expectation, Gauge, gauges
 from attitude_lab.results.layout import Layout
 from attitude_lab.scenario.catalog import Draft, Source, find
 from attitude_lab.scenario.document import Section, adopt, as_yaml
+from attitude_lab.scenario.priors import with_priors
 from attitude_lab.scenario.warnings import check_scenario
 from plant_sim.sensors.base import Seed
 from plant_sim.world import World
@@ -26,7 +25,7 @@ FORMAT = 1
 LEADING_KEYS = ("format", "name", "description", "paper", "duration", "period", "substeps", "seed")
 
 
-class Scenario(World, Flight):
+class Scenario(World, FlightConfig):
     """A spacecraft, its flight software, and what is expected of them."""
 
     format: Whole = setting(FORMAT, "Version of the file format.")
@@ -48,44 +47,24 @@ class Scenario(World, Flight):
         return version
 
     @model_validator(mode="after")
-    def _can_be_measured(self) -> "Scenario":
+    def _fits_together(self) -> "Scenario":
+        for name, mode in self.flight.modes.items():
+            if "sun" in mode.needs() and not self.sensors.sun_sensor:
+                cause = "this needs a Sun sensor: add sensors: {sun_sensor: {}}"
+                raise SettingError(f"modes.{name}", cause)
         with error_path("expect"):
             self.gauges()
         return self
 
     @cached_property
-    def observer(self) -> Estimator | None:
-        """The estimator that flies, told the sizes of the sensors' errors as a data sheet would."""
-        if isinstance(self.estimator, Mekf):
-            given = self.estimator.plain()
-            for key in set(given.get("uses", ())) - {"star_tracker"}:
-                if key not in self.sensor_keys:
-                    raise SettingError("uses", f"there is no {key}: add it under `sensors`")
-            return Mekf.model_validate(self.sensors.data_sheet(self.period) | given)
-        return self.estimator or (HoldSamples() if self.has_gaps else None)
-
-    def _data_sheet(self) -> dict[str, Any]:
-        """What the modes must know of the sensors. A Kalman filter makes up for delays itself."""
-        return {} if isinstance(self.estimator, Mekf) else self.sensors.data_sheet(self.period)
-
-    @cached_property
-    def allocator(self) -> Allocation | None:
-        """The allocation that flies. It is not told which actuator will fail, or when."""
-        tested = self.is_commanded and any(not fault.sensor for fault in self.faults.values())
-        return self.allocation or (Allocation() if tested else None)
-
-    @model_validator(mode="after")
-    def _modes_can_see(self) -> "Scenario":
-        for name, mode in self.schedule.items():
-            if "sun" in mode.needs() and not self.sensors.sun_sensor:
-                cause = "this needs a Sun sensor: add sensors: {sun_sensor: {}}"
-                raise SettingError(f"modes.{name}", cause)
-        return self
+    def flight(self) -> FlightPlan:
+        """The flight software, with every default chosen."""
+        return resolve(self.vehicle, **with_priors(self, self))
 
     @cached_property
     def layout(self) -> Layout:
         """The columns of the telemetry."""
-        return Layout(self)
+        return Layout(self, self.flight)
 
     def gauges(self) -> list[Gauge]:
         """Fresh gauges for the standard figures and those of `expect`."""
@@ -93,11 +72,11 @@ class Scenario(World, Flight):
 
     def warnings(self) -> list[str]:
         """What is allowed but likely to be a mistake."""
-        return check_scenario(self, self)
+        return check_scenario(self, self, self.flight)
 
     def text(self) -> str:
         """The scenario in SI with every default and chosen gain, as a file that gives this run."""
-        plain = self.model_copy(update=self.resolved()).plain()
+        plain = self.model_copy(update=self.flight.sections()).plain()
         return as_yaml({**{key: plain[key] for key in LEADING_KEYS if key in plain}, **plain})
 
 
@@ -109,7 +88,7 @@ def validate(draft: Draft, trusted: bool = True) -> Scenario:
     """
     try:
         scenario = Scenario.model_validate(draft.document)
-        if isinstance(law := scenario.law, Python):
+        if isinstance(law := scenario.flight.controller, Python):
             with error_path("controller"):
                 law.build(scenario.vehicle) if trusted else law.distrust()
         return scenario

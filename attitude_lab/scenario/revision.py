@@ -2,35 +2,14 @@
 
 from collections.abc import Collection
 from contextlib import suppress
-from typing import Any
 
-from attitude_control.gnc.piloting import Controlled
-from attitude_control.settings.fields import Settings
+from attitude_control.gnc.controllers.base import CONTROLLERS
 from attitude_lab.scenario.catalog import Draft
 from attitude_lab.scenario.model import Scenario
 from plant_sim.world import World
 
-# The sections that can be revised, each with the model that holds all the checks on it.
-CHECKED_BY: dict[str, type[Settings]] = {
-    "spacecraft": World,
-    "environment": World,
-    "sensors": World,
-    "controller": Controlled,
-}
-# What a scenario has worked out and a revision can keep, unless one of these sections changes.
-DERIVED: dict[str, tuple[str, ...]] = {
-    "vehicle": (),
-    "layout": (),
-    "guide": (),
-    "steerer": (),
-    "steering_program": (),
-    "schedule": (),
-    "observer": ("sensors",),
-    "law": ("controller",),
-    "control_program": ("controller",),
-}
-KEYS = frozenset(Scenario.model_fields)
-_KEYS_OF = {model: tuple(model.model_fields) for model in CHECKED_BY.values()}
+REVISABLE = ("spacecraft", "environment", "sensors", "controller")
+WORLD_KEYS, KEYS = tuple(World.model_fields), tuple(Scenario.model_fields)
 
 
 def revised(earlier: Scenario, draft: Draft, sections: Collection[str]) -> Scenario | None:
@@ -39,40 +18,24 @@ def revised(earlier: Scenario, draft: Draft, sections: Collection[str]) -> Scena
     It has the same columns as `earlier`, and shares with it all that is unchanged. None means that
     the difference goes deeper, or may be a fault: `validate` knows.
     """
-    law, seed = earlier.law, draft.document.get("seed", 0)
-    if type(seed) is not int or not 0 <= seed < 2**63:
+    law, seed = earlier.flight.controller, draft.document.get("seed", 0)
+    if type(seed) is not int or not 0 <= seed < 2**63 or (law and not law.built_in):
         return None
-    if (law and not law.built_in) or (earlier.modes and {"controller", "sensors"} & {*sections}):
-        return None
+    values = {key: vars(earlier)[key] for key in KEYS} | {"seed": seed}
     with suppress(ValueError):
-        found = _checked(earlier, draft, sections)
+        if of_world := {key: draft.document[key] for key in sections if key in WORLD_KEYS}:
+            world = World.model_validate({key: values[key] for key in WORLD_KEYS} | of_world)
+            values |= {key: getattr(world, key) for key in of_world}
+        if "controller" in sections:
+            values["controller"] = CONTROLLERS.pick(draft.document["controller"])
         scenario = earlier.model_copy()
-        known = vars(scenario)
-        for name in known.keys() - KEYS:
-            if name not in DERIVED or any(each in sections for each in DERIVED[name]):
-                del known[name]
-        known.update(found, seed=seed)
-        if all(_outline(earlier, each) == _outline(scenario, each) for each in sections):
+        vars(scenario).clear()  # of all that was worked out from the earlier values
+        vars(scenario).update(values, layout=earlier.layout)
+        if _outline(scenario) == _outline(earlier):
             return scenario
     return None
 
 
-def _checked(earlier: Scenario, draft: Draft, sections: Collection[str]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for model, keys in _KEYS_OF.items():
-        if changed := [key for key in sections if CHECKED_BY[key] is model]:
-            given = {key: getattr(earlier, key) for key in keys}
-            checked = model.model_validate(given | {key: draft.document[key] for key in changed})
-            found |= {key: getattr(checked, key) for key in changed}
-            found |= {"law": checked.law} if isinstance(checked, Controlled) else {}
-    return found
-
-
-def _outline(scenario: Scenario, section: str) -> Any:
-    """What the rest of the scenario takes from a section."""
-    if section == "controller" and (program := scenario.control_program):
-        return program.direct, program.channels
-    if section == "sensors" and scenario.observer:
-        scenario.observer.build(scenario.vehicle)  # which refuses what it cannot work with
-        return scenario.observer.channels(scenario.vehicle)
-    return None
+def _outline(scenario: Scenario) -> list[object]:
+    """What the telemetry's columns take from the flight software."""
+    return [stage and (stage.writes, stage.channels) for stage in scenario.flight.stages]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from attitude_control.gnc.controllers.base import TorqueLaw
-from attitude_control.gnc.flight import Flight
+from attitude_control.gnc.plan import FlightPlan
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z
@@ -21,9 +21,13 @@ NUDGE = 1e-9  # rad and rad/s: too little for any law to saturate
 MARGIN = 0.75  # of the longest stable period or delay; nearer to it the loop rings for long
 
 
-def check_stability(world: World, flight: Flight) -> list[str]:
+def check_stability(world: World, flight: FlightPlan) -> list[str]:
     """A warning if the sampled loop is unstable at rest, or nearly so."""
-    if flight.law is None or not flight.law.built_in or flight.law.is_direct(flight.vehicle):
+    if (
+        flight.controller is None
+        or not flight.controller.built_in
+        or flight.controller.is_direct(flight.vehicle)
+    ):
         return []
     cluster, joints = world.actuators.cluster(), world.actuators.joints()
     inertia = np.array(world.spacecraft.body_inertia() + cluster.carried_inertia(joints))
@@ -39,14 +43,14 @@ def check_stability(world: World, flight: Flight) -> list[str]:
     return _delay_warnings(loop, loop_delays(world, flight), world.duration)
 
 
-def loop_delays(world: World, flight: Flight) -> list[Delay]:
+def loop_delays(world: World, flight: FlightPlan) -> list[Delay]:
     """What makes the loop late, longest first. A Kalman filter brings an attitude up to date."""
     found = [Delay("command_delay", "command", world.command_delay)]
     found += [
         Delay(f"actuators.{world.actuator_type}.gimbal_lag", "lag", world.driven.authority().lag)
     ]
     paths: dict[Path, Sensor] = {"rate": world.sensors.gyro}
-    if flight.observer is None or flight.observer.type == "hold":
+    if flight.estimator is None or flight.estimator.type == "hold":
         paths["attitude"] = world.sensors.star_tracker
     for path, sensor in paths.items():
         held = 0.5 * ((sensor.period or world.period) - world.period)  # the mean age of a sample
@@ -88,11 +92,11 @@ def longest_period(inertia: Array, spring: Array, damper: Array) -> float:
     return 2.0 / float(np.linalg.eigvals(ratios).real.max())
 
 
-def linear_gains(flight: Flight) -> tuple[Array, Array]:
+def linear_gains(flight: FlightPlan) -> tuple[Array, Array]:
     """The spring and the damper of any torque law at rest on its target, by nudging it."""
-    joints = Joints(*map(np.zeros_like, flight.actuators.joints()))
-    assert flight.law
-    fresh: Any = flight.law.build(flight.vehicle)
+    joints = Joints(*map(np.zeros_like, flight.vehicle.actuators.joints()))
+    assert flight.controller
+    fresh: Any = flight.controller.build(flight.vehicle)
     idle = idle_command(joints)
 
     def torque(angle: Vec3, rate: Vec3) -> Vec3:

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from attitude_control.gnc.controllers.base import ScaledController
+from attitude_control.gnc.config import FlightConfig
+from attitude_control.gnc.controllers.base import Controller, ScaledController
 from attitude_control.gnc.controllers.feedforward import UNSTATED_INERTIA
-from attitude_control.gnc.flight import Flight
+from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
+from attitude_control.gnc.warnings import check_flight_plan
 from attitude_control.models.geomagnetic import field_warnings
 from attitude_control.settings.units import INERTIA
 from attitude_lab.scenario.drift import initial_drift_warnings
@@ -17,15 +19,15 @@ MOST_MISJUDGED = 3.05  # default gains bear a factor of three, however it was ro
 OWN_GAINS = ("kp", "k", "kd", "delta", "inertia", "coefficients")  # each makes the scale moot
 
 
-def check_scenario(world: World, flight: Flight) -> list[str]:
+def check_scenario(world: World, given: FlightConfig, flight: FlightPlan) -> list[str]:
     """What is allowed but likely to be a mistake."""
     return [
         *_about_the_world(world),
         *initial_drift_warnings(world),
         *(world.orbit.warnings() if world.orbit else ()),
         *(field_warnings(world.orbit) if world.orbit and world.needs_field else ()),
-        *flight.flight_warnings(),
-        *_about_the_scale(world, flight),
+        *check_flight_plan(given, flight),
+        *_about_the_scale(world, given.controller),
         *_about_the_store(flight),
         *check_stability(world, flight),
         *check_feasibility(world, flight),
@@ -46,17 +48,16 @@ def _about_the_world(world: World) -> list[str]:
     return found
 
 
-def _about_the_store(flight: Flight) -> list[str]:
-    vscmgs = flight.actuators.vscmgs
-    if flight.power or not (isinstance(flight.steerer, Ipacs) and vscmgs and vscmgs.has_losses()):
+def _about_the_store(flight: FlightPlan) -> list[str]:
+    vscmgs = flight.vehicle.actuators.vscmgs
+    if flight.power or not (isinstance(flight.steering, Ipacs) and vscmgs and vscmgs.has_losses()):
         return []
     cause = "nothing makes up the losses of the vscmgs, so they run down to steering.min_energy"
     return [f"power: {cause}: add a `power` profile that charges them, with `charge_to`"]
 
 
-def _about_the_scale(world: World, flight: Flight) -> list[str]:
+def _about_the_scale(world: World, given: Controller | None) -> list[str]:
     """Gains that were left out suit `inertia_scale`, or without it the papers' spacecraft."""
-    given = flight.controller
     if not isinstance(given, ScaledController) or not given.built_in:
         return []
     if any(getattr(given, key, None) is not None for key in OWN_GAINS):

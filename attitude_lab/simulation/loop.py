@@ -1,81 +1,70 @@
-"""The closed loop in one process: the same components as the nodes, in the same order."""
+"""The closed loop in one process: the truth, the sensors, the flight software and the plant."""
 
 from typing import NamedTuple
 
-from attitude_control.gnc.controllers.base import DirectLaw
-from attitude_control.gnc.estimation.base import EstimationLaw
-from attitude_control.gnc.guidance.base import GuidanceLaw
-from attitude_control.gnc.power.base import PowerProfile
-from attitude_control.kernel import Array, Link, kernel
-from attitude_control.signals import Command, Observation, Readings, sample_time
+from attitude_control.gnc.software import FlightSoftware
+from attitude_control.kernel import Array, Linker, unlinked
+from attitude_control.signals import Command, idle_command, sample_time
 from attitude_lab.results.layout import TelemetryWriter
-from plant_sim.dynamics import Plant, Truth
+from attitude_lab.scenario.model import Scenario
+from plant_sim.dynamics import Plant
 from plant_sim.imperfect import ImperfectPlant
-from plant_sim.sensors.sampling import SensorModel
-
-
-class SensorsLink(Link):
-    protocol = SensorModel
-
-
-class GuidanceLink(Link):
-    protocol = GuidanceLaw
-
-
-class PowerLink(Link):
-    protocol = PowerProfile
-
-
-@kernel
-class Estimated(NamedTuple):
-    """Sensors and the estimator behind them."""
-
-    senses: SensorModel
-    estimator: EstimationLaw
-
-    def read(self, index: int, time: float, truth: Truth) -> Readings:
-        """The estimate."""
-        return self.estimator.step(time, self.senses.read(index, time, truth))
+from plant_sim.sensors.base import Noise
+from plant_sim.sensors.sampling import (
+    PerfectSensors,
+    Sampler,
+    SensorModel,
+    SensorsLink,
+    SensorSuite,
+)
+from plant_sim.sensors.suite import PERFECT
 
 
 class Loop(NamedTuple):
     """Everything in the loop."""
 
     plant: Plant | ImperfectPlant
-    senses: SensorModel
-    guide: GuidanceLaw
-    demand: PowerProfile
-    pilot: DirectLaw
+    sensors: SensorModel
+    software: FlightSoftware
     command: Command
     writer: TelemetryWriter
-    controller_signals: Array
-    steering_signals: Array
-    estimator_signals: Array
 
 
 def fly(loop: Loop, first_step: int, rows: Array) -> tuple[int, bool]:
     """Fill one row a step. Gives the number filled, and whether the plant can go on."""
-    plant = loop.plant
+    plant, signals = loop.plant, loop.software.signals
     for i in range(len(rows)):
         time, row = sample_time(first_step + i, plant.period), rows[i]
         truth = plant.truth(time)
-        seen = loop.senses.read(i, time, truth)
-        now = Observation(
-            time,
-            seen.attitude,
-            seen.rate,
-            seen.magnetic_field,
-            plant.joints,
-            plant.applied,
-            loop.demand.step(time, plant.joints),
-            seen.sun,
-        )
-        reference = loop.guide.step(time)
-        loop.pilot.drive(now, reference, loop.command)
+        samples = loop.sensors.read(i, time, truth)
+        reference = loop.software.step(time, samples, plant.joints, plant.applied, loop.command)
         loop.writer.state(row, time, truth, plant.joints, reference.attitude)
-        loop.writer.signals(row, loop.controller_signals, loop.steering_signals)
-        loop.writer.estimate(row, loop.estimator_signals)
+        loop.writer.signals(row, signals.controller, signals.steering)
+        loop.writer.estimate(row, signals.estimator)
         loop.writer.action(row, plant.step(time, loop.command), plant.applied)
         if not plant.is_sound():
             return i + 1, False
     return len(rows), True
+
+
+def build_loop(scenario: Scenario, draws: list[Array], link: Linker = unlinked) -> Loop:
+    """A run in its initial state, with an array for each sensor's random draws."""
+    plant, sensors = scenario.plant(), build_sensors(scenario, draws, link)
+    software = scenario.flight.build(link)
+    return Loop(plant, sensors, software, idle_command(plant.joints), scenario.layout.writer)
+
+
+def build_sensors(scenario: Scenario, draws: list[Array], link: Linker) -> SensorModel:
+    """All the sensors as one kernel."""
+    faults = scenario.faults.values()
+    sensors: SensorModel = PerfectSensors()
+    if faults or scenario.sensors.all() != PERFECT:
+        instruments = scenario.sensors.instruments(scenario.period, faults)
+        sensors = SensorSuite(*map(Sampler, instruments, draws))
+    linked: SensorModel = link(sensors, SensorsLink)
+    return linked
+
+
+def noise_sources(scenario: Scenario) -> list[Noise]:
+    """In the order of `Readings`."""
+    return [sensor.noise_source(scenario.seed) for sensor in scenario.sensors.all()]

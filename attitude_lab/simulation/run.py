@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from attitude_control.errors import AttitudeError, InputError
-from attitude_control.gnc.program import unlinked
-from attitude_control.kernel import Array
+from attitude_control.gnc.state import Snapshot
+from attitude_control.kernel import Array, unlinked
 from attitude_control.signals import sample_time
 from attitude_lab.results.summary import Ending, Summarizer, Summary
 from attitude_lab.scenario.catalog import Source
 from attitude_lab.scenario.model import Scenario, load
-from attitude_lab.simulation.loop import fly
-from attitude_lab.simulation.wiring import Snapshot, build_loop, noise_sources, piloting, sensing
+from attitude_lab.simulation.loop import build_loop, build_sensors, fly, noise_sources
 from plant_sim.world import divergence
 
 BLOCK = 8192  # steps between two looks at progress, interrupts and figures
@@ -64,7 +63,7 @@ class Simulation:
         self._draws = self._room_for_draws()
         self._loop = build_loop(scenario, self._draws, self._link)
         self._first = scenario, self._loop, self._draws
-        self._start = Snapshot(self._loop._replace(plant=None))  # type: ignore[arg-type]
+        self._start = Snapshot(self._loop.sensors, self._loop.software, self._loop.command)
         self._fly = self._compiled(fly, self._loop, 0, NO_ROWS)
 
     def _room_for_draws(self) -> list[Array]:
@@ -76,13 +75,13 @@ class Simulation:
         first, loop, self._draws = self._first
         self.scenario, self.ending, self._noises = scenario, Ending(), noise_sources(scenario)
         self._start.restore()
-        parts: dict[str, Any] = {"plant": scenario.plant()}
+        sensors = loop.sensors
         if scenario.sensors is not first.sensors:
             self._draws = self._room_for_draws()
-            parts |= sensing(scenario, self._draws, self._link)
-        if scenario.controller is not first.controller:
-            parts |= piloting(scenario, self._link)
-        earlier, self._loop = self._loop, loop._replace(**parts)
+            sensors = build_sensors(scenario, self._draws, self._link)
+        software = scenario.flight.rebuild(first.flight, loop.software, self._link)
+        earlier = self._loop
+        self._loop = loop._replace(plant=scenario.plant(), sensors=sensors, software=software)
         if type(self._loop.plant) is not type(earlier.plant):
             self._fly = self._compiled(fly, self._loop, 0, NO_ROWS)
 

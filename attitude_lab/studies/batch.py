@@ -11,13 +11,13 @@ import numpy as np
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array
 from attitude_lab.results.figures import COMBINERS, STANDARD
+from attitude_lab.results.layout import ERROR, RATE, TIME
 from attitude_lab.results.summary import Summarizer, Summary
 from attitude_lab.scenario.model import Scenario, validate
-from attitude_lab.scenario.revision import CHECKED_BY, revised
+from attitude_lab.scenario.revision import REVISABLE, revised
 from attitude_lab.simulation.run import Simulation
 from attitude_lab.studies.plan import StudyPlan, cell
 
-RATE, ERROR = slice(5, 8), 12  # the columns, which every run has
 BINS = 120  # of time, in a trace
 TRACE = np.dtype((np.float32, (2, BINS)))  # the peak error and the peak rate in each bin
 FORMULA = re.compile(r"[=@]|[-+](?![\d.][\w. /°%-]*$)")
@@ -88,7 +88,7 @@ class BatchRunner:
 
     def _is_light(self, key: str, value: Any) -> bool:
         """Whether a value is only numbers, in a section that can be revised."""
-        if key.partition(".")[0] not in (*CHECKED_BY, "seed"):
+        if key.partition(".")[0] not in (*REVISABLE, "seed"):
             return False
         return key in self.plan.drawn or _is_numeric(value)
 
@@ -113,9 +113,9 @@ class Trace:
         """Take the next rows."""
         if not len(rows):
             return
-        edges = rows[:, 0].searchsorted(self._edges)
+        edges = rows[:, TIME].searchsorted(self._edges)
         filled = edges[1:] > edges[:-1]
-        starts, rate = edges[:-1][filled], COMBINERS["norm"](rows[:, RATE])
+        starts, rate = edges[:-1][filled], COMBINERS["norm"](rows[:, RATE : RATE + 3])
         for peaks, size in zip(self.peaks, (rows[:, ERROR], rate), strict=True):
             peaks[filled] = np.fmax(peaks[filled], np.maximum.reduceat(size, starts))
 

@@ -78,7 +78,9 @@ def _filled(scenario: Scenario, given: dict[str, Any]) -> dict[str, Any]:
 
 def _expect(scenario: Scenario) -> dict[str, Any]:
     """The expectations that do not look at one law's own signals, and the effort."""
-    own = scenario.law.channels(scenario.vehicle) if scenario.law else ()
+    own = (
+        scenario.flight.controller.channels(scenario.vehicle) if scenario.flight.controller else ()
+    )
     private = {name for channel in own for name in (channel.name, *channel.columns)}
     kept = {
         name: each.plain()

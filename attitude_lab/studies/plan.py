@@ -146,7 +146,7 @@ def _choices(key: str, value: Any) -> list[Any]:
 
 
 def _distribution(key: str, text: str, nominal: Scenario) -> Distribution:
-    flown = nominal.model_copy(update=nominal.resolved())
+    flown = nominal.model_copy(update=nominal.flight.sections())
     declared = dict(fields(flown))
     if key not in declared:
         raise ValueError(f"this scenario has no such key: {suggestion(key, declared)}")

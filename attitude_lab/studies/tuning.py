@@ -33,11 +33,11 @@ class Score(NamedTuple):
 
 def gains_of(scenario: Scenario, named: Sequence[str]) -> dict[str, Any]:
     """The present values of the gains named, or else of those that have no fixed default."""
-    if scenario.law is None or scenario.law.type == "external":
+    if scenario.flight.controller is None or scenario.flight.controller.type == "external":
         raise InputError("controller: there is no law here to tune")
     tunable = {
         key: value
-        for key, value in scenario.law
+        for key, value in scenario.flight.controller
         if isinstance(value, float | tuple) and np.size(value) and np.all(np.array(value) > 0)
     }
     names = [name.strip().removeprefix("controller.") for each in named for name in each.split(",")]
@@ -46,7 +46,7 @@ def gains_of(scenario: Scenario, named: Sequence[str]) -> dict[str, Any]:
             raise InputError(
                 f"--gains: {name!r} is not a positive gain: {suggestion(name, tunable)}"
             )
-    declared = type(scenario.law).model_fields
+    declared = type(scenario.flight.controller).model_fields
     free = [key for key in tunable if key not in declared or declared[key].default is None]
     names = names or [key for key in free if key not in NOT_GAINS]
     if not names:

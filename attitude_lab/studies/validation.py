@@ -9,7 +9,7 @@ from typing import Any
 
 from attitude_control.errors import InputError
 from attitude_lab.scenario.model import Scenario, validate
-from attitude_lab.simulation.wiring import build_loop, noise_sources
+from attitude_lab.simulation.loop import build_loop, noise_sources
 from attitude_lab.studies.plan import StudyPlan
 
 WHOLE_GRID = 500  # points up to which every one is validated; beyond, each value once
@@ -72,7 +72,11 @@ def _matters(plan: StudyPlan, point: dict[str, Any], key: str, choices: list[Any
 def _essence(scenario: Scenario) -> bytes:
     """All that decides a run's row. Sensors count only if something reads them."""
     loop = build_loop(scenario, [noise.draw(1) for noise in noise_sources(scenario)])
-    parts = loop if scenario.law or scenario.estimator else (loop.plant, loop.guide)
+    parts = (
+        loop
+        if scenario.flight.controller or scenario.estimator
+        else (loop.plant, loop.software.guidance)
+    )
     expectations = [each.plain() for each in scenario.expect.values()]
     return pickle.dumps(_numbers((parts, scenario.steps, repr(expectations))))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, clip, kernel
+from attitude_control.kernel import Array, Constant, State, clip, kernel
 from attitude_control.math.vector import ZERO, Vec3, X, Y, cross, load, unit
 from attitude_control.models.actuators.base import MomentumDevice
 from attitude_control.models.actuators.bearings import COULOMB, VISCOUS, Friction, Imbalance
@@ -46,10 +46,10 @@ def after_friction(
 class ActuatorErrors(NamedTuple):
     """One row for each wheel. `angles` is how far each has turned on its mount."""
 
-    wheels: Array
+    wheels: Constant
     faults: FaultTable
     cluster: Cluster
-    angles: Array
+    angles: State
 
     def torques(
         self, index: int, time: float, period: float, speed: float, told: float

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, kernel
 from attitude_control.math.matrix import Mat3
 from attitude_control.math.vector import ZERO, Vec3, cross, load, norm, vec
 from attitude_control.models.orbit import EARTH_MU, NO_ORBIT, Ephemeris, Orbit
@@ -13,13 +13,15 @@ from attitude_control.settings.fields import POSITIVE, REQUIRED, Settings, Vecto
 from attitude_control.settings.units import ANGLE, FREQUENCY, TORQUE
 from plant_sim.environment.surroundings import AirBearing, Atmosphere
 
+AMPLITUDE, OMEGA, PHASE = 0, 3, 4  # in a row of `harmonics`
+
 
 @kernel
 class Disturbances(NamedTuple):
     """The parts of the disturbance that depend on time alone."""
 
     constant: Vec3
-    harmonics: Array  # amplitude, frequency, phase
+    harmonics: Constant
     gravity_gradient: bool
     orbit: Ephemeris
 
@@ -28,7 +30,7 @@ class Disturbances(NamedTuple):
         total = self.constant
         for i in range(len(self.harmonics)):
             row = self.harmonics[i]
-            total += load(row, 0) * math.sin(row[3] * time + row[4])
+            total += load(row, AMPLITUDE) * math.sin(row[OMEGA] * time + row[PHASE])
         return total
 
     def gravity_gradient_axis(self, time: float) -> Vec3:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from attitude_control.errors import SettingError
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, kernel
 from attitude_control.math.quaternion import Quat, unrotate
 from attitude_control.math.vector import ZERO, Vec3, Z, cross, dot, load, norm, times, unit, vec
 from attitude_control.models.orbit import EARTH_RADIUS, EARTH_RATE, Ephemeris
@@ -29,6 +29,7 @@ from attitude_control.settings.fields import (
 SOLAR_PRESSURE = 1361 / 299_792_458  # N/m², at one astronomical unit
 GRAVITY = 9.80665  # m/s²
 Share = Annotated[float, units.NUMBER, Range(0, 1)]
+NORMAL, CENTRE, FACE_AREA, SPECULAR, DIFFUSE, FACE_WIDTH = 0, 3, 6, 7, 8, 9  # in a row of `faces`
 
 
 class Exposure(NamedTuple):
@@ -42,7 +43,7 @@ class Exposure(NamedTuple):
 class Surroundings(NamedTuple):
     """Flat faces that do not shade one another, a residual dipole and an air bearing."""
 
-    faces: Array  # outward normal, centre, area, specular and diffuse shares
+    faces: Constant  # outward normal, centre, area, specular and diffuse shares
     density: Vec3  # ½ ρ C_d at an altitude, that altitude, and the scale height
     pressure: float  # of sunlight at one astronomical unit
     dipole: Vec3
@@ -70,12 +71,13 @@ class Surroundings(NamedTuple):
         wind, light = unrotate(attitude, exposure.wind), unrotate(attitude, exposure.light)
         for i in range(len(self.faces)):
             face = self.faces[i]
-            normal, area, specular, diffuse = load(face, 0), face[6], face[7], face[8]
+            normal, area = load(face, NORMAL), face[FACE_AREA]
+            specular, diffuse = face[SPECULAR], face[DIFFUSE]
             lit = max(dot(normal, unit(light)), 0.0)
             thrown_back = normal * (2.0 * norm(light) * (specular * lit + diffuse / 3.0))
             push = (light * (1.0 - specular) + thrown_back) * lit
             push += wind * max(dot(normal, unit(wind)), 0.0)
-            total -= cross(load(face, 3), push) * area
+            total -= cross(load(face, CENTRE), push) * area
         return total
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Scratch, State, kernel
 from attitude_control.math.quaternion import (
     Quat,
     from_rotation_vector,
@@ -13,11 +13,11 @@ from attitude_control.math.quaternion import (
     unrotate,
 )
 from attitude_control.math.vector import Vec3, load, store, unit
-from plant_sim.delay import DelayLine
+from plant_sim.delay import COUNT, DelayLine
 from plant_sim.dynamics import Truth
 from plant_sim.faults import BIAS_STEP, SENSOR_FROZEN, SENSOR_LOST, FaultTable
 
-WIDTH = 13  # numbers in a `Truth`
+ATTITUDE, RATE, FIELD, SUN, WIDTH = 0, 4, 7, 10, 13  # where each part of a `Truth` starts
 NO_SAMPLE = Quat(math.nan, Vec3(math.nan, math.nan, math.nan))
 
 
@@ -28,19 +28,19 @@ class Feed(NamedTuple):
     line: DelayLine
     every: int  # periods from one sample to the next
     faults: FaultTable
-    state: Array  # work space for a `Truth`
-    last: Array
+    state: Scratch  # a `Truth`
+    last: State
 
     def late(self, truth: Truth) -> Truth:
         """The state that the sensor's present output describes."""
         state = self.state
-        store_quat(state, 0, truth.attitude)
-        store(state, 4, truth.rate)
-        store(state, 7, truth.magnetic_field)
-        store(state, 10, truth.sun)
+        store_quat(state, ATTITUDE, truth.attitude)
+        store(state, RATE, truth.rate)
+        store(state, FIELD, truth.magnetic_field)
+        store(state, SUN, truth.sun)
         self.line.delay(0, state, state)
-        attitude = normalized(load_quat(state, 0))
-        return Truth(attitude, load(state, 4), load(state, 7), unit(load(state, 10)))
+        attitude = normalized(load_quat(state, ATTITUDE))
+        return Truth(attitude, load(state, RATE), load(state, FIELD), unit(load(state, SUN)))
 
     def bias(self, time: float) -> Vec3:
         """The steps in bias so far."""
@@ -48,7 +48,7 @@ class Feed(NamedTuple):
 
     def delivered(self, time: float, reading: Quat) -> Quat:
         """What arrives of a reading. This ends the period."""
-        count = int(self.line.samples[0])
+        count = int(self.line.samples[COUNT])
         self.line.advance()
         if count % self.every:
             return NO_SAMPLE

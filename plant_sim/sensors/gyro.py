@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from attitude_control.errors import SettingError
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, State, kernel
 from attitude_control.math.quaternion import Quat, unrotate
 from attitude_control.math.vector import Vec3, load, store, times, vec
 from attitude_control.settings.fields import (
@@ -39,7 +39,7 @@ class BiasDrift(NamedTuple):
 
     deviation: Vec3
     kept: float  # the share that outlasts a period
-    memory: Array  # the drift; NaN before the first sample
+    memory: State  # the drift; NaN before the first sample
 
     def step(self, draws: Vec3) -> Vec3:
         """The drift in this period."""
@@ -61,7 +61,7 @@ class GyroModel(NamedTuple):
     amplitude: Vec3
     frequency: float
     phase: float
-    bias: Array
+    bias: State
     drift: BiasDrift
 
     def measure(self, time: float, truth: Truth, draws: Array) -> Vec3:

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple, Protocol
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Link, Scratch, kernel
 from attitude_control.signals import Readings
 from plant_sim.dynamics import Truth
 
@@ -14,12 +14,16 @@ class SensorModel(Protocol):
         """The samples that take this row of the draws."""
 
 
+class SensorsLink(Link):
+    protocol = SensorModel
+
+
 @kernel
 class Sampler(NamedTuple):
     """A sensor, and its draws for a block of samples. A silent one has a single row of zeros."""
 
     sensor: Any
-    draws: Array
+    draws: Scratch
 
     def sample(self, index: int, time: float, truth: Truth) -> Any:
         """One sample."""

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import field_validator
 
 from attitude_control.errors import SettingError
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, kernel
 from attitude_control.math.quaternion import from_rotation_vector, load_quat, unrotate
 from attitude_control.math.vector import ZERO, Vec3, dot, load, unit, vec
 from attitude_control.settings.attitude import Attitude
@@ -37,7 +37,7 @@ class SunSensorModel(NamedTuple):
     Of the heads that see the Sun, the least noisy answers; of equals, the one that faces it best.
     """
 
-    heads: Array
+    heads: Constant
 
     def measure(self, time: float, truth: Truth, draws: Array) -> Vec3:
         """One sample."""

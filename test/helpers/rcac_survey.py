@@ -39,7 +39,9 @@ def random_spacecraft(kind, rng, guess):
         "controller": {"type": "rcac", "inertia_scale": guess * moments.mean()},
     }
     loaded = load(document)
-    return document | {"duration": STEPS * loaded.law.build(loaded.vehicle).stride * loaded.period}
+    return document | {
+        "duration": STEPS * loaded.flight.controller.build(loaded.vehicle).stride * loaded.period
+    }
 
 
 def arrival(document):

@@ -12,6 +12,7 @@ import attitude_lab
 from attitude_control.math.quaternion import Quat
 from attitude_control.math.vector import ZERO, vec
 from attitude_control.signals import Joints, Observation, idle_command
+from attitude_lab.scenario.model import load
 
 ROOT = Path(__file__).resolve().parents[2]
 ATTITUDE = [sys.executable, "-m", "attitude_lab"]
@@ -102,7 +103,10 @@ def assert_graph_matches_loop(source, overrides=None):
     assert "Traceback" not in done.stderr, done.stderr
     graph, loop = read_csv("graph.csv"), attitude_lab.simulate(name, overrides).telemetry
     assert list(graph) == list(loop)
+    channels = load(name, overrides).layout.channels.values()
     for column, values in loop.items():
-        scale = max(1.0, np.abs(values).max())
+        # The parts of a vector share one scale, since one of them may be nothing but rounding.
+        parts = next(each.columns for each in channels if column in each.columns)
+        scale = max(np.abs(loop[part]).max() for part in parts)
         np.testing.assert_allclose(graph[column], values, rtol=0, atol=1e-9 * scale, err_msg=column)
     return json.loads(done.stdout)

@@ -105,7 +105,7 @@ def test_wheels_and_disturbances_against_eulers_equations():
 def test_gravity_gradient_librates_at_the_pitch_frequency():
     orbit, moments = {"period": 6000}, [9.0, 10.0, 4.0]
     nadir = load(scenario(orbit=orbit, guidance={"type": "nadir"}))
-    start = nadir.guide.build(nadir.orbit).step(0.0)
+    start = nadir.flight.guidance.build(nadir.orbit).step(0.0)
     pitched = to_scipy(start.attitude) * Rotation.from_rotvec([0, 1e-3, 0])
     body = {"inertia": moments, "attitude": {"matrix": pitched.as_matrix()}, "rate": start.rate}
     changes = {"duration": 9000, "period": 5, "environment": {"gravity_gradient": True}}

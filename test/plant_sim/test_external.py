@@ -112,7 +112,7 @@ def test_coils_keep_their_limits_and_change_the_momentum_by_dipole_cross_field()
 
 def test_the_dipole_makes_the_torque_on_average_over_the_fields_directions():
     world = load(scenario(orbit=ORBIT, actuators={"torquers": {}}, controller={"type": "fgac"}))
-    law, wanted, felt = world.steerer.build(world.vehicle), vec([1e-4, -2e-4, 3e-4]), []
+    law, wanted, felt = world.flight.steering.build(world.vehicle), vec([1e-4, -2e-4, 3e-4]), []
     for field in np.diag([2e-5, -3e-5, 5e-5]):
         now = observation(Rotation.identity(), 0.0, field=field)
         law.steer(now, wanted, now.applied)

@@ -3,12 +3,13 @@
 import copy
 import json
 import math
+import re
 from contextlib import suppress
 
 import numpy as np
 import pytest
 from fuzzing import FUZZ, SEEDED
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from attitude_control.ros.flat import fields
@@ -48,7 +49,7 @@ def mutated(random, document, keys):
 def test_a_mutated_scenario_flies_diverges_or_is_refused(start):
     nominal = load(start)
     document = parse(nominal.text(), start) | {"duration": 30 * nominal.period}
-    resolved = nominal.model_copy(update=nominal.resolved())
+    resolved = nominal.model_copy(update=nominal.flight.sections())
     keys = [key for key, _ in fields(resolved) if key not in ("duration", "period", "substeps")]
     random, outcomes, causes = np.random.default_rng(FUZZ), set(), []
     for _ in range(60 * (FUZZ or 1)):
@@ -76,12 +77,17 @@ PIECES = st.sampled_from([*"0123456789.,-+eE_[] /°·−²%", "deg", "rpm", "N m
 
 @SEEDED
 @given(st.sampled_from(KINDS), st.lists(PIECES, max_size=12).map("".join) | st.text(max_size=20))
+@example(KINDS[0], "1.5")
+@example(KINDS[-1], " -2 ")
 def test_any_text_is_a_finite_quantity_or_is_refused(kind, text):
     def finite(value):
         return all(map(finite, value)) if isinstance(value, tuple) else math.isfinite(value)
 
-    with suppress(ValueError):
+    try:
         assert finite(kind.read(text))
+    except ValueError:
+        # A small plain decimal is a quantity of every kind, so refusing all does not pass.
+        assert not re.fullmatch(r" *[-+]?[0-5](\.[0-9]+)? *", text)
 
 
 @SEEDED
@@ -97,6 +103,8 @@ YAML = st.sampled_from([*":-[]{},&*!|>'\"#?\t\n ", "a", "1", "<<", "---", "a: ",
 
 @SEEDED
 @given(st.lists(YAML, max_size=25).map("".join) | st.text(max_size=40))
+@example(KINDS[0], "1.5")
+@example(KINDS[-1], " -2 ")
 def test_any_text_is_plain_data_or_is_refused(text):
     with suppress(InputError):
         assert json.dumps(parse(text, "text"))

@@ -8,7 +8,7 @@ import numpy as np
 from attitude_control.errors import SettingError
 from attitude_control.gnc.allocation.effectors import EXACT, READINESS, Effectors, effectors_of
 from attitude_control.gnc.allocation.fault_detection import FaultDetector, fault_detector
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, Scratch, State, kernel
 from attitude_control.math.vector import ZERO
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import POSITIVE, Each, Part, each, setting
@@ -27,12 +27,12 @@ class Allocator(NamedTuple):
     detector: FaultDetector
     damping: float
     keep_direction: bool
-    preferred_speed: Array  # empty for no preference
+    preferred_speed: Constant  # empty for no preference
     speed_time: float
-    efforts: Array  # work
-    step: Array
-    weights: Array
-    signals: Array  # those of `health`
+    efforts: Scratch
+    step: Scratch
+    weights: Scratch
+    signals: State  # those of `health`
 
     def adjust(self, now: Observation, command: Command) -> None:
         """Change the command in place."""

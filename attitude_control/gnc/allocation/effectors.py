@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, Scratch, kernel
 from attitude_control.math.matrix import EYE, NULL, determinant, outer, solve_positive
 from attitude_control.math.vector import ZERO, Vec3, dot, load, store, unit
 from attitude_control.models.actuators.cluster import FIXED, Cluster
@@ -31,10 +31,10 @@ class Effectors(NamedTuple):
 
     cluster: Cluster
     period: float
-    readiness: Array
-    effects: Array  # the torque on the body for an effort of one: the columns of A
-    low: Array  # the bounds on the efforts in this period
-    high: Array
+    readiness: Constant
+    effects: Scratch  # the torque on the body for an effort of one: the columns of A
+    low: Scratch  # the bounds on the efforts in this period
+    high: Scratch
 
     def update(self, now: Observation) -> None:
         """Evaluate the effects and the bounds."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, State, kernel
 from attitude_control.math.vector import dot
 from attitude_control.models.actuators.cluster import Cluster
 from attitude_control.models.actuators.drives import limited_rate, limited_torque, servo
@@ -29,8 +29,8 @@ class FaultDetector(NamedTuple):
     period: float
     tolerance: float  # of the unit's limit, or without one of its largest effort so far
     patience: float  # also the filter's time constant
-    memory: Array
-    signals: Array  # 1 for each unit that has failed
+    memory: State
+    signals: State  # 1 for each unit that has failed
 
     def check(self, now: Observation) -> None:
         """Compare the telemetry with what `expect` was last told."""

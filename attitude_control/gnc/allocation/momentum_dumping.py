@@ -8,7 +8,7 @@ import numpy as np
 from attitude_control.errors import SettingError
 from attitude_control.gnc.allocation.pipeline import Bypass, CommandAllocator
 from attitude_control.gnc.allocation.thruster_firing import firing_channels, thruster_firing
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.vector import (
     ZERO,
     Vec3,
@@ -39,7 +39,7 @@ class Trigger(NamedTuple):
     bias: Vec3
     start: float
     stop: float
-    signals: Array
+    signals: State
 
     def excess(self, now: Observation, allowed: bool) -> Vec3:
         """The momentum to be rid of; zero between two dumps."""

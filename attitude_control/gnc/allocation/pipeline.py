@@ -46,20 +46,20 @@ class ActuatorPipeline(NamedTuple):
     """A steering law or a direct law, between the two."""
 
     law: Any
-    dumper: MomentumDumping
-    adjuster: CommandAllocator
+    dumping: MomentumDumping
+    allocator: CommandAllocator
     may_dump: bool
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
         """The wheels take up the torque of dumping, so that the body feels none of it."""
         clear(command)
-        outside = self.dumper.unload(now, self.may_dump, command)
+        outside = self.dumping.unload(now, self.may_dump, command)
         self.law.steer(now, torque - outside, command)
-        self.adjuster.adjust(now, command)
+        self.allocator.adjust(now, command)
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """A direct law cannot be told of that torque, and meets it as a disturbance."""
         clear(command)
-        self.dumper.unload(now, self.may_dump, command)
+        self.dumping.unload(now, self.may_dump, command)
         self.law.drive(now, reference, command)
-        self.adjuster.adjust(now, command)
+        self.allocator.adjust(now, command)

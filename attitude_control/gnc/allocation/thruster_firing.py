@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, State, kernel
 from attitude_control.math.vector import load, norm, store
 from attitude_control.models.actuators.jets import Jets
 from attitude_control.models.actuators.thrusters import Thrusters
@@ -31,10 +31,10 @@ class ThrusterFiring(NamedTuple):
     min_on_time: float
     on_level: float
     off_level: float
-    flows: Array
+    flows: Constant
     propellant: float
-    memory: Array
-    signals: Array
+    memory: State
+    signals: State
 
     def adjust(self, now: Observation, command: Command) -> None:
         """A torque that is beyond the jets is shortened, and keeps its direction."""

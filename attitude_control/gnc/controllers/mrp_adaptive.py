@@ -6,7 +6,7 @@ import numpy as np
 
 from attitude_control.gnc.controllers.base import Controller, ScaledController
 from attitude_control.gnc.controllers.gains import scaled_gains
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.inertia import INERTIA_ESTIMATE, add_gradient, inertia_of, parameters_of
 from attitude_control.math.matrix import mat
 from attitude_control.math.mrp import G, G_inverse, G_rate, G_transposed
@@ -40,7 +40,7 @@ class MrpAdaptiveLaw(NamedTuple):
     slope: float  # λ
     adaptation: float  # Γ × period
     cluster: Cluster
-    signals: Array  # the estimate of the body's inertia
+    signals: State  # the estimate of the body's inertia
 
     def step(self, now: Observation, reference: Reference) -> Vec3:
         """The torque, -L_ra of (32); then one Euler step of the estimate, (29)."""

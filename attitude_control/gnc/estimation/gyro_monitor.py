@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.gnc.estimation.base import is_sample
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.vector import Vec3
 
 HEARD_AT, INTERVAL = range(2)  # in `memory`; the interval is the shortest so far
@@ -18,7 +18,7 @@ class GyroMonitor(NamedTuple):
     """Until the gyro has given two samples, it is expected every period."""
 
     period: float
-    memory: Array
+    memory: State
 
     def was_heard(self) -> bool:
         """Whether the gyro has ever given a sample."""

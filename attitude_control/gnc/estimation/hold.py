@@ -7,7 +7,7 @@ import numpy as np
 
 from attitude_control.gnc.estimation.base import Estimator, is_sample
 from attitude_control.gnc.estimation.gyro_monitor import GyroMonitor, gyro_monitor
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, State, kernel
 from attitude_control.math.quaternion import (
     IDENTITY,
     Quat,
@@ -36,7 +36,7 @@ class LastSamples(NamedTuple):
     """Before its first sample, a sensor reads the identity or zero."""
 
     gyro: GyroMonitor
-    memory: Array
+    memory: State
 
     def step(self, time: float, samples: Readings) -> Readings:
         """The last samples, but no stale rate: that would leave the loop without damping."""

@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from attitude_control.gnc.component import Component, Registry
+from attitude_control.kernel import Link
 from attitude_control.models.orbit import Orbit
 from attitude_control.signals import Reference
 
@@ -12,6 +13,10 @@ class GuidanceLaw(Protocol):
 
     def step(self, time: float) -> Reference:
         """The reference at a time. Times never go backward."""
+
+
+class GuidanceLink(Link):
+    protocol = GuidanceLaw
 
 
 class Guidance(Component):

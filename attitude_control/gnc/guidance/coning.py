@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from attitude_control.gnc.guidance.base import Guidance
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.quaternion import (
     Quat,
     from_rotation_vector,
@@ -23,6 +23,7 @@ from attitude_control.signals import Reference
 
 GAUSS = math.sqrt(3.0) / 6.0
 ARC = 0.01  # rad of turn or of phase in one step of the integration
+GRID_POINT, ATTITUDE = 0, 1  # in `memory`
 
 
 @kernel
@@ -36,7 +37,7 @@ class ConingMotion(NamedTuple):
     amplitude: Vec3
     frequency: Vec3
     spacing: float
-    memory: Array  # the number of a grid point, and the attitude there
+    memory: State  # the number of a grid point, and the attitude there
 
     def rate(self, time: float) -> Vec3:
         """ω_d."""
@@ -54,12 +55,12 @@ class ConingMotion(NamedTuple):
 
     def step(self, time: float) -> Reference:
         """The reference at a time."""
-        point, attitude = float(self.memory[0]), load_quat(self.memory, 1)
+        point, attitude = float(self.memory[GRID_POINT]), load_quat(self.memory, ATTITUDE)
         while (point + 1.0) * self.spacing <= time:
             attitude = self.turned(attitude, point * self.spacing, self.spacing)
             point += 1.0
-        self.memory[0] = point
-        store_quat(self.memory, 1, attitude)
+        self.memory[GRID_POINT] = point
+        store_quat(self.memory, ATTITUDE, attitude)
         attitude = self.turned(attitude, point * self.spacing, time - point * self.spacing)
         x, y, z = self.frequency * time
         slope = times(self.frequency, Vec3(math.cos(x), math.cos(y), math.cos(z)))

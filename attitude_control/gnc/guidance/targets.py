@@ -9,7 +9,7 @@ from attitude_control.errors import SettingError, error_path
 from attitude_control.gnc.guidance.pointing import Aim, Aimed, Place
 from attitude_control.gnc.guidance.slew.planner import Guarded, Planner
 from attitude_control.gnc.guidance.trajectory import Segment, Trajectory, check_names, trajectory_of
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, kernel
 from attitude_control.math.derivatives import circling
 from attitude_control.math.lookup import row_at
 from attitude_control.math.quaternion import from_rotation_vector
@@ -30,7 +30,7 @@ class Tour(NamedTuple):
 
     aim: Aim
     orbit: Ephemeris
-    visits: Array
+    visits: Constant
     slews: Trajectory  # for all other times
 
     def step(self, time: float) -> Reference:

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from attitude_control.errors import SettingError
 from attitude_control.gnc.guidance.base import Guidance, GuidanceLaw
 from attitude_control.gnc.guidance.orbit_frame import InOrbitFrame
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, kernel
 from attitude_control.math.lookup import row_at
 from attitude_control.math.quaternion import IDENTITY, Quat, from_rotation_vector, load_quat
 from attitude_control.math.vector import ZERO, Vec3, load, vec
@@ -27,19 +27,24 @@ from attitude_control.settings.fields import (
 from attitude_control.settings.units import RATE, TIME
 from attitude_control.signals import Reference
 
+BEGINS, ATTITUDE, BODY_RATE, ACCELERATION = 0, 1, 5, 8  # where each starts in a row
+
 
 @kernel
 class Trajectory(NamedTuple):
     """R_d(t) = R_k exp(ω_k τ + ½ α_k τ²), with τ = t - t_k, from each time t_k to the next."""
 
-    rows: Array  # t_k, the quaternion of R_k, ω_k, α_k
+    rows: Constant  # t_k, the quaternion of R_k, ω_k, α_k
 
     def step(self, time: float) -> Reference:
         """The reference at a time."""
         row = self.rows[row_at(self.rows, time)]
-        rate, acceleration, elapsed = load(row, 5), load(row, 8), time - float(row[0])
+        rate, acceleration = load(row, BODY_RATE), load(row, ACCELERATION)
+        elapsed = time - float(row[BEGINS])
         turned = from_rotation_vector((rate + acceleration * (0.5 * elapsed)) * elapsed)
-        return Reference(load_quat(row, 1) @ turned, rate + acceleration * elapsed, acceleration)
+        return Reference(
+            load_quat(row, ATTITUDE) @ turned, rate + acceleration * elapsed, acceleration
+        )
 
 
 class Segment(NamedTuple):

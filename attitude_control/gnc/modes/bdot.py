@@ -9,7 +9,7 @@ import numpy as np
 from attitude_control.errors import SettingError
 from attitude_control.gnc.modes.base import NEEDS_INERTIA, Mode
 from attitude_control.gnc.modes.field_rate import FieldRate, field_rate
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.vector import Vec3, norm, scale_within, store
 from attitude_control.models.orbit import ephemeris
 from attitude_control.models.vehicle import Vehicle
@@ -28,6 +28,9 @@ TOO_FAST = Channel(
     "the body up (shorten the magnetometer's period and delay, or the control period)",
 )
 
+LAST_FLOWN = 0  # the one place in `memory`
+EXCESS_RATE = 0  # and that in `signals`
+
 
 @kernel
 class BdotLaw(NamedTuple):
@@ -37,21 +40,21 @@ class BdotLaw(NamedTuple):
     limit: Vec3
     period: float
     field_rate: FieldRate
-    memory: Array  # when it last flew
-    signals: Array  # the body's rate while that is too fast, and else zero
+    memory: State  # when it last flew
+    signals: State  # the body's rate while that is too fast, and else zero
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """Write the dipole. After a spell in another mode, it waits for two new samples."""
-        if now.time - self.memory[0] > 2.5 * self.period:
+        if now.time - self.memory[LAST_FLOWN] > 2.5 * self.period:
             self.field_rate.restart()
-        self.memory[0] = now.time
+        self.memory[LAST_FLOWN] = now.time
         self.field_rate.take(now.time, now.magnetic_field)
         turning, strength = self.field_rate.at(now.time), norm(now.magnetic_field)
         if strength > 0.0:
             store(command.dipole, 0, scale_within(turning * (-self.gain / strength), self.limit))
         # Samples that are too far apart can look like a slow turn, so the warning asks the gyro.
         rate = max(norm(now.rate), norm(turning))
-        self.signals[0] = rate if rate * self.field_rate.lag() > MOST_TURN else 0.0
+        self.signals[EXCESS_RATE] = rate if rate * self.field_rate.lag() > MOST_TURN else 0.0
 
 
 class Bdot(Mode):

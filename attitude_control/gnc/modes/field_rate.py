@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.quaternion import from_rotation_vector, rotate
 from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, store, unit
 
@@ -37,7 +37,7 @@ class FieldRate(NamedTuple):
     """
 
     delay: float
-    memory: Array
+    memory: State
 
     def restart(self) -> None:
         """Forget every sample."""

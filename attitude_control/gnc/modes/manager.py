@@ -10,7 +10,7 @@ from attitude_control.errors import SettingError, error_path, suggestion
 from attitude_control.gnc.controllers.base import DirectLaw
 from attitude_control.gnc.modes.base import Mode
 from attitude_control.gnc.modes.transitions import Transitions
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, State, kernel
 from attitude_control.models.orbit import NO_ORBIT, ephemeris
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.units import NUMBER
@@ -25,7 +25,7 @@ class ModeManager(NamedTuple):
 
     transitions: Transitions
     laws: tuple[DirectLaw, ...]
-    signals: Array  # those of the modes' own laws, which are zero while a mode does not fly
+    signals: State  # those of the modes' own laws, which are zero while a mode does not fly
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """Write the command."""

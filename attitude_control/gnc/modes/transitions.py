@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import model_validator
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, State, kernel
 from attitude_control.math.quaternion import angle, conjugate
 from attitude_control.math.vector import norm
 from attitude_control.models.actuators.cluster import Cluster
@@ -21,6 +21,8 @@ Momentum = Annotated[float | None, units.MOMENTUM, NOT_NEGATIVE]
 
 SOURCE, TARGET, HOLD, BOUNDS = range(4)  # the columns of `Transitions.rows`
 SLACK = 1e-10  # s: below the resolution of a stamp
+MODE_BEGAN = -1  # the last place in `memory`
+MODE_NUMBER = 0  # the one place in `signals`
 
 
 class Condition(Settings):
@@ -66,21 +68,21 @@ class Condition(Settings):
 class Transitions(NamedTuple):
     """Takes at most one transition a sample: the first in the table that is due."""
 
-    rows: Array
+    rows: Constant
     cluster: Cluster
     orbit: Ephemeris
-    memory: Array  # since when each row has held, and last when the mode began; NaN for not yet
-    signals: Array  # the mode
+    memory: State  # since when each row has held, and last when the mode began; NaN for not yet
+    signals: State  # the mode
 
     def step(self, now: Observation, reference: Reference) -> int:
         """The mode for this sample."""
         since = self.memory
-        if math.isnan(since[-1]):
-            since[-1] = now.time
+        if math.isnan(since[MODE_BEGAN]):
+            since[MODE_BEGAN] = now.time
         values = self.measure(now, reference)
         for i in range(len(self.rows)):
             row = self.rows[i]
-            holds = row[SOURCE] == self.signals[0]
+            holds = row[SOURCE] == self.signals[MODE_NUMBER]
             for j in range(len(values)):
                 holds = holds and row[BOUNDS + 2 * j] <= values[j] <= row[BOUNDS + 2 * j + 1]
             if not holds:
@@ -90,15 +92,15 @@ class Transitions(NamedTuple):
             if now.time + SLACK - since[i] >= row[HOLD]:
                 for j in range(len(self.rows)):
                     since[j] = math.nan
-                self.signals[0], since[-1] = row[TARGET], now.time
+                self.signals[MODE_NUMBER], since[MODE_BEGAN] = row[TARGET], now.time
                 break
-        return int(self.signals[0])
+        return int(self.signals[MODE_NUMBER])
 
     def measure(self, now: Observation, reference: Reference) -> tuple[float, ...]:
         """What conditions are about."""
         return (
             now.time + SLACK,
-            now.time + SLACK - self.memory[-1],
+            now.time + SLACK - self.memory[MODE_BEGAN],
             norm(now.rate),
             angle(conjugate(reference.attitude) @ now.attitude),
             norm(self.cluster.momentum(now.joints)),

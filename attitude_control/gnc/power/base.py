@@ -4,7 +4,7 @@ import math
 from typing import Annotated, NamedTuple, Protocol
 
 from attitude_control.gnc.component import Component, Registry
-from attitude_control.kernel import kernel
+from attitude_control.kernel import Link, kernel
 from attitude_control.models.actuators.cluster import Cluster
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import POSITIVE, setting
@@ -17,6 +17,10 @@ class PowerProfile(Protocol):
 
     def step(self, time: float, joints: Joints) -> float:
         """The power in watts; positive charges the wheels."""
+
+
+class PowerLink(Link):
+    protocol = PowerProfile
 
 
 class Power(Component):

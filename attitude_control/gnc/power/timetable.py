@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.power.base import Charger, ChargingPower
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, kernel
 from attitude_control.math.lookup import row_at
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import NOT_NEGATIVE, POSITIVE, REQUIRED, Numbers, setting
@@ -17,12 +17,14 @@ from attitude_control.settings.tables import Table, in_place_of_file
 from attitude_control.settings.units import POWER, TIME
 from attitude_control.signals import Joints
 
+WATTS = 1  # in a row, after its time
+
 
 @kernel
 class TimedDemand(NamedTuple):
     """Each power holds from its time to the next."""
 
-    rows: Array
+    rows: Constant
     start: float
     repeat: float
     charger: Charger
@@ -31,7 +33,7 @@ class TimedDemand(NamedTuple):
         """The demand."""
         # The half nanosecond keeps a sample that falls on a change from rounding to before it.
         clock = (time + self.start + 5e-10) % self.repeat
-        return self.charger.limited(float(self.rows[row_at(self.rows, clock), 1]), joints)
+        return self.charger.limited(float(self.rows[row_at(self.rows, clock), WATTS]), joints)
 
 
 class PowerTimetable(ChargingPower):

@@ -6,10 +6,10 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from attitude_control.gnc.steering.base import Steering
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Scratch, State, kernel
 from attitude_control.math.matrix import EYE, Mat3, solve_positive
 from attitude_control.math.vector import ZERO, Vec3, cross, dot
-from attitude_control.models.actuators.jacobian import SINGULARITY, Jacobian, jacobian_of
+from attitude_control.models.actuators.jacobian import MEASURE, SINGULARITY, Jacobian, jacobian_of
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import NOT_NEGATIVE, setting
 from attitude_control.settings.units import RATE
@@ -31,15 +31,15 @@ class GimbalInverse(NamedTuple):
     dither: float  # the size of E's off-diagonal elements
     frequency: float
     null_gain: float
-    climb: Array  # work: the null motion
-    signals: Array
+    climb: Scratch  # the null motion
+    signals: State
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
         """Write the gimbal rates. Each gimbal's drive cuts its own off at the limit, (30)."""
         A = self.jacobian
         A.update(now)
         A.report(self.signals, 0)
-        damping = max(self.damping * math.exp(-self.fade * self.signals[0]), LEAST_DAMPING)
+        damping = max(self.damping * math.exp(-self.fade * self.signals[MEASURE]), LEAST_DAMPING)
         e1 = self.dither * math.sin(self.frequency * now.time)
         e2 = self.dither * math.cos(self.frequency * now.time)
         E = Mat3(Vec3(1.0, -e1, e2), Vec3(-e1, 1.0, e1), Vec3(e2, e1, 1.0))

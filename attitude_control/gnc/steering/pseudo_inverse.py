@@ -6,8 +6,9 @@ import numpy as np
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.steering.gimbals import GimbalInverse, GimbalSteering
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, kernel
 from attitude_control.math.vector import Vec3, dot, load
+from attitude_control.models.actuators.envelope import spin_axes, wheel_shares
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.memo import cache_by_identity
 from attitude_control.signals import Command, Observation
@@ -17,7 +18,7 @@ from attitude_control.signals import Command, Observation
 class WheelAllocation(NamedTuple):
     """Motor torques = -A⁺ torque, where the columns of A are the spin axes."""
 
-    inverse: Array
+    inverse: Constant
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
         """Share the torque out."""
@@ -36,7 +37,7 @@ class PseudoInverse(GimbalSteering):
         """Wheels in one plane cannot turn the body about its normal."""
         if vehicle.actuator_type == "cmgs":
             return super().warnings(vehicle)
-        if np.linalg.matrix_rank(_spin_axes(vehicle), tol=1e-3) < 3:
+        if np.linalg.matrix_rank(spin_axes(vehicle.driven_cluster()), tol=1e-3) < 3:
             return ["the wheels do not span three axes, so some torques cannot be made"]
         return []
 
@@ -49,11 +50,6 @@ class PseudoInverse(GimbalSteering):
         return WheelAllocation(_inverse_of_axes(vehicle))
 
 
-def _spin_axes(vehicle: Vehicle) -> Array:
-    cluster = vehicle.driven_cluster()
-    return np.transpose([cluster.wheel(i).spin_axis for i in range(len(cluster.wheels))])
-
-
 @cache_by_identity
 def _inverse_of_axes(vehicle: Vehicle) -> Array:
-    return np.ascontiguousarray(np.linalg.pinv(_spin_axes(vehicle), 1e-3))
+    return wheel_shares(vehicle.driven_cluster())

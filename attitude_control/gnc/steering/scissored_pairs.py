@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.gnc.steering.base import Steering
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.vector import Vec3
 from attitude_control.models.actuators.dual_wheels import CMG_MODE, DualWheels, dual_wheels
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.signals import Channel, Command, Observation
 
 DWELL = 20.0  # periods and gimbal lags
+CMG_MODE_UNTIL = 0  # the one place in `memory`
+IN_CMG_MODE = 0  # and that in `signals`
 
 
 @kernel
@@ -20,17 +22,17 @@ class ModeSwitch(NamedTuple):
 
     pairs: DualWheels
     dwell: float
-    memory: Array  # the time until which CMG mode lasts
-    signals: Array
+    memory: State
+    signals: State
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
         """Choose the mode, and write the command."""
         pairs = self.pairs
         if not (pairs.has_wheel_mode and pairs.wheels_can(now.joints, torque)):
-            self.memory[0] = now.time + self.dwell
-        cmg_mode = pairs.has_cmg_mode and now.time < self.memory[0]
+            self.memory[CMG_MODE_UNTIL] = now.time + self.dwell
+        cmg_mode = pairs.has_cmg_mode and now.time < self.memory[CMG_MODE_UNTIL]
         pairs.write(now.joints, torque, cmg_mode, command)
-        self.signals[0] = 1.0 if cmg_mode else 0.0
+        self.signals[IN_CMG_MODE] = 1.0 if cmg_mode else 0.0
 
 
 class ScissoredSteering(Steering):

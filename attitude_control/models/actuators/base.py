@@ -1,17 +1,15 @@
 """What all kinds of actuator have in common."""
 
-import math
-from collections.abc import Sequence
-from typing import Annotated, ClassVar, NamedTuple
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import model_validator
 
 from attitude_control.errors import SettingError
-from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, Quat
 from attitude_control.models.actuators.bearings import Friction, Imbalance
 from attitude_control.models.actuators.cluster import Gimbal, Wheel
+from attitude_control.models.actuators.envelope import Authority
 from attitude_control.models.actuators.motors import Motor
 from attitude_control.settings.attitude import Attitude
 from attitude_control.settings.fields import POSITIVE, Each, Part, each, setting
@@ -19,14 +17,6 @@ from attitude_control.settings.units import INERTIA, MOMENTUM, SPEED, TORQUE, Qu
 from attitude_control.signals import Joints
 
 DATA_SHEET_ROUNDING = 0.05  # by which momentum, inertia and speed may disagree
-
-
-class Authority(NamedTuple):
-    """What the actuators can deliver in their weakest direction; infinite without a limit."""
-
-    torque: float
-    momentum: float = math.inf
-    lag: float = 0.0  # s, of the torque behind its command
 
 
 class Actuator(Part):
@@ -128,9 +118,3 @@ class MomentumDevice(Actuator):
     def joints(self) -> Joints:
         """The state at t = 0."""
         return Joints(each(self, "speed", len(self.wheels())), np.zeros(0), np.zeros(0))
-
-
-def weakest(axes: Sequence[Sequence[float]], limits: Array) -> float:
-    """The most that pseudo-inverse allocation over these axes gives in every direction."""
-    shares = np.linalg.norm(np.linalg.pinv(np.transpose(axes)), axis=1)
-    return float(np.min(limits / np.maximum(shares, 1e-12)))

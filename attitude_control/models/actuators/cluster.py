@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, kernel
 from attitude_control.math.matrix import NULL, Mat3, outer
 from attitude_control.math.vector import ZERO, Vec3, cross, dot, load
 from attitude_control.signals import Joints
@@ -96,8 +96,8 @@ class Gimbal(NamedTuple):
 class Cluster(NamedTuple):
     """All wheels and gimbals, one table row each, so that any number has the same type."""
 
-    wheels: Array
-    gimbals: Array
+    wheels: Constant
+    gimbals: Constant
 
     def wheel(self, index: int) -> Wheel:
         """The wheel of this index."""

@@ -8,8 +8,9 @@ from pydantic import model_validator
 
 from attitude_control.errors import SettingError
 from attitude_control.math.vector import Vec3, Z, dot, unit, vec
-from attitude_control.models.actuators.base import Authority, MomentumDevice
+from attitude_control.models.actuators.base import MomentumDevice
 from attitude_control.models.actuators.cluster import Gimbal, Wheel
+from attitude_control.models.actuators.envelope import Authority
 from attitude_control.models.actuators.motors import Motor
 from attitude_control.settings.fields import (
     NOT_NEGATIVE,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.errors import SettingError
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Scratch, kernel
 from attitude_control.math.matrix import EYE, NULL, Mat3, eigenvalues, outer
 from attitude_control.math.vector import Vec3, cross, dot, load, store
 from attitude_control.models.actuators.cluster import Cluster
@@ -18,6 +18,8 @@ SINGULARITY = (
     Channel("singularity_measure", NUMBER, "Singularity measure, det(A Aᵀ); zero is singular"),
     Channel("least_gain", MOMENTUM, "Torque per gimbal rate in the weakest direction"),
 )
+
+MEASURE, LEAST_GAIN, SINGULARITY_SIGNALS = range(3)  # their places
 
 
 @kernel
@@ -41,7 +43,7 @@ class Jacobian(NamedTuple):
 
     cluster: Cluster
     momentum: float  # h
-    columns: Array  # of A, one in each row
+    columns: Scratch  # of A, one in each row
 
     def update(self, now: Observation) -> None:
         """Evaluate A."""
@@ -75,8 +77,9 @@ class Jacobian(NamedTuple):
     def report(self, signals: Array, start: int) -> None:
         """Write the channels of `SINGULARITY`: the measure and the least singular value of h A."""
         measure, others = self.measure(), _product_of_two_largest(self.gram())
-        signals[start] = measure
-        signals[start + 1] = self.momentum * math.sqrt(measure / others) if others > 0.0 else 0.0
+        signals[start + MEASURE] = measure
+        least = self.momentum * math.sqrt(measure / others) if others > 0.0 else 0.0
+        signals[start + LEAST_GAIN] = least
 
 
 def wheel_momentum(vehicle: Vehicle) -> float:

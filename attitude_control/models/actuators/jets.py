@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, kernel
 from attitude_control.math.matrix import NULL, Mat3, mat, outer, solve_positive
 from attitude_control.math.vector import ZERO, Vec3, dot, load, norm
 
@@ -20,7 +20,7 @@ class Jets(NamedTuple):
     form a couple have the same aᵢ, and so fire together.
     """
 
-    torques: Array
+    torques: Constant
     gram: Mat3  # Σ aᵢ aᵢᵀ
 
     def torque(self, duties: Array) -> Vec3:

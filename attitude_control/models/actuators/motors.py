@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, kernel
 from attitude_control.math.vector import Vec3, dot
 from attitude_control.models.actuators.cluster import Cluster
 from attitude_control.settings.fields import NOT_NEGATIVE, Range, Settings, setting
@@ -63,8 +63,8 @@ class Motors(NamedTuple):
 
     cluster: Cluster
     period: float
-    wheels: Array
-    gimbals: Array
+    wheels: Constant
+    gimbals: Constant
 
     def mean_speed(self, index: int, speed: float, torque: float) -> float:
         """Of a wheel over the period that starts at this speed, under this net torque."""

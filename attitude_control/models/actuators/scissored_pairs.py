@@ -9,9 +9,9 @@ from pydantic import model_validator
 from attitude_control.errors import SettingError
 from attitude_control.kernel import Array
 from attitude_control.math.vector import Vec3, X, Y, Z
-from attitude_control.models.actuators.base import Authority
 from attitude_control.models.actuators.cluster import Wheel
 from attitude_control.models.actuators.cmgs import GimballedDevice
+from attitude_control.models.actuators.envelope import Authority
 from attitude_control.settings.fields import ANY_CASE, POSITIVE, Each, Range, Whole, each, setting
 from attitude_control.settings.units import ANGLE, DEG, RATE
 from attitude_control.signals import Joints

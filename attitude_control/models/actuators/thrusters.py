@@ -10,7 +10,8 @@ from pydantic import model_validator
 from attitude_control.errors import SettingError
 from attitude_control.kernel import Array, clip, kernel
 from attitude_control.math.vector import Vec3, X, Y, Z, norm, vec
-from attitude_control.models.actuators.base import Actuator, Authority
+from attitude_control.models.actuators.base import Actuator
+from attitude_control.models.actuators.envelope import Authority
 from attitude_control.models.actuators.jets import Jets, jets_of
 from attitude_control.settings import units
 from attitude_control.settings.fields import (

@@ -4,7 +4,8 @@ import math
 from typing import Annotated
 
 from attitude_control.math.vector import Vec3, vec
-from attitude_control.models.actuators.base import Actuator, Authority
+from attitude_control.models.actuators.base import Actuator
+from attitude_control.models.actuators.envelope import Authority
 from attitude_control.settings.fields import POSITIVE, PerAxis, setting
 from attitude_control.settings.units import DIPOLE
 

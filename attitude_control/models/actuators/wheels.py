@@ -4,8 +4,9 @@ from typing import Annotated, Literal
 
 from attitude_control.errors import SettingError
 from attitude_control.math.vector import ZERO, unit, vec
-from attitude_control.models.actuators.base import Authority, MomentumDevice, weakest
+from attitude_control.models.actuators.base import MomentumDevice
 from attitude_control.models.actuators.cluster import FIXED, Wheel
+from attitude_control.models.actuators.envelope import Authority, weakest
 from attitude_control.settings.fields import ANY_CASE, Directions, each, setting
 from attitude_control.settings.memo import cache_by_identity
 from attitude_control.settings.units import NUMBER

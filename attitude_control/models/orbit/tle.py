@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, kernel
 from attitude_control.math.derivatives import MovingVector
 from attitude_control.math.vector import Vec3, load
 from attitude_control.models.orbit.dates import DAY, J2000, JULIAN_J2000, days_since_j2000
@@ -24,7 +24,7 @@ class Track(NamedTuple):
     """Position and velocity at evenly spaced times."""
 
     start: float  # the time of the first row
-    rows: Array
+    rows: Constant
 
     def end(self) -> float:
         """The last time that is covered."""

@@ -13,7 +13,7 @@ def main(arguments: Namespace) -> int:
     for scenario in [validate(draft.overridden(changes)) for draft in runs(arguments.scenario)]:
         print(printable(f"{scenario.name}: valid, {scenario.steps} steps of {scenario.period:g} s"))
         for key in ("controller", "steering"):
-            if component := scenario.resolved()[key]:
+            if component := scenario.flight.sections()[key]:
                 print(f"  {key}: {settings_line(component.plain())}")
         for warning in scenario.warnings():
             print(f"  warning: {warning}")

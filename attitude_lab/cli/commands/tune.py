@@ -9,8 +9,8 @@ from pathlib import Path
 from attitude_control.errors import InputError, suggestion
 from attitude_lab.scenario.document import adopt, as_yaml
 from attitude_lab.scenario.model import validate
+from attitude_lab.simulation.loop import noise_sources
 from attitude_lab.simulation.run import Simulation
-from attitude_lab.simulation.wiring import noise_sources
 from attitude_lab.studies.comparison import EFFORT
 from attitude_lab.studies.plan import StudyPlan, cell, make_plan
 from attitude_lab.studies.tuning import Score, TuningProblem, gains_of, search

@@ -30,7 +30,10 @@ class Telemetry:
 
     def __init__(self, scenario: Scenario, recorded: Collection[str]) -> None:
         self.scenario, self.layout = scenario, scenario.layout
-        self.joints, self.guide = scenario.actuators.joints(), scenario.guide.build(scenario.orbit)
+        self.joints, self.guide = (
+            scenario.actuators.joints(),
+            scenario.flight.guidance.build(scenario.orbit),
+        )
         self.motion = next((each for each in MOTION if set(each) <= set(recorded)), ())
         self.action = ["actuation"]
         self.notes = [MOTION.get(self.motion, "the bag has no `truth`, `estimate` or sensors")]
@@ -101,7 +104,7 @@ class Telemetry:
         writer.action(row, torque, applied)
         self._write_signals(row, latest)
         if "estimator/signals" in latest:
-            writer.estimate(row, np.array(latest["estimator/signals"].values))
+            writer.estimate(row, row[writer.estimator : writer.estimate_error])
         return row
 
     def _write_signals(self, row: Array, latest: Mapping[str, Message]) -> None:

@@ -2,10 +2,8 @@
 
 import io
 import os
-import pickle
 import struct
-import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,23 +37,11 @@ class _Spool(io.BytesIO):
         return self.on_disk + super().tell()
 
 
-class _Shelf:
-    """A list on disk, for the index of the chunks: in memory it would grow by 10 MB an hour."""
-
-    def __init__(self, folder: Path) -> None:
-        self.file, self._count = tempfile.TemporaryFile(dir=folder, buffering=0), 0  # noqa: SIM115
-
-    def append(self, item: Any) -> None:
-        self.file.write(pickle.dumps(item))
-        self._count += 1
-
-    def __iter__(self) -> Iterator[Any]:
-        self.file.seek(0)
-        return (pickle.load(self.file) for _ in range(self._count))
-
-
 class BagWriter:
-    """One MCAP file and its metadata.yaml. Every method may raise `OSError`."""
+    """One MCAP file and its metadata.yaml. Every method may raise `OSError`.
+
+    The index stays in memory until the end, and grows by about 10 MB an hour of wall time.
+    """
 
     def __init__(self, folder: Path, topics: Mapping[str, Topic], scenario: str) -> None:
         folder.mkdir(parents=True)
@@ -64,7 +50,6 @@ class BagWriter:
         self._file = os.open(folder / FILE_NAME, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o644)
         self._spool = _Spool()
         self._mcap = Writer(self._spool)
-        self._index = vars(self._mcap)["_Writer__chunk_indices"] = _Shelf(folder)
         self._mcap.start(profile="ros2")
         self._pending: list[tuple[int, str, bytes]] = []
         self._channels: dict[str, int] = {}
@@ -104,7 +89,6 @@ class BagWriter:
         self._mcap.finish()
         self._append(b"")
         os.close(self._file)
-        self._index.file.close()
 
     def _append(self, ending: bytes) -> None:
         spool = self._spool

@@ -80,7 +80,7 @@ def test_a_spin_beyond_the_envelope_of_cmgs():
 
 
 def test_check_prints_the_chosen_gains_and_the_warnings():
-    law = load("first-slew").law
+    law = load("first-slew").flight.controller
     done = attitude("check", "first-slew")
     assert f"kp {law.kp:.4g}, kv {law.kv:.4g}" in done.stdout
     assert "warning" not in done.stdout

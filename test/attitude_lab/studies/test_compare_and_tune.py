@@ -44,6 +44,11 @@ def test_named_laws_take_settings_and_saturation_is_counted(capsys):
 
 
 def test_a_law_that_cannot_drive_the_actuators_is_refused(capsys):
+    assert main(["compare", write(SLEW), "fgac", "near_minimum_time"]) == 2
+    assert "near_minimum_time cannot drive" in capsys.readouterr().err
+
+
+def test_a_misspelt_law_is_refused(capsys):
     assert main(["compare", write(SLEW), "fgac", "fgca"]) == 2
     assert "did you mean 'fgac'" in capsys.readouterr().err
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup, SaturationStatus
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, kernel
 from attitude_control.math.vector import Vec3, load, store
 from attitude_control.settings.units import NUMBER, TORQUE
 from attitude_control.signals import Channel, per_axis
@@ -16,6 +16,10 @@ DISTURBANCE_CHANNELS = (
     per_axis("disturbance_estimate", TORQUE, "Disturbance estimate"),
     Channel("disturbance_pace", NUMBER, "Gain of the disturbance estimate, as a share"),
 )
+
+ESTIMATE, GAIN_SCALE = 0, 3  # in the signals
+IN_PHASE, AHEAD, WIDTH = 0, 3, 6  # in a row of the state
+COSINE, SINE = 0, 1  # in a row of `turns`
 
 
 @kernel
@@ -27,20 +31,20 @@ class DisturbanceModel(NamedTuple):
     """
 
     gain: float  # D⁻¹ × period
-    turns: Array  # the cosine and sine of each frequency × period, which step A_d exactly
+    turns: Constant  # the cosine and sine of each frequency × period, which step A_d exactly
     anti_windup: AntiWindup
 
     def learn(self, state: Array, signals: Array, slip: Vec3, saturation: SaturationStatus) -> None:
-        """One step. `signals` takes the estimate C_d d̂ for the next sample, and the pace."""
-        signals[3] = self.anti_windup.gain_scale(float(signals[3]), saturation)
-        push, total = slip * (self.gain * float(signals[3])), Vec3(0.0, 0.0, 0.0)
+        """One step. `signals` takes the estimate C_d d̂ for the next sample, and the gain scale."""
+        signals[GAIN_SCALE] = self.anti_windup.gain_scale(float(signals[GAIN_SCALE]), saturation)
+        push, total = slip * (self.gain * float(signals[GAIN_SCALE])), Vec3(0.0, 0.0, 0.0)
         for i in range(len(self.turns)):
-            cosine, sine = float(self.turns[i, 0]), float(self.turns[i, 1])
-            value, ahead = load(state[i], 0) + push, load(state[i], 3)
-            store(state[i], 0, value * cosine + ahead * sine)
-            store(state[i], 3, ahead * cosine - value * sine)
-            total += load(state[i], 0)
-        store(signals, 0, total)
+            cosine, sine = float(self.turns[i, COSINE]), float(self.turns[i, SINE])
+            value, ahead = load(state[i], IN_PHASE) + push, load(state[i], AHEAD)
+            store(state[i], IN_PHASE, value * cosine + ahead * sine)
+            store(state[i], AHEAD, ahead * cosine - value * sine)
+            total += load(state[i], IN_PHASE)
+        store(signals, ESTIMATE, total)
 
 
 def disturbance_model(
@@ -49,4 +53,4 @@ def disturbance_model(
     """The kernel, and its state and signals at t = 0."""
     turns = np.array([(math.cos(w * period), math.sin(w * period)) for w in (0.0, *frequencies)])
     model = DisturbanceModel(gain * period, turns, anti_windup)
-    return model, np.zeros((len(turns), 6)), np.array([0.0, 0.0, 0.0, 1.0])
+    return model, np.zeros((len(turns), WIDTH)), np.array([0.0, 0.0, 0.0, 1.0])

@@ -19,7 +19,7 @@ from attitude_control.gnc.controllers.inertia_free.extremum import (
 from attitude_control.gnc.controllers.inertia_free.feedback import Feedback
 from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup, SaturationStatus
 from attitude_control.gnc.controllers.inertia_free.settings import So3Controller
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.inertia import INERTIA_ESTIMATE, add_gradient, inertia_of, parameters_of
 from attitude_control.math.matrix import mat
 from attitude_control.math.tracking import tracking_error
@@ -32,6 +32,7 @@ from attitude_control.signals import Channel, Observation, Reference
 
 INERTIA_GAIN_SCALE = Channel("inertia_pace", NUMBER, "Gain of the inertia estimate, as a share")
 GAIN_SCALE, DISTURBANCE = 6, 7  # where each starts in the signals, after the inertia
+SEARCH = -len(EXTREMUM_CHANNELS)  # the search's signals come last
 
 
 @kernel
@@ -50,13 +51,14 @@ class EbacLaw(NamedTuple):
     searches: bool
     search: SpinSearch
     cluster: Cluster
-    memory: tuple[Array, Array]  # of the disturbance model and of the search
-    signals: Array
+    oscillators: State  # of the disturbance model
+    search_state: State
+    signals: State
 
     def step(self, now: Observation, reference: Reference) -> Vec3:
         """The torque; then one Euler step of the estimates."""
         if self.searches:
-            reference = self.search.slowed(self.memory[1], self.signals[-2:], now, reference)
+            reference = self.search.slowed(self.search_state, self.signals[SEARCH:], now, reference)
         error = tracking_error(now, reference)
         errors = self.feedback.errors(error)
         J, rate = inertia_of(self.signals), now.rate
@@ -70,7 +72,7 @@ class EbacLaw(NamedTuple):
         self.learn(rate, lead, errors.slip, saturation)
         if self.rejects:
             self.disturbance.learn(
-                self.memory[0], self.signals[DISTURBANCE:], errors.slip, saturation
+                self.oscillators, self.signals[DISTURBANCE:], errors.slip, saturation
             )
         return self.feedback.limits.limited(torque)
 
@@ -174,6 +176,7 @@ class Ebac(So3Controller):
             searches,
             (self.extremum or Extremum()).build(vehicle.period),
             vehicle.actuators.cluster(),
-            (state, np.zeros(extremum.SIZE)),
+            state,
+            np.zeros(extremum.SIZE),
             np.array([*inertia, 1.0, *(estimate if rejects else ()), *[0.0, 0.0] * searches]),
         )

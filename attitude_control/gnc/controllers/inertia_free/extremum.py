@@ -16,6 +16,7 @@ EXTREMUM_CHANNELS = (
 )
 # The state: the spin asked for, the share of it flown, δ as a share, t̄, and the angle lost.
 ASKED, SHARE, STEP, SINCE, LAG, SIZE = 0, 3, 4, 5, 6, 7
+FLOWN_RATE, AXIS_ERROR = 0, 1  # in the signals
 
 
 @kernel
@@ -43,7 +44,7 @@ class SpinSearch(NamedTuple):
             state[SHARE], state[SINCE] = min(max(state[SHARE] + change, 0.0), 1.0), now.time
         share, behind = float(state[SHARE]), unit(asked.rate) * -float(state[LAG])
         state[LAG] += (1.0 - share) * speed * self.period
-        signals[0], signals[1] = share * speed, off
+        signals[FLOWN_RATE], signals[AXIS_ERROR] = share * speed, off
         attitude = asked.attitude @ from_rotation_vector(behind)
         return Reference(attitude, asked.rate * share, asked.acceleration)
 

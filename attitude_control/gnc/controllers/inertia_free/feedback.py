@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from attitude_control.gnc.controllers.inertia_free.saturation import SaturationStatus, TorqueLimits
+from attitude_control.gnc.controllers.inertia_free.saturation import SaturationStatus
 from attitude_control.kernel import kernel
 from attitude_control.math.tracking import (
     TrackingError,
@@ -11,6 +11,7 @@ from attitude_control.math.tracking import (
     weighted_error_rate,
 )
 from attitude_control.math.vector import Vec3
+from attitude_control.models.actuators.envelope import TorqueLimits
 from attitude_control.signals import Observation
 
 

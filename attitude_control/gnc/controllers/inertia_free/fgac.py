@@ -12,7 +12,7 @@ from attitude_control.gnc.controllers.inertia_free.disturbance import (
 from attitude_control.gnc.controllers.inertia_free.feedback import Feedback
 from attitude_control.gnc.controllers.inertia_free.saturation import torque_limits
 from attitude_control.gnc.controllers.inertia_free.settings import So3Controller
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.tracking import tracking_error
 from attitude_control.math.vector import Vec3, load, vec
 from attitude_control.models.vehicle import Vehicle
@@ -46,8 +46,8 @@ class IntegralLaw(NamedTuple):
 
     feedback: Feedback
     disturbance: DisturbanceModel
-    memory: Array
-    signals: Array
+    memory: State
+    signals: State
 
     def step(self, now: Observation, reference: Reference) -> Vec3:
         """The torque; then one step of the integral."""

@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from attitude_control.gnc.controllers.quaternion_pd import QuaternionPdLaw
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.quaternion import angle, conjugate, load_quat, store_quat
 from attitude_control.math.tracking import TrackingError, tracking_error
 from attitude_control.math.vector import Vec3, dot, load, norm, store, times, unit
@@ -22,6 +22,7 @@ HOLD, ACCELERATE, COAST, BRAKE, STOP = 0.0, 1.0, 2.0, 3.0, 4.0  # STOP comes bef
 PHASE, CMG_MODE, SPEED, REACH, LEFT, AXIS, TARGET, MEMORY = 0, 1, 2, 3, 4, 5, 8, 12
 RESUME = 0.8  # of the coast limit: below it, a coasting slew speeds up again
 MOST_FEEDFORWARD = 0.5  # of the actuators' effort: the slew is slowed to keep it below this
+IN_CMG_MODE, HAND_OVER_ERROR, SIGNALS = 3, 4, 5  # in `signals`, after a flag for each phase
 
 
 @kernel
@@ -35,8 +36,8 @@ class SlewLaw(NamedTuple):
     coast_at: float  # share of the end stop, or of the wheels' top speed
     threshold: float  # the least error that is slewed
     most_acceleration: float  # for actuators without a limit
-    memory: Array
-    signals: Array  # accelerating, coasting, braking, CMG mode, error at the last hand-over
+    memory: State
+    signals: State  # accelerating, coasting, braking, CMG mode, error at the last hand-over
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """Write the command."""
@@ -60,7 +61,7 @@ class SlewLaw(NamedTuple):
         pairs.write(now.joints, torque, m[CMG_MODE] > 0.0, command)
         for i in range(3):
             self.signals[i] = 1.0 if min(m[PHASE], BRAKE) == i + 1 else 0.0
-        self.signals[3] = m[CMG_MODE]
+        self.signals[IN_CMG_MODE] = m[CMG_MODE]
 
     def begin(self, phase: float, direction: Vec3, speed: float) -> None:
         """Fix the axis. With the current error in (20), as printed, braking would never end."""
@@ -76,7 +77,7 @@ class SlewLaw(NamedTuple):
         """At rest: start the slew that waits, or hand over to the feedback."""
         m, left = self.memory, angle(error.rotation)
         if m[PHASE] == BRAKE or left <= self.threshold:
-            m[PHASE], self.signals[4] = HOLD, left
+            m[PHASE], self.signals[HAND_OVER_ERROR] = HOLD, left
             return
         self.begin(ACCELERATE, -error.rotation.v, 0.0)
         m[LEFT] = left

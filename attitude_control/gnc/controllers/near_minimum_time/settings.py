@@ -7,7 +7,7 @@ import numpy as np
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.controllers.base import Controller
-from attitude_control.gnc.controllers.near_minimum_time.law import MEMORY, SlewLaw
+from attitude_control.gnc.controllers.near_minimum_time.law import MEMORY, SIGNALS, SlewLaw
 from attitude_control.gnc.controllers.quaternion_pd import QuaternionFeedback
 from attitude_control.math.vector import vec
 from attitude_control.models.actuators.dual_wheels import CMG_MODE, dual_wheels
@@ -90,5 +90,5 @@ class NearMinimumTime(QuaternionFeedback):
             self.threshold,
             self.threshold / (FEWEST_PERIODS * vehicle.period) ** 2,
             np.zeros(MEMORY),
-            np.zeros(5),
+            np.zeros(SIGNALS),
         )

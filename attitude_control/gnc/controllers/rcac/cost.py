@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array
+from attitude_control.kernel import Array, Constant
 
 
 class Cost(NamedTuple):
     """‖θ - θ₀‖² + Σ fit × (vᵀ (θ φ - shrink × û))² + Σ effort × ‖θ φ(k)‖²."""
 
-    directions: Array  # one v in each row
-    inverse_markov: Array  # each row is vᵀ H⁺
-    fit: Array  # for each direction
+    directions: Constant  # one v in each row
+    inverse_markov: Constant  # each row is vᵀ H⁺
+    fit: Constant  # for each direction
     delay: int = 0  # steps by which the fit lags behind the newest error
     shrink: float = 1.0
     effort: float = 0.0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Scratch, State, kernel
 
 
 @kernel
@@ -12,9 +12,9 @@ class History(NamedTuple):
     """At step k, row i holds u(k - 1 - i) and z(k - i): an error, and the control before it."""
 
     order: int
-    controls: Array
-    errors: Array
-    regressor: Array
+    controls: State
+    errors: State
+    regressor: Scratch
 
     def shift(self) -> None:
         """Age every row by one step, and clear the newest control."""

@@ -9,15 +9,17 @@ from typing import NamedTuple
 from attitude_control.gnc.controllers.rcac.cost import Cost
 from attitude_control.gnc.controllers.rcac.history import History
 from attitude_control.gnc.controllers.rcac.least_squares import RecursiveLeastSquares
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, State, kernel
 from attitude_control.math.arrays import inner, multiply
 from attitude_control.math.quaternion import to_matrix
 from attitude_control.math.tracking import shortened, tracking_error, weighted_error
 from attitude_control.math.vector import Vec3, dot, store
-from attitude_control.models.actuators.jacobian import Jacobian
+from attitude_control.models.actuators.jacobian import SINGULARITY_SIGNALS, Jacobian
 from attitude_control.signals import Command, Observation, Reference
 
 THRUSTERS, WHEELS, GIMBALS = range(3)
+RATE_ERROR, ATTITUDE_ERROR, TRACE_ERROR = 0, 3, 6  # in z
+COUNT = 0  # the one place in `Memory.samples`
 
 
 class Memory(NamedTuple):
@@ -25,8 +27,8 @@ class Memory(NamedTuple):
 
     history: History
     estimate: RecursiveLeastSquares
-    control: Array  # u, held between steps
-    samples: Array  # the number so far
+    control: State  # u, held between steps
+    samples: State  # the number so far
 
 
 @kernel
@@ -34,8 +36,8 @@ class RcacLaw(NamedTuple):
     """Works in units in which the spacecraft is like the papers': see `rcac.scaling`."""
 
     driven: int
-    unit: Array  # each actuator's command for u = 1
-    limit: Array  # of u
+    unit: Constant  # each actuator's command for u = 1
+    limit: Constant  # of u
     time_unit: float
     stride: int  # samples in one step
     wait: int  # steps
@@ -44,12 +46,12 @@ class RcacLaw(NamedTuple):
     cost: Cost
     jacobian: Jacobian  # of no columns, unless gimbals are driven
     memory: Memory
-    signals: Array  # θ by rows, then the singularity measures of gimbals
+    signals: State  # θ by rows, then the singularity measures of gimbals
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """Write the command. It is zero for the first `wait` steps, Weiss's (115)."""
-        memory, sample = self.memory, int(self.memory.samples[0])
-        memory.samples[0] += 1.0
+        memory, sample = self.memory, int(self.memory.samples[COUNT])
+        memory.samples[COUNT] += 1.0
         applied, wanted = now.applied.thruster_torque, command.thruster_torque
         if self.driven == WHEELS:
             applied, wanted = now.applied.wheel_torque, command.wheel_torque
@@ -68,17 +70,17 @@ class RcacLaw(NamedTuple):
             wanted[i] = memory.control[i] * self.unit[i]
         if self.driven == GIMBALS:
             self.jacobian.update(now)
-            self.jacobian.report(self.signals, len(self.signals) - 2)
+            self.jacobian.report(self.signals, len(self.signals) - SINGULARITY_SIGNALS)
 
     def measure(self, now: Observation, reference: Reference, z: Array) -> None:
         """z = [ω̃, S], Weiss's (119); Zhao's (23) adds s = tr(A - A R̃)."""
         error = tracking_error(now, reference)
         rotation = shortened(error.rotation, error.rate, self.max_error)[0]
-        store(z, 0, error.rate * self.time_unit)
-        store(z, 3, weighted_error(rotation, self.weights))
-        if len(z) > 6:
+        store(z, RATE_ERROR, error.rate * self.time_unit)
+        store(z, ATTITUDE_ERROR, weighted_error(rotation, self.weights))
+        if len(z) > TRACE_ERROR:
             R = to_matrix(rotation)
-            z[6] = dot(self.weights, Vec3(1.0 - R.x.x, 1.0 - R.y.y, 1.0 - R.z.z))
+            z[TRACE_ERROR] = dot(self.weights, Vec3(1.0 - R.x.x, 1.0 - R.y.y, 1.0 - R.z.z))
 
     def adapt(self) -> None:
         """Fit θ to û = u - H⁺ z, Weiss's (108); then u = θ φ, Weiss's (110) and Zhao's (25).

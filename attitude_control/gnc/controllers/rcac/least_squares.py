@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Constant, Scratch, State, kernel
 from attitude_control.math.arrays import add_outer, inner, multiply, multiply_transposed
 
 
@@ -17,12 +17,12 @@ class RecursiveLeastSquares(NamedTuple):
     form), so that rounding cannot make it asymmetric or indefinite. It starts at I and only falls.
     """
 
-    directions: Array  # one v in each row
-    theta: Array
-    roots: Array  # S for each direction
-    whitened: Array  # work: Sᵀ φ
-    gain: Array  # work: P φ
-    output: Array  # work: θ φ
+    directions: Constant  # one v in each row
+    theta: State
+    roots: State  # S for each direction
+    whitened: Scratch  # Sᵀ φ
+    gain: Scratch  # P φ
+    output: Scratch  # θ φ
 
     def update(self, index: int, regressor: Array, target: float, weight: float) -> None:
         """Add one term for one direction: Weiss's (114) and (116), and Zhao's (30) and (31)."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from attitude_control.gnc.estimation.base import is_sample
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.quaternion import (
     Quat,
     conjugate,
@@ -28,7 +28,7 @@ class MeasurementBuffer(NamedTuple):
     """
 
     source: int
-    row: Array
+    row: State
 
     def sample(self) -> Quat:
         """As the sensor would give it now."""

@@ -38,7 +38,7 @@ from attitude_control.gnc.estimation.mekf.state import (
     trace,
 )
 from attitude_control.gnc.estimation.mekf.stuck_sensor import StuckSensorCheck
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, State, kernel
 from attitude_control.math.matrix import EYE, NULL, Mat3, product, transpose
 from attitude_control.math.quaternion import (
     IDENTITY,
@@ -106,8 +106,8 @@ class MekfLaw(NamedTuple):
     search: Hypotheses
     orbit: Ephemeris
     field: FieldTable
-    memory: Array
-    signals: Array
+    memory: State
+    signals: State
 
     def step(self, time: float, samples: Readings) -> Readings:
         """The estimate at this time."""

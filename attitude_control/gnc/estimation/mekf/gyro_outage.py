@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.gnc.estimation.mekf.state import MekfState
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.matrix import EYE, Mat3, load_matrix, store_matrix
 from attitude_control.math.vector import Vec3, load, store
 
@@ -20,7 +20,7 @@ IS_ON, BEGAN, BIAS, COVARIANCE, SIZE = 0, 1, 2, 5, 14  # in `memory`
 class GyroOutage(NamedTuple):
     """Keeps the gyro's bias and its covariance through an outage."""
 
-    memory: Array
+    memory: State
 
     def is_on(self) -> bool:
         """Whether the state's bias stands for the rate."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from attitude_control.gnc.estimation.mekf.measurements import FieldSample
 from attitude_control.gnc.estimation.mekf.state import SIZE, GyroStep, MekfState, load_state
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.matrix import EYE, NULL, determinant, outer
 from attitude_control.math.quaternion import (
     conjugate,
@@ -34,7 +34,7 @@ class Hypotheses(NamedTuple):
     """One filter in each row of `memory`."""
 
     gate: float  # squared
-    memory: Array
+    memory: State
 
     def is_searching(self) -> bool:
         """Whether the rows are in use."""

@@ -19,7 +19,7 @@ from attitude_control.models.orbit import NO_ORBIT, ephemeris
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings import units
 from attitude_control.settings.fields import ANY_CASE, NOT_NEGATIVE, POSITIVE, PerAxis, setting
-from attitude_control.signals import Channel, per_axis
+from attitude_control.signals import Channel, Readings, per_axis
 
 Source = Annotated[Literal["star_tracker", "sun_sensor", "magnetometer"], ANY_CASE]
 Sources = Annotated[tuple[Source, ...], BeforeValidator(lambda s: [s] if isinstance(s, str) else s)]
@@ -122,7 +122,7 @@ class Mekf(Estimator):
             self.gyro_delay or 0.0,
             (self.tracker_delay or 0.0, self.sun_delay or 0.0, self.field_delay or 0.0),
             ("star_tracker" in uses, "sun_sensor" in uses, "magnetometer" in uses),
-            StuckSensorCheck(self._noisy(uses), np.zeros((4, 3))),
+            StuckSensorCheck(self._noisy(uses), np.zeros((len(Readings._fields), 3))),
             gyro_monitor(self.gyro_period or vehicle.period),
             gyro_outage(),
             hypotheses(self.gate**2, "magnetometer" in uses),

@@ -31,7 +31,9 @@ from attitude_control.math.quaternion import (
 )
 from attitude_control.math.vector import Vec3, cross, dot, load, store
 
-SIZE = 64  # numbers in a stored state
+# Where each part starts in a stored state: the estimates, then the blocks of the covariance.
+ATTITUDE, GYRO_BIAS, FIELD_BIAS = 0, 4, 7
+AA, AB, AM, BB, BM, MM, SIZE = range(10, 65, 9)
 
 
 class Innovation(NamedTuple):
@@ -172,16 +174,26 @@ class MekfState(NamedTuple):
 
     def store_in(self, memory: Array) -> None:
         """Write to the start of an array."""
-        store_quat(memory, 0, self.attitude)
-        store(memory, 4, self.bias)
-        store(memory, 7, self.field_bias)
+        store_quat(memory, ATTITUDE, self.attitude)
+        store(memory, GYRO_BIAS, self.bias)
+        store(memory, FIELD_BIAS, self.field_bias)
         for i, block in enumerate((self.aa, self.ab, self.am, self.bb, self.bm, self.mm)):
-            store_matrix(memory, 10 + 9 * i, block)
+            store_matrix(memory, AA + 9 * i, block)
 
 
 @kernel
 def load_state(memory: Array) -> MekfState:
     """The state at the start of an array."""
-    aa, ab, am = load_matrix(memory, 10), load_matrix(memory, 19), load_matrix(memory, 28)
-    bb, bm, mm = load_matrix(memory, 37), load_matrix(memory, 46), load_matrix(memory, 55)
-    return MekfState(load_quat(memory, 0), load(memory, 4), load(memory, 7), aa, ab, am, bb, bm, mm)
+    aa, ab, am = load_matrix(memory, AA), load_matrix(memory, AB), load_matrix(memory, AM)
+    bb, bm, mm = load_matrix(memory, BB), load_matrix(memory, BM), load_matrix(memory, MM)
+    return MekfState(
+        load_quat(memory, ATTITUDE),
+        load(memory, GYRO_BIAS),
+        load(memory, FIELD_BIAS),
+        aa,
+        ab,
+        am,
+        bb,
+        bm,
+        mm,
+    )

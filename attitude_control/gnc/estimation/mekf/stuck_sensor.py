@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from attitude_control.gnc.estimation.base import is_sample
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import State, kernel
 from attitude_control.math.quaternion import Quat
 from attitude_control.math.vector import Vec3, load, norm, store
 from attitude_control.signals import Readings
@@ -15,7 +15,7 @@ class StuckSensorCheck(NamedTuple):
     """Both fields are in the order of `Readings`."""
 
     noisy: tuple[bool, bool, bool, bool]
-    last: Array
+    last: State
 
     def without_repeats(self, samples: Readings) -> tuple[Readings, float]:
         """The samples, with NaN in place of each repeat, and the number of repeats."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from attitude_control.gnc.steering.ipacs.losses import Losses
 from attitude_control.gnc.steering.ipacs.solver import Solver, inner
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, State, kernel
 from attitude_control.math.matrix import NULL, eigenvalues, outer
 from attitude_control.math.vector import Vec3, norm
 from attitude_control.models.actuators.cluster import Cluster
@@ -59,9 +59,9 @@ class IpacsLaw(NamedTuple):
     equalization_gain: float  # k₂ or k₃
     min_energy: float
     max_energy: float
-    senses: Array  # ±1: the way each wheel turns
+    senses: Constant  # ±1: the way each wheel turns
     solver: Solver
-    signals: Array
+    signals: State
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
         """Write the gimbal rates and the wheel torques I_ws Ω̇."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Constant, kernel
 from attitude_control.math.vector import Vec3
 from attitude_control.models.actuators.bearings import COULOMB, VISCOUS, Friction
 from attitude_control.models.actuators.cluster import cluster_of
@@ -26,7 +26,7 @@ class Losses(NamedTuple):
 
     present: bool
     motors: Motors
-    bearing: Array  # a `Friction.row`
+    bearing: Constant  # a `Friction.row`
     feeds_gimbals: bool  # whether the gimbals' motors draw on the store too
 
     def drag(self, speed: float) -> float:

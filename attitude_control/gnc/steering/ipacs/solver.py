@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, Scratch, kernel
 
 # A task that is nearer than this sine to the span of the earlier ones is damped, not forced.
 NEARLY_DEPENDENT = 0.02
@@ -39,16 +39,16 @@ def add_to(target: Array, factor: float, source: Array) -> None:
 class Solver(NamedTuple):
     """The caller fills in the first five fields, calls `start`, and then `meet` for each task."""
 
-    rows: Array  # Q
-    targets: Array  # L
-    weights: Array  # the diagonal of W^½
-    lower: Array
-    upper: Array
-    solution: Array  # u
-    free: Array  # W^½, but zero for an unknown that has met its bound
-    basis: Array  # orthonormal rows of Q W^½
-    step: Array  # a change of W^-½ u
-    kept: Array  # one number: the rows of `basis` that hold while every unknown is free
+    rows: Scratch  # Q
+    targets: Scratch  # L
+    weights: Scratch  # the diagonal of W^½
+    lower: Scratch
+    upper: Scratch
+    solution: Scratch  # u
+    free: Scratch  # W^½, but zero for an unknown that has met its bound
+    basis: Scratch  # orthonormal rows of Q W^½
+    step: Scratch  # a change of W^-½ u
+    kept: Scratch  # one number: the rows of `basis` that hold while every unknown is free
 
     def start(self) -> None:
         """Begin from the least u within the bounds."""

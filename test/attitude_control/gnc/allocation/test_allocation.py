@@ -34,7 +34,7 @@ def steered(flight, torque, field=(0, 0, 0)):
     loaded = load(flight)
     joints = loaded.actuators.joints()
     command, now = idle_command(joints), observation(Rotation.identity(), (0, 0, 0), joints)
-    loaded.steering_program.build().steer(
+    loaded.flight.stages.steering.build().steer(
         now._replace(magnetic_field=vec(field)), vec(torque), command
     )
     return command

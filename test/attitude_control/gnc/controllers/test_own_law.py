@@ -45,7 +45,7 @@ def test_the_example_flies_compiled_and_the_same_as_plain_python():
     plain = {"controller.file": write(PLAIN, "plain.py")}
     for changes, compiles in (({}, True), (plain, False)):
         flight = load(EXAMPLE, changes)
-        assert is_kernel(flight.law.build(flight.vehicle)) is compiles
+        assert is_kernel(flight.flight.controller.build(flight.vehicle)) is compiles
     compiled, interpreted = simulate(EXAMPLE), simulate(EXAMPLE, plain)
     assert compiled.summary["passed"]
     np.testing.assert_allclose(
@@ -138,5 +138,5 @@ def test_mistakes_are_refused_before_the_run(source, keys, message):
 def test_code_that_a_recording_names_is_never_run():
     flight = validate(find(with_law("open('ran', 'w').close()" + FAILING)), trusted=False)
     with pytest.raises(InputError, match="is not run"):
-        flight.control_program.build()
+        flight.flight.stages.controller.build()
     assert not Path("ran").exists()

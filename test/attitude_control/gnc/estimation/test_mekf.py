@@ -45,7 +45,7 @@ def test_at_rest_the_covariance_settles_where_the_riccati_equation_says():
     period, noise, walk, tracker = 0.5, 1e-4, 1e-5, 2e-4
     errors = {"gyro": {"noise": noise, "bias_walk": walk}, "star_tracker": {"noise": tracker}}
     world = load(flight(errors, period=period))
-    mekf = world.observer.build(world.vehicle)
+    mekf = world.flight.estimator.build(world.vehicle)
     for step in range(400):
         flicker = X * (1e-15 * (-1) ** step)  # or the sensors would be taken for frozen
         mekf.step(step * period, Readings(Quat(1.0, flicker), flicker, ZERO, ZERO))
@@ -144,7 +144,7 @@ def test_a_known_delay_is_made_up_for(late):
 
 def test_directions_that_never_arrive_together_still_fix_the_attitude():
     world = load(flight(VECTORS | {"gyro": {}}, spacecraft=TUMBLING | {"rate": [0, 0, 0]}))
-    mekf, truth = world.observer.build(world.vehicle), world.plant().truth(0.0)
+    mekf, truth = world.flight.estimator.build(world.vehicle), world.plant().truth(0.0)
     mekf.step(0.0, Readings(NO_SAMPLE, ZERO, NO_SAMPLE.v, truth.sun))
     seen = mekf.step(0.1, Readings(NO_SAMPLE, ZERO, truth.magnetic_field, NO_SAMPLE.v))
     assert (to_scipy(seen.attitude).inv() * to_scipy(truth.attitude)).magnitude() < 1e-3
@@ -152,7 +152,10 @@ def test_directions_that_never_arrive_together_still_fix_the_attitude():
 
 def test_nothing_that_a_sensor_gives_makes_the_estimate_not_finite():
     world = load(flight(TRACKER | VECTORS))
-    mekf, field = world.observer.build(world.vehicle), world.plant().truth(0.0).magnetic_field
+    mekf, field = (
+        world.flight.estimator.build(world.vehicle),
+        world.plant().truth(0.0).magnetic_field,
+    )
     odd = [NO_SAMPLE.v, Vec3(np.inf, 0.0, 0.0), ZERO, field, -field]
     picks = np.random.default_rng(1).integers(5, size=(200, 3))
     for step, (rate, magnetic, sun) in enumerate(picks):
@@ -197,7 +200,7 @@ def test_the_controller_flies_on_the_estimate():
 
 
 def test_the_filter_is_told_the_size_of_the_bias_and_not_the_bias():
-    assert load(flight(TRACKER)).observer.gyro_bias == 1e-3
+    assert load(flight(TRACKER)).flight.estimator.gyro_bias == 1e-3
 
 
 @pytest.mark.parametrize(
@@ -210,7 +213,7 @@ def test_sensors_that_cannot_give_an_attitude_are_refused(uses, cause):
 
 def test_compiled_for_a_fast_testbed_it_gives_the_same_estimates_and_signals():
     world, random = load("testbed-wheels", {"period": 0.005}), np.random.default_rng(0)
-    plain, other = (world.observer.build(world.vehicle) for _ in range(2))
+    plain, other = (world.flight.estimator.build(world.vehicle) for _ in range(2))
     compiled = stepper(other, world.period, on_testbed=True)
     assert compiled != other.step
     for step in range(100):

@@ -36,7 +36,7 @@ def along(start, end):
 
 
 def sampled(flight, times):
-    guide = flight.guide.build(flight.orbit)
+    guide = flight.flight.guidance.build(flight.orbit)
     references = [guide.step(time) for time in times]
     attitudes = Rotation.concatenate([to_scipy(each.attitude) for each in references])
     return attitudes, *(np.array([each[i] for each in references]) for i in (1, 2))
@@ -107,7 +107,7 @@ def test_from_within_the_cone_the_way_is_straight_out():
 
 def test_an_ordered_slew_goes_round_too_or_is_rejected():
     flight = load(scenario(orbit=ORBIT, guidance=ACROSS_THE_SUN))
-    guarded = guarded_planner(flight.guide, flight.orbit, 5.0)
+    guarded = guarded_planner(flight.flight.guidance, flight.orbit, 5.0)
     order = SlewCommand(from_rotation_vector(Y * 2.5), 0, 0, 0, guarded)
     order.follow(5.0, IDENTITY)
     path = Rotation.concatenate([to_scipy(order.guide.step(t).attitude) for t in range(5, 150)])
@@ -121,12 +121,12 @@ def test_a_tour_is_smooth_within_its_limits_and_on_each_target():
     flight, times = load("mission-imager"), np.arange(0, 330, 0.1)
     attitudes, rates, accelerations = sampled(flight, times)
     turned = (attitudes[:-1].inv() * attitudes[1:]).as_rotvec() / 0.1
-    most = flight.guide.max_acceleration
+    most = flight.flight.guidance.max_acceleration
     np.testing.assert_allclose(turned, (rates[1:] + rates[:-1]) / 2, atol=0.03 * most)
     assert np.linalg.norm(np.diff(rates, axis=0), axis=1).max() < 0.1 * most * (1 + 1e-6)
     assert np.linalg.norm(accelerations, axis=1).max() == pytest.approx(most)
-    assert np.linalg.norm(rates, axis=1).max() == pytest.approx(flight.guide.max_rate)
-    for target in flight.guide.targets.values():
+    assert np.linalg.norm(rates, axis=1).max() == pytest.approx(flight.flight.guidance.max_rate)
+    for target in flight.flight.guidance.targets.values():
         index = round((target.at + 7) / 0.1)
         east = target.longitude + flight.orbit.greenwich + EARTH_RATE * times[index]
         place = erfa.gd2gc(erfa.WGS84, east, target.latitude, 0)

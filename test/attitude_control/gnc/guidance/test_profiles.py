@@ -27,7 +27,7 @@ QUATERNIONS = "t,qx,qy,qz,qw\n" + "".join(
 
 def sample(guidance, times):
     """Attitudes, rates and accelerations."""
-    kernel = load(scenario(guidance=guidance)).guide.build(None)
+    kernel = load(scenario(guidance=guidance)).flight.guidance.build(None)
     attitudes, rates, accelerations = zip(*(kernel.step(float(t)) for t in times), strict=True)
     turns = Rotation.concatenate([to_scipy(q) for q in attitudes])
     return turns, np.array(rates), np.array(accelerations)

@@ -27,7 +27,7 @@ STATION = {"type": "ground_station", "latitude": "28.5 deg", "longitude": "-80 d
 
 def guide(guidance, orbit=ORBIT):
     loaded = load(scenario(guidance=guidance, orbit=orbit))
-    return loaded.guide.build(loaded.orbit)
+    return loaded.flight.guidance.build(loaded.orbit)
 
 
 @pytest.mark.parametrize(

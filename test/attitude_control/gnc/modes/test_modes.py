@@ -26,7 +26,7 @@ def test_bdot_gives_a_torque_against_the_rate_across_the_field():
         SATELLITE,
         {"period": 1e-3, "actuators.torquers": {}, "modes.m": {"type": "bdot", "gain": 2}},
     )
-    law, rate = flight.schedule["m"].build(flight.vehicle), np.array([0.1, -0.2, 0.05])
+    law, rate = flight.flight.modes["m"].build(flight.vehicle), np.array([0.1, -0.2, 0.05])
     command = idle_command(flight.actuators.joints())
     for time in (0.0, 1e-3):
         field = Rotation.from_rotvec(-rate * time).apply([2e-5, 1e-5, -3e-5])

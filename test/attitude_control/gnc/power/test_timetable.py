@@ -65,5 +65,5 @@ def test_steps_begin_on_time_and_repeat():
         "start": 0.1,
     }
     loaded = load(scenario(actuators=CLUSTER, power=timetable))
-    demand, joints = loaded.demand(), loaded.actuators.joints()
+    demand, joints = loaded.flight.power.build(loaded.vehicle), loaded.actuators.joints()
     assert [demand.step(k / 10, joints) for k in range(14)] == [0, 0, 7, 7, -2, -2, 0] * 2

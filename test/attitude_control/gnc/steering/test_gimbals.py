@@ -37,7 +37,7 @@ def steer(steering, angles, torque=TORQUE, time=0.0):
     """The gimbal rates and the signals."""
     changes = {"steering": steering, "actuators.cmgs.gimbal_angle": angles}
     loaded = load("steyn-pyramid-zero", changes)
-    law, joints = loaded.steerer.build(loaded.vehicle), loaded.actuators.joints()
+    law, joints = loaded.flight.steering.build(loaded.vehicle), loaded.actuators.joints()
     command = idle_command(joints)
     law.steer(observation(Rotation.identity(), [0, 0, 0], joints, time), vec(torque), command)
     return command.gimbal_rate, law.signals

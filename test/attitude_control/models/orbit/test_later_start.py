@@ -58,7 +58,7 @@ def test_air_light_gravity_and_guidance_agree(orbits, later):
         for early, late in zip(*met, strict=True):
             assert_close(early, late, 1e-4)
     for guidance in GUIDANCE:
-        guide = world(second, 10, guidance=guidance).guide
+        guide = world(second, 10, guidance=guidance).flight.guidance
         early, late = (
             guide.build(long.orbit).step(later + 99.0),
             guide.build(short.orbit).step(99.0),

@@ -35,7 +35,7 @@ def test_a_station_is_pointed_at_through_two_days_of_passes(latitude, longitude,
     world = load(
         scenario(duration="2 d", orbit=orbit, guidance={"type": "ground_station", **place})
     )
-    guide = world.guide.build(world.orbit)
+    guide = world.flight.guidance.build(world.orbit)
     pointed = [to_scipy(guide.step(time).attitude).apply([0, 0, 1]) for time in seconds[near]]
     assert near.sum() > 5
     assert np.degrees(erfa.sepp(np.array(pointed), sight[near])).max() < 2e-4
@@ -52,7 +52,7 @@ def test_the_imagers_telescope_is_on_its_cities():
     flight, telemetry = load("mission-imager"), simulate("mission-imager").telemetry
     position, times = flight.orbit.build().position, telemetry["t"]
     boresight = rotations(telemetry).apply([0, 0, 1])
-    for target in flight.guide.targets.values():
+    for target in flight.flight.guidance.targets.values():
         during = (times >= target.at) & (times <= target.at + target.duration)
         east = target.longitude + flight.orbit.greenwich + 7.292115e-5 * times[during]
         city = erfa.gd2gc(erfa.WGS84, east, target.latitude, 0.0)

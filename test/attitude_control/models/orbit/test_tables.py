@@ -53,7 +53,7 @@ def test_the_last_period_is_covered_however_long_it_is():
 
 def test_a_filter_that_runs_on_gets_the_field_of_a_longer_run_and_keeps_its_state():
     world = load("mission-cubesat")
-    first, renewal = world.observer.build(world.vehicle), TableRenewal(world.orbit)
+    first, renewal = world.flight.estimator.build(world.vehicle), TableRenewal(world.orbit)
     assert renewal.covering(first, world.duration) is first
     time = world.duration + 3600
     later, longer = renewal.covering(first, time), load("mission-cubesat", {"duration": time})
@@ -74,7 +74,7 @@ def test_targets_after_the_end_of_the_run_are_planned_on_the_true_orbit():
         guidance = limits | {"targets": {"below": below | {"at": at, "duration": 10}}}
         return load(scenario(orbit={"tle": TLE}, guidance=guidance))
 
-    assert np.isfinite(tour(30000).guide.build(Orbit(tle=TLE, span=10)).slews.rows).all()
+    assert np.isfinite(tour(30000).flight.guidance.build(Orbit(tle=TLE, span=10)).slews.rows).all()
     with pytest.raises(InputError, match="beyond the horizon"):
         tour(32000)
 

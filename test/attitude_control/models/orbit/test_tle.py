@@ -44,7 +44,7 @@ def test_the_node_drifts_west_as_the_earths_oblateness_demands():
 
 def test_nadir_guidance_gives_the_rate_at_which_its_attitude_turns():
     world = orbiting()
-    guide = world.guide.build(world.orbit)
+    guide = world.flight.guidance.build(world.orbit)
     for time in (7, 1234, 4321):
         before, now, after = (guide.step(time + step) for step in (-0.01, 0, 0.01))
         turn = (to_scipy(before.attitude).inv() * to_scipy(after.attitude)).as_rotvec()

@@ -23,7 +23,7 @@ WEISS_H = np.vstack([0.1 * np.eye(3), 0.01 * np.eye(3)])  # equation (120)
 def fed_with_noise(name, field, weights, changes):
     """The law after random errors z and applied controls u; those two; and its last command."""
     loaded, rng = load(name, {"controller.wait": WAIT} | changes), np.random.default_rng(1)
-    law, joints = loaded.law.build(loaded.vehicle), loaded.actuators.joints()
+    law, joints = loaded.flight.controller.build(loaded.vehicle), loaded.actuators.joints()
     command = idle_command(joints)
     u, z = rng.normal(size=(STEPS, len(getattr(command, field)))), np.zeros((STEPS, 7))
     for k in range(STEPS):

@@ -25,7 +25,7 @@ def steer(angles=(0.1, -0.2, 0.3, 0.1), speeds=SPEEDS, power=500.0, limits=None,
     loaded = load(
         scenario(actuators={"vscmgs": cluster}, controller={"type": "external"}, steering=steering)
     )
-    law, joints = loaded.steerer.build(loaded.vehicle), loaded.actuators.joints()
+    law, joints = loaded.flight.steering.build(loaded.vehicle), loaded.actuators.joints()
     command = idle_command(joints)
     law.steer(
         observation(Rotation.identity(), [0, 0, 0], joints, power_demand=power),

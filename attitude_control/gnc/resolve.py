@@ -1,0 +1,187 @@
+"""From the settings that a user gave to the flight plan: one plain function for each section.
+
+Each function chooses the defaults of its section and refuses, with a `SettingError`, what does not
+fit. They are cached, so a sweep resolves again only the sections that it changes.
+"""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from attitude_control.errors import SettingError, error_path
+from attitude_control.gnc import stages
+from attitude_control.gnc.allocation.allocator import Allocation
+from attitude_control.gnc.allocation.momentum_dumping import Dumping
+from attitude_control.gnc.controllers.base import CONTROLLERS, Controller
+from attitude_control.gnc.controllers.external import External
+from attitude_control.gnc.estimation.base import Estimator
+from attitude_control.gnc.guidance.base import Guidance
+from attitude_control.gnc.guidance.trajectory import Hold
+from attitude_control.gnc.modes.base import Mode
+from attitude_control.gnc.modes.manager import in_order, transitions_of
+from attitude_control.gnc.plan import FlightPlan, Stages
+from attitude_control.gnc.power.base import Power
+from attitude_control.gnc.steering.base import STEERING, Steering
+from attitude_control.models.actuators.base import MomentumDevice
+from attitude_control.models.vehicle import Vehicle
+from attitude_control.settings.memo import cache_by_identity
+
+NO_MODES: Mapping[str, Mode] = MappingProxyType({})
+
+
+def resolve(
+    vehicle: Vehicle,
+    *,
+    guidance: Guidance | None = None,
+    estimator: Estimator | None = None,
+    controller: Controller | None = None,
+    dumping: Dumping | None = None,
+    allocation: Allocation | None = None,
+    steering: Steering | None = None,
+    modes: Mapping[str, Mode | None] = NO_MODES,
+    power: Power | None = None,
+) -> FlightPlan:
+    """The plan for these sections. A node gives only the sections that it runs."""
+    is_commanded, dumping_given = bool(controller or modes), dumping
+    needs_steering = _needs_steering(vehicle, controller, modes)
+    guidance = resolve_guidance(vehicle, guidance)
+    estimator = resolve_estimator(vehicle, estimator)
+    law = resolve_controller(vehicle, controller)
+    dumping = resolve_dumping(vehicle, dumping, is_commanded)
+    allocation = resolve_allocation(vehicle, allocation)
+    steering = resolve_steering(vehicle, steering) if needs_steering else None
+    in_turn = resolve_modes(vehicle, modes, controller) if modes else {}
+    power = resolve_power(vehicle, power)
+
+    actuation = stages.actuation_of(vehicle, steering, dumping or dumping_given, allocation)
+    flown = Stages(
+        stages.estimator_stage(vehicle, estimator),
+        stages.guidance_stage(vehicle, guidance),
+        stages.power_stage(vehicle, power, steering),
+        stages.modes_stage(actuation, law, in_turn)
+        if modes
+        else stages.controller_stage(actuation, law),
+        None if modes else stages.steering_stage(actuation),
+    )
+    return FlightPlan(
+        vehicle, guidance, estimator, power, law, steering, dumping, allocation, in_turn, flown
+    )
+
+
+@cache_by_identity
+def resolve_guidance(vehicle: Vehicle, given: Guidance | None) -> Guidance:
+    """Without guidance, the spacecraft holds the identity attitude."""
+    chosen = given or Hold()
+    with error_path("guidance"):
+        chosen.build(vehicle.orbit)
+    return chosen
+
+
+@cache_by_identity
+def resolve_estimator(vehicle: Vehicle, given: Estimator | None) -> Estimator | None:
+    """Without an estimator, the laws read the sensors."""
+    if given:
+        with error_path("estimator"):
+            given.build(vehicle)
+    return given
+
+
+@cache_by_identity
+def resolve_controller(vehicle: Vehicle, given: Controller | None) -> Controller | None:
+    """The controller with all its gains chosen. A user's own code is not run here."""
+    if given is None:
+        return None
+    if not vehicle.actuator_type:
+        cause = "there are no actuators to drive: add, say, actuators: {thrusters: {}}"
+        raise SettingError("controller", cause)
+    with error_path("controller"):
+        _check_drives(given, vehicle.actuator_type, CONTROLLERS.types)
+        chosen = given.resolved(vehicle)
+        if chosen.built_in:
+            chosen.build(vehicle)
+    return chosen
+
+
+@cache_by_identity
+def resolve_steering(vehicle: Vehicle, given: Steering | None) -> Steering:
+    """Left out, it is the usual law for the driven actuators."""
+    with error_path("steering"):
+        chosen = given or STEERING.types[vehicle.driven.default_steering]()
+        _check_drives(chosen, vehicle.actuator_type, STEERING.types)
+        chosen = chosen.resolved(vehicle)
+        chosen.build(vehicle)
+    return chosen
+
+
+@cache_by_identity
+def resolve_dumping(vehicle: Vehicle, given: Dumping | None, is_commanded: bool) -> Dumping | None:
+    """Left out, it is on where wheels that can fill fly with torquers or thrusters."""
+    actuators = vehicle.actuators
+    if given is None and (actuators.torquers or actuators.thrusters) and is_commanded:
+        fills = actuators.torquers or vehicle.driven.authority().momentum < float("inf")
+        given = Dumping() if isinstance(vehicle.driven, MomentumDevice) and fills else None
+    if given is None or given.by == "none":
+        return None
+    with error_path("dumping"):
+        chosen = given.resolved(vehicle)
+        chosen.build(vehicle)
+    return chosen
+
+
+@cache_by_identity
+def resolve_allocation(vehicle: Vehicle, given: Allocation | None) -> Allocation | None:
+    """Without allocation, each actuator cuts off its own command."""
+    if given:
+        with error_path("allocation"):
+            given.build(vehicle)
+    return given
+
+
+@cache_by_identity
+def resolve_modes(
+    vehicle: Vehicle, given: Mapping[str, Mode | None], controller: Controller | None
+) -> dict[str, Mode]:
+    """The modes in the order of their numbers, with gains from the controller's rough inertia."""
+    if isinstance(controller, External):
+        cause = "an `external` controller cannot be put in a mode: use `type: python`"
+        raise SettingError("modes", cause)
+    inertia = getattr(controller, "inertia_scale", None)
+    if inertia is None and (model := getattr(controller, "inertia", None)):
+        inertia = float(np.trace(model) / 3 if np.ndim(model) == 2 else np.mean(model))
+    with error_path("modes"):
+        modes = in_order(given, vehicle, inertia)
+        transitions_of(modes, vehicle)
+        for name, mode in modes.items():
+            with error_path(name):
+                if mode.flies != "controller":
+                    mode.build(vehicle)
+                elif controller is None:
+                    raise SettingError("type", "pointing needs a `controller`: add one")
+    return modes
+
+
+@cache_by_identity
+def resolve_power(vehicle: Vehicle, given: Power | None) -> Power | None:
+    """Without a power profile, the stored energy is kept as it is."""
+    if given:
+        if vehicle.actuator_type != "vscmgs":
+            raise SettingError("power", "only `vscmgs` store energy: use them, or leave this out")
+        with error_path("power"):
+            given.build(vehicle)
+    return given
+
+
+def _needs_steering(
+    vehicle: Vehicle, controller: Controller | None, modes: Mapping[str, Mode | None]
+) -> bool:
+    if any(mode and mode.flies == "torque" for mode in modes.values()):
+        return bool(vehicle.actuator_type)
+    return controller is not None and not controller.is_direct(vehicle)
+
+
+def _check_drives(chosen: Controller | Steering, actuators: str, types: dict[str, Any]) -> None:
+    if actuators not in chosen.drives:
+        able = ", ".join(name for name, other in types.items() if actuators in other.drives)
+        raise SettingError("type", f"{chosen.type} cannot drive {actuators}: choose from {able}")

@@ -1,0 +1,30 @@
+"""What a flight plan allows, but is likely to be a mistake."""
+
+from attitude_control.gnc.config import FlightConfig
+from attitude_control.gnc.modes.manager import unreachable
+from attitude_control.gnc.plan import FlightPlan
+
+
+def check_flight_plan(given: FlightConfig, plan: FlightPlan) -> list[str]:
+    """The components' own warnings, and those about settings or actuators that go unused."""
+    vehicle, driven = plan.vehicle, plan.vehicle.actuator_type
+    parts = {"controller": plan.controller, "steering": plan.steering, "dumping": plan.dumping}
+    found = [
+        f"{key}: {text}"
+        for key, part in parts.items()
+        for text in (part.warnings(vehicle) if part else ())
+    ]
+    found += [f"modes.{name}: no `until` leads here" for name in unreachable(plan.modes)]
+    if plan.controller:
+        used = {driven, plan.dumping and plan.dumping.by}
+        used |= {"torquers" for mode in plan.modes.values() if mode.type == "bdot"}
+        found += [
+            f"actuators.{key}: these stay idle, since only {driven} are driven"
+            for key in vehicle.actuators.present()
+            if key not in used
+        ]
+    if given.steering and not plan.steering:
+        found.append("steering: not used, since no controller here gives a torque command")
+    if given.power and not plan.steering:
+        found.append("power: not used, since IPACS steering runs only behind a torque law")
+    return found

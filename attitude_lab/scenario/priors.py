@@ -1,0 +1,57 @@
+"""What the flight software is told of the true world: the one place where that happens.
+
+It is told what an engineer would know before the flight, such as a sensor's data sheet. It is
+never told the true state, the true inertia, or which actuator will fail and when. (The orbit is
+known to both alike, and `World` sets the span of its tables to that of the run.)
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from attitude_control.errors import SettingError, error_path
+from attitude_control.gnc.allocation.allocator import Allocation
+from attitude_control.gnc.config import FlightConfig, sections_of
+from attitude_control.gnc.estimation.hold import HoldSamples
+from attitude_control.gnc.estimation.mekf import Mekf
+from attitude_control.gnc.modes.base import Mode
+from attitude_control.settings.memo import cache_by_identity
+from plant_sim.sensors.suite import Sensors
+from plant_sim.world import World
+
+HOLD_SAMPLES, ALLOCATION = HoldSamples(), Allocation()
+
+
+def with_priors(config: FlightConfig, world: World) -> dict[str, Any]:
+    """The flight software's sections, with the defaults that follow from the world."""
+    sections = sections_of(config)
+    if isinstance(config.estimator, Mekf):
+        # The filter is tuned from the sizes of the sensors' errors.
+        with error_path("estimator"):
+            for key in set(config.estimator.uses or ()) - set(world.sensor_keys):
+                raise SettingError("uses", f"there is no {key}: add it under `sensors`")
+            sections["estimator"] = _tuned(config.estimator, world.sensors, world.period)
+    else:
+        if config.estimator is None and world.has_gaps:
+            # A law cannot do without a sample, so the last one is held.
+            sections["estimator"] = HOLD_SAMPLES
+        if config.modes:
+            # Without a filter to make up for the sensors' delays, each mode must do so itself.
+            sections["modes"] = _informed(config.modes, world.sensors, world.period)
+    is_commanded = config.controller or config.modes
+    if is_commanded and any(not fault.sensor for fault in world.faults.values()):
+        # A run that tests an actuator's failure flies with the software that looks for one.
+        sections["allocation"] = config.allocation or ALLOCATION
+    return sections
+
+
+@cache_by_identity
+def _tuned(given: Mekf, sensors: Sensors, period: float) -> Mekf:
+    return Mekf.model_validate(sensors.data_sheet(period) | given.plain())
+
+
+@cache_by_identity
+def _informed(
+    modes: Mapping[str, Mode | None], sensors: Sensors, period: float
+) -> dict[str, Mode | None]:
+    sheet = sensors.data_sheet(period)
+    return {name: mode and mode.informed(sheet) for name, mode in modes.items()}
