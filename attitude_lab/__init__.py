@@ -4,20 +4,32 @@
 >>> result.summary["settling_time"], result.telemetry["error"]
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from attitude_control.errors import AttitudeError, InputError
 
 if TYPE_CHECKING:
-    from attitude_lab.simulation.run import Result, simulate
+    from attitude_lab.simulation.result import Result, simulate
 
-__all__ = ["AttitudeError", "InputError", "Result", "simulate"]
+__all__ = [
+    "AttitudeError",
+    "InputError",
+    "Result",
+    "simulate",
+]
+_MODULES = {
+    "Result": "simulation.result",
+    "simulate": "simulation.result",
+}
 
 
 def __getattr__(name: str) -> Any:
-    """Load the simulation on first use, so that the command line starts at once."""
-    if name not in __all__:
+    """Load each function on first use, so that the command line starts at once."""
+    if name not in _MODULES:
         raise AttributeError(f"module 'attitude_lab' has no attribute {name!r}")
-    from attitude_lab.simulation import run
+    return getattr(importlib.import_module(f"attitude_lab.{_MODULES[name]}"), name)
 
-    return getattr(run, name)
+
+def __dir__() -> list[str]:
+    return __all__

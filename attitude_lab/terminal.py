@@ -1,5 +1,6 @@
 """What the commands print for people: a progress bar and a short summary."""
 
+import html
 import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -52,10 +53,8 @@ def settings_line(plain: dict[str, object]) -> str:
     return f"{plain['type']} ({rest})" if rest else str(plain["type"])
 
 
-def conclude(scenario: Scenario, summary: Summary, out: Path | None, as_json: bool) -> int:
-    """Print how a run went, and give the exit status."""
-    if as_json:
-        print(json.dumps(summary))
+def summary_lines(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
+    """The law, the figures, the expectations and the warnings, each as a label and a text."""
     lines = [("controller", settings_line(summary["controller"]))] if summary["controller"] else []
     lines += headline(scenario, summary)
     for name, each in summary["expect"].items():
@@ -63,13 +62,38 @@ def conclude(scenario: Scenario, summary: Summary, out: Path | None, as_json: bo
             (f"expect {name}", f"{each['shown']} ({each['band']}) {MARKS[each['passed']]}")
         )
     lines.append(("steps", f"{summary['steps']} in {summary['loop_seconds']:.3g} s"))
-    lines += [("warning", warning) for warning in summary["warnings"]]
-    if out:
-        lines += [("bag", str(out / "bag"))] if (out / "bag").exists() else []
-        lines += [("report", str(out / "report.html"))]
+    return lines + [("warning", warning) for warning in summary["warnings"]]
+
+
+def summary_text(scenario: Scenario, summary: Summary, more: Sequence[tuple[str, str]] = ()) -> str:
+    """The verdict, and under it the summary's lines and any more."""
+    lines = [*summary_lines(scenario, summary), *more]
     width = max(len(label) for label, _ in lines)
-    stream = sys.stderr if as_json else sys.stdout
-    print(printable(f"{summary['name']}: {verdict_line(summary)}"), file=stream)
-    for label, text in () if as_json else lines:
-        print(printable(f"  {label:<{width}}  {text}").rstrip())
+    body = (printable(f"  {label:<{width}}  {text}").rstrip() for label, text in lines)
+    return "\n".join([_heading(summary), *body])
+
+
+def summary_html(scenario: Scenario, summary: Summary) -> str:
+    """The same as a table, for a notebook."""
+    left = 'style="text-align: left"'
+    rows = "".join(
+        f"<tr><th {left}>{html.escape(label)}</th><td {left}>{html.escape(text)}</td></tr>"
+        for label, text in summary_lines(scenario, summary)
+    )
+    return f"<p><b>{html.escape(_heading(summary))}</b></p><table>{rows}</table>"
+
+
+def _heading(summary: Summary) -> str:
+    return printable(f"{summary['name']}: {verdict_line(summary)}")
+
+
+def conclude(scenario: Scenario, summary: Summary, out: Path | None, as_json: bool) -> int:
+    """Print how a run went, and give the exit status."""
+    if as_json:
+        print(json.dumps(summary))
+        print(_heading(summary), file=sys.stderr)
+    else:
+        files = [("bag", str(out / "bag"))] if out and (out / "bag").exists() else []
+        files += [("report", str(out / "report.html"))] if out else []
+        print(summary_text(scenario, summary, files))
     return 0 if summary["status"] == "ok" else 1

@@ -1,5 +1,6 @@
 """Loads a user's Python code, and words its failures with file and line."""
 
+import copy
 import hashlib
 import importlib
 import sys
@@ -8,14 +9,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from attitude_control.errors import AttitudeError
 
 OURS = str(Path(__file__).parents[1])
+LENT = "python_object_"  # how the names of the modules that `lend` makes begin
 
 
 def load(name: str) -> ModuleType:
     """An installed module, or one on PYTHONPATH. Raises `ValueError`."""
+    if name.startswith(LENT) and name not in sys.modules:
+        raise ValueError("this law was an object in another Python process: put it in a `file`")
     with blamed("cannot be imported", ValueError):
         return importlib.import_module(name)
 
@@ -40,6 +45,19 @@ def load_file(file: str) -> ModuleType:
             del sys.modules[name]
             raise
     return sys.modules[name]
+
+
+def lend(law: Any) -> dict[str, str]:
+    """Make a class, a function or a ready law importable in this process, for settings to name.
+
+    Gives the keys `module` and `law`. A ready law is copied for each run, so each starts alike.
+    """
+    is_ready = not isinstance(law, type) and hasattr(law, "step")
+    title = type(law).__name__ if is_ready else getattr(law, "__name__", "law")
+    name = f"{LENT}{id(law):x}"
+    module = sys.modules[name] = ModuleType(name)  # which keeps the law, and so its id, alive
+    setattr(module, title, (lambda: copy.deepcopy(law)) if is_ready else law)
+    return {"module": name, "law": title}
 
 
 @contextmanager

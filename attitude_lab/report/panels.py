@@ -29,17 +29,23 @@ def panels(scenario: Scenario, sketch: Sketch) -> Iterator[tuple[str, Any]]:
     for channel in sorted(plotted, key=lambda each: (each.name != "error", each.name != "mode")):
         if channel.name in drawn_with or (channel.alarm and not _peak(scenario, sketch, channel)):
             continue
-        figure = _figure(scenario, sketch, channel)
-        if channel.beside:
-            _draw(figure, scenario, sketch, channels[channel.beside], dash="dot")
-        if channel.name == "error":
-            _mark_settling(figure, scenario)
-        elif channel.name == "mode":
-            _name_modes(figure, list(scenario.flight.modes))
-        else:
-            _mark_limits(figure, channel, limits(scenario).get(channel.name, []))
+        figure = channel_figure(scenario, sketch, channel)
         figure.update_layout(shapes=[*figure.layout.shapes, *shading])
         yield channel.label, figure
+
+
+def channel_figure(scenario: Scenario, sketch: Sketch, channel: Channel) -> Any:
+    """The plot of one channel, with its limits or its threshold."""
+    figure = _figure(scenario, sketch, channel)
+    if channel.beside:
+        _draw(figure, scenario, sketch, scenario.layout.channels[channel.beside], dash="dot")
+    if channel.name == "error":
+        _mark_settling(figure, scenario)
+    elif channel.name == "mode":
+        _name_modes(figure, list(scenario.flight.modes))
+    else:
+        _mark_limits(figure, channel, limits(scenario).get(channel.name, []))
+    return figure
 
 
 def _peak(scenario: Scenario, sketch: Sketch, channel: Channel) -> float:

@@ -50,6 +50,21 @@ def _new_folder(name: str) -> Path:
     return folder
 
 
+def write_page(path: Path, page: str) -> Path:
+    """Write a page to a file, or as `report.html` in a folder. Only a page of ours is replaced."""
+    if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
+        path /= "report.html"
+    opening = page.partition("<title>")[0].encode()
+    try:
+        if path.is_file() and path.stat().st_size and not path.read_bytes().startswith(opening):
+            raise InputError(f"{path}: exists and is not a report, so it is kept: use another name")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(page.encode())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    return path
+
+
 def check_csv(path: Path | None) -> None:
     """Refuse, before the run, a CSV path that cannot be written or holds something else."""
     if path is None:

@@ -13,6 +13,7 @@ import yaml
 
 from attitude_control.errors import InputError
 from attitude_control.settings.text import read_text
+from attitude_lab.scenario.objects import as_plain
 
 MOST_DEPTH = 32
 MOST_NODES = 100_000
@@ -96,8 +97,10 @@ def adopt(value: Any, place: str, depth: int = 0) -> Any:
     """Python data as a document, with one place for all of it."""
     if depth > MOST_DEPTH:
         raise InputError(f"{place}: {TOO_DEEP}")
-    if type(value) is float:
+    if value is None or type(value) in (float, int, str, bool):
         return value
+    if type(value) is not list:
+        value = as_plain(value)
     if isinstance(value, list | tuple):
         return [adopt(item, place, depth + 1) for item in value]
     if not isinstance(value, Mapping):

@@ -2,8 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -13,40 +12,13 @@ from attitude_control.errors import AttitudeError, InputError
 from attitude_control.gnc.state import Snapshot
 from attitude_control.kernel import Array, unlinked
 from attitude_control.signals import sample_time
-from attitude_lab.results.summary import Ending, Summarizer, Summary
-from attitude_lab.scenario.catalog import Source
-from attitude_lab.scenario.model import Scenario, load
+from attitude_lab.results.summary import Ending
+from attitude_lab.scenario.model import Scenario
 from attitude_lab.simulation.loop import build_loop, build_sensors, fly, noise_sources
 from plant_sim.world import divergence
 
 BLOCK = 8192  # steps between two looks at progress, interrupts and figures
 NO_ROWS = np.zeros((0, 0))
-
-
-@dataclass(frozen=True)
-class Result:
-    """What `simulate` gives: the summary, and each column of the telemetry by name, in SI."""
-
-    summary: Summary
-    telemetry: dict[str, Array]
-
-
-def simulate(scenario: Source, overrides: Mapping[str, Any] | None = None) -> Result:
-    """Fly a shipped name, a file or a mapping. `overrides` maps dotted keys to values.
-
-    Raises `InputError` for a scenario that is refused. A run that diverges is a result.
-    """
-    return simulate_loaded(load(scenario, overrides))
-
-
-def simulate_loaded(scenario: Scenario) -> Result:
-    """Fly a validated scenario and keep all its telemetry."""
-    simulation, summarizer = Simulation(scenario), Summarizer(scenario)
-    table = np.empty((scenario.steps + 1, len(scenario.layout.columns)))
-    for rows in simulation.blocks(table):
-        summarizer.add(rows)
-    telemetry = dict(zip(scenario.layout.columns, table[: summarizer.rows].T, strict=True))
-    return Result(summarizer.summary(simulation.ending), telemetry)
 
 
 class Simulation:

@@ -70,6 +70,7 @@ def _fingerprint(function: Callable[..., Any], shape: Sequence[Any]) -> str:
         repr((function.__name__, shape, numba.__version__, sys.version)).encode()
     )
     classes = [each for each in shape if isinstance(each, type) and each is not tuple]
+    digest.update(b"".join(_identity(each) for each in classes))
     pending = sorted(
         {"attitude_control.compiler.jit.links", *(c.__module__ for c in [function, *classes])}
     )
@@ -87,6 +88,14 @@ def _fingerprint(function: Callable[..., Any], shape: Sequence[Any]) -> str:
     return digest.hexdigest()[:24]
 
 
+@cache
+def _identity(kernel: type) -> bytes:
+    """A class from a notebook or a function has no file that tells its versions apart."""
+    has_file = Path(getattr(sys.modules[kernel.__module__], "__file__", None) or "").is_file()
+    is_known = not is_foreign(kernel.__module__) or (has_file and "<" not in kernel.__qualname__)
+    return b"" if is_known else os.urandom(8)
+
+
 def _is_local(module: str) -> bool:
     """Whether a module is source that is neither Python's own nor an installed library."""
     file = getattr(sys.modules[module], "__file__", None) or ""
@@ -99,7 +108,7 @@ def _source(module: str) -> tuple[bytes, list[str]]:
     """The hash of a module's source, and the names that it imports."""
     file = getattr(sys.modules[module], "__file__", None) or ""
     if not Path(file).is_file():  # typed at a prompt, or a namespace package
-        return os.urandom(8) if module == "__main__" else b"", []
+        return b"", []
     text = Path(file).read_bytes()
     digest = hashlib.sha256(text).digest()
     return digest, _listed_imports(module, text, digest) if file.endswith(".py") else []

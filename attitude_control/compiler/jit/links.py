@@ -98,7 +98,8 @@ def _compile_entry(kernel: Any, role: type[Link], shape: tuple[Any, ...]) -> tup
 
 def _refusal(law: type, error: Exception) -> str:
     """Numba's message is long: keep its first cause, and its first place in the user's file."""
-    text, file = re.sub(r"\x1b\[\d+m", "", str(error)), sys.modules[law.__module__].__file__
+    text = re.sub(r"\x1b\[\d+m", "", str(error))
+    file = getattr(sys.modules[law.__module__], "__file__", law.__module__)
     line = re.search(rf'{re.escape(Path(str(file)).name)}", line (\d+)', text)
     causes = re.findall(r"Failed in nopython mode pipeline.*\n(.+)", text) or [text]
     cause = causes[-1].strip().partition("\n")[0]

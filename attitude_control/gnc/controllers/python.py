@@ -104,6 +104,7 @@ class Python(ScaledController):
             name
             for name, each in members.items()
             if getattr(each, "__module__", "").startswith(module.__name__)
+            or module.__name__.startswith(plugins.LENT)
         ]
         if self.law is not None:
             if self.law not in own:
