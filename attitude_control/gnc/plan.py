@@ -11,6 +11,8 @@ from attitude_control.gnc.controllers.base import Controller, DirectLawLink, Tor
 from attitude_control.gnc.estimation.base import Estimator, EstimatorLink
 from attitude_control.gnc.guidance.base import Guidance, GuidanceLink
 from attitude_control.gnc.modes.base import Mode
+from attitude_control.gnc.modes.manager import followed_of
+from attitude_control.gnc.modes.pointing import own_controllers, own_guidance
 from attitude_control.gnc.power.base import NoDemand, Power, PowerLink
 from attitude_control.gnc.software import (
     FlightSoftware,
@@ -31,9 +33,17 @@ class Stage(NamedTuple):
     node: str  # estimator, guidance, power, controller, steering or ipacs
     settings: Mapping[str, Any]  # the resolved sections that it is made from, by their keys
     reads: frozenset[str]  # the parts of `Observation` that it needs
-    writes: Literal["estimate", "reference", "power_demand", "torque", "command"]
+    # Guidance writes a `nominal_reference` where a mode may put its own in the place of it.
+    writes: Literal[
+        "estimate", "reference", "nominal_reference", "power_demand", "torque", "command"
+    ]
     channels: tuple[Channel, ...]  # what its kernel's `signals` hold
     make: Callable[[Linker], Any]
+
+    @property
+    def gives_reference(self) -> bool:
+        """Whether it holds modes with their own guidance, and so says which reference is flown."""
+        return bool(own_guidance(self.settings.get("modes", {})))
 
     def build(self, link: Linker = unlinked) -> Any:
         """A fresh kernel."""
@@ -70,6 +80,12 @@ class FlightPlan:
         """Whether anything commands the actuators."""
         return bool(self.controller or self.modes)
 
+    @property
+    def controllers(self) -> dict[str, Controller]:
+        """The scenario's controller and those of the modes, by their dotted keys."""
+        own = {f"modes.{name}.controller": law for name, law in own_controllers(self.modes).items()}
+        return ({"controller": self.controller} if self.controller else {}) | own
+
     def sections(self) -> dict[str, Any]:
         """The sections that stand for these components in a scenario, by their keys."""
         keys = ("guidance", "estimator", "controller", "steering", "allocation", "modes")
@@ -80,7 +96,7 @@ class FlightPlan:
         """The flight software in its initial state."""
         stages = self.stages
         estimator = stages.estimator.build(link) if stages.estimator else NoEstimator()
-        control, controller, steering = self._build_control(link)
+        control, controller, steering, followed = self._build_control(link)
         return FlightSoftware(
             has_estimator=stages.estimator is not None,
             estimator=link(estimator, EstimatorLink),
@@ -88,6 +104,7 @@ class FlightPlan:
             power=link(stages.power.build(link) if stages.power else NoDemand(), PowerLink),
             control=control,
             signals=StageSignals(controller, steering, signals_of(estimator)),
+            followed=followed,
         )
 
     def rebuild(
@@ -99,15 +116,15 @@ class FlightPlan:
             return self.build(link)
         if ours.controller is theirs.controller and ours.steering is theirs.steering:
             return software
-        control, controller, steering = self._build_control(link)
+        control, controller, steering, followed = self._build_control(link)
         signals = software.signals._replace(controller=controller, steering=steering)
-        return software._replace(control=control, signals=signals)
+        return software._replace(control=control, signals=signals, followed=followed)
 
-    def _build_control(self, link: Linker) -> tuple[Any, Any, Any]:
-        """The controller's stage with the steering's behind it, and the signals of each."""
+    def _build_control(self, link: Linker) -> tuple[Any, Any, Any, Any]:
+        """The controller's stage and the steering's as one, their signals, and `followed`."""
         controller, steering = self.stages.controller, self.stages.steering
         control = law = controller.build(link) if controller else NoControl()
         steer = steering.build(link) if steering else None
         if controller and steering:
             control = SteeredLaw(link(law, TorqueLawLink), link(steer, SteeringLink))
-        return link(control, DirectLawLink), signals_of(law), signals_of(steer)
+        return link(control, DirectLawLink), signals_of(law), signals_of(steer), followed_of(law)

@@ -14,13 +14,15 @@ from attitude_control.errors import SettingError, error_path
 from attitude_control.gnc import stages
 from attitude_control.gnc.allocation.allocator import Allocation
 from attitude_control.gnc.allocation.momentum_dumping import Dumping
-from attitude_control.gnc.controllers.base import CONTROLLERS, Controller
+from attitude_control.gnc.controllers.base import CONTROLLERS, Controller, ScaledController
 from attitude_control.gnc.controllers.external import External
 from attitude_control.gnc.estimation.base import Estimator
 from attitude_control.gnc.guidance.base import Guidance
 from attitude_control.gnc.guidance.trajectory import Hold
 from attitude_control.gnc.modes.base import Mode
+from attitude_control.gnc.modes.handover import Handover
 from attitude_control.gnc.modes.manager import in_order, transitions_of
+from attitude_control.gnc.modes.pointing import Pointing, own_controllers, own_guidance
 from attitude_control.gnc.plan import FlightPlan, Stages
 from attitude_control.gnc.power.base import Power
 from attitude_control.gnc.steering.base import STEERING, Steering
@@ -58,7 +60,7 @@ def resolve(
     actuation = stages.actuation_of(vehicle, steering, dumping or dumping_given, allocation)
     flown = Stages(
         stages.estimator_stage(vehicle, estimator),
-        stages.guidance_stage(vehicle, guidance),
+        stages.guidance_stage(vehicle, guidance, bool(own_guidance(in_turn))),
         stages.power_stage(vehicle, power, steering),
         stages.modes_stage(actuation, law, in_turn)
         if modes
@@ -144,22 +146,50 @@ def resolve_modes(
     vehicle: Vehicle, given: Mapping[str, Mode | None], controller: Controller | None
 ) -> dict[str, Mode]:
     """The modes in the order of their numbers, with gains from the controller's rough inertia."""
-    if isinstance(controller, External):
+    controllers = [controller, *own_controllers(given).values()]
+    if any(isinstance(each, External) for each in controllers):
         cause = "an `external` controller cannot be put in a mode: use `type: python`"
         raise SettingError("modes", cause)
-    inertia = getattr(controller, "inertia_scale", None)
-    if inertia is None and (model := getattr(controller, "inertia", None)):
-        inertia = float(np.trace(model) / 3 if np.ndim(model) == 2 else np.mean(model))
+    inertia = next(filter(None, map(_rough_inertia, controllers)), None)
+    hands_over = bool(own_guidance(given) or own_controllers(given))
     with error_path("modes"):
         modes = in_order(given, vehicle, inertia)
         transitions_of(modes, vehicle)
         for name, mode in modes.items():
             with error_path(name):
-                if mode.flies != "controller":
+                if not isinstance(mode, Pointing):
                     mode.build(vehicle)
-                elif controller is None:
-                    raise SettingError("type", "pointing needs a `controller`: add one")
+                elif not (mode.controller or controller):
+                    cause = "pointing needs a `controller`: add one to this mode or to the scenario"
+                    raise SettingError("type", cause)
+                elif hands_over:
+                    modes[name] = _resolve_pointing(vehicle, mode, controller, inertia)
+                elif mode.handover:
+                    cause = "no mode has its own `guidance` or `controller`: leave this out"
+                    raise SettingError("handover", cause)
     return modes
+
+
+def _resolve_pointing(
+    vehicle: Vehicle, mode: Pointing, shared: Controller | None, inertia: float | None
+) -> Pointing:
+    """A mode's controller that states no inertia takes the scenario's `inertia_scale`."""
+    law, scale = mode.controller, getattr(shared, "inertia_scale", None)
+    if isinstance(law, ScaledController) and scale and not _rough_inertia(law):
+        law = law.model_copy(update={"inertia_scale": scale})
+    chosen = {
+        "guidance": mode.guidance and resolve_guidance(vehicle, mode.guidance),
+        "controller": resolve_controller(vehicle, law),
+        "handover": (mode.handover or Handover()).resolved(vehicle, _rough_inertia(law) or inertia),
+    }
+    return mode.model_copy(update=chosen)
+
+
+def _rough_inertia(controller: Controller | None) -> float | None:
+    inertia = getattr(controller, "inertia_scale", None)
+    if inertia is None and (model := getattr(controller, "inertia", None)):
+        return float(np.trace(model) / 3 if np.ndim(model) == 2 else np.mean(model))
+    return inertia
 
 
 @cache_by_identity
@@ -178,7 +208,8 @@ def _needs_steering(
 ) -> bool:
     if any(mode and mode.flies == "torque" for mode in modes.values()):
         return bool(vehicle.actuator_type)
-    return controller is not None and not controller.is_direct(vehicle)
+    controllers = [controller, *own_controllers(modes).values()]
+    return any(each and not each.is_direct(vehicle) for each in controllers)
 
 
 def _check_drives(chosen: Controller | Steering, actuators: str, types: dict[str, Any]) -> None:

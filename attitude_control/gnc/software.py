@@ -11,8 +11,9 @@ from attitude_control.gnc.estimation.base import EstimationLaw
 from attitude_control.gnc.guidance.base import GuidanceLaw
 from attitude_control.gnc.power.base import PowerProfile
 from attitude_control.gnc.steering.base import SteeringLaw
-from attitude_control.kernel import State, kernel
-from attitude_control.math.vector import Vec3
+from attitude_control.kernel import Array, State, kernel
+from attitude_control.math.quaternion import load_quat, store_quat
+from attitude_control.math.vector import Vec3, load, store
 from attitude_control.signals import Command, Joints, Observation, Readings, Reference
 
 
@@ -25,6 +26,20 @@ class StageSignals(NamedTuple):
 
 
 @kernel
+def store_reference(array: Array, reference: Reference) -> None:
+    """Write a reference to ten numbers."""
+    store_quat(array, 0, reference.attitude)
+    store(array, 4, reference.rate)
+    store(array, 7, reference.acceleration)
+
+
+@kernel
+def load_reference(array: Array) -> Reference:
+    """The reverse of `store_reference`."""
+    return Reference(load_quat(array, 0), load(array, 4), load(array, 7))
+
+
+@kernel
 class FlightSoftware(NamedTuple):
     """From the sensors' samples to the actuators' command, once in each period."""
 
@@ -34,6 +49,8 @@ class FlightSoftware(NamedTuple):
     power: PowerProfile
     control: DirectLaw  # the controller, with any steering, dumping and allocation
     signals: StageSignals
+    # The very array in which `control` leaves its reference, if modes have their own guidance.
+    followed: State = np.zeros(0)
 
     def step(
         self, time: float, samples: Readings, joints: Joints, applied: Command, command: Command
@@ -46,7 +63,7 @@ class FlightSoftware(NamedTuple):
             time, x.attitude, x.rate, x.magnetic_field, joints, applied, demand, x.sun
         )
         self.control.drive(now, reference, command)
-        return reference
+        return load_reference(self.followed) if len(self.followed) else reference
 
 
 @kernel

@@ -6,27 +6,24 @@ from typing import Any, NamedTuple
 from attitude_control.gnc.allocation.allocator import Allocation
 from attitude_control.gnc.allocation.assembly import PipelinePlan
 from attitude_control.gnc.allocation.momentum_dumping import Dumping
-from attitude_control.gnc.controllers.base import Controller, DirectLawLink, TorqueLawLink
+from attitude_control.gnc.controllers.base import Controller, DirectLawLink
 from attitude_control.gnc.controllers.external import External
 from attitude_control.gnc.estimation.base import Estimator
 from attitude_control.gnc.guidance.base import Guidance
+from attitude_control.gnc.modes.assembly import build_modes
 from attitude_control.gnc.modes.base import Mode
-from attitude_control.gnc.modes.manager import (
-    MODE,
-    ModeManager,
-    own_channels,
-    own_laws,
-    transitions_of,
-)
+from attitude_control.gnc.modes.manager import MODE, own_channels
+from attitude_control.gnc.modes.pointing import own_controllers
 from attitude_control.gnc.plan import Stage
 from attitude_control.gnc.power.base import Power
 from attitude_control.gnc.power.external import ExternalPower
-from attitude_control.gnc.software import SteeredLaw, composite
+from attitude_control.gnc.software import composite
 from attitude_control.gnc.steering.base import Steering, SteeringLink
 from attitude_control.gnc.steering.ipacs import Ipacs
 from attitude_control.kernel import Link, Linker
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.memo import cache_by_identity
+from attitude_control.signals import Channel
 
 SENSED = frozenset({"attitude", "rate", "magnetic_field", "sun"})
 
@@ -67,12 +64,13 @@ def estimator_stage(vehicle: Vehicle, estimator: Estimator | None) -> Stage | No
 
 
 @cache_by_identity
-def guidance_stage(vehicle: Vehicle, guidance: Guidance) -> Stage:
-    """From the time to the reference."""
+def guidance_stage(vehicle: Vehicle, guidance: Guidance, is_nominal: bool = False) -> Stage:
+    """From the time to the reference, which is only nominal if modes have their own guidance."""
     settings, orbit = {"guidance": guidance}, vehicle.orbit
-    return Stage(
+    stage = Stage(
         "guidance", settings, frozenset(), "reference", (), lambda _: guidance.build(orbit)
     )
+    return stage._replace(writes="nominal_reference") if is_nominal else stage
 
 
 @cache_by_identity
@@ -135,38 +133,32 @@ def modes_stage(
     actuation: Actuation, controller: Controller | None, modes: Mapping[str, Mode]
 ) -> Stage:
     """With modes the controller's stage steers too, since each mode commands in its own way."""
-    vehicle, pipeline = actuation.vehicle, actuation.pipeline
-    components = [each for each in (controller, actuation.steering) if each]
-    needs = [each.reads for each in components] + [mode.needs() for mode in modes.values()]
-    channels = (channel for each in components for channel in each.channels(vehicle))
+    vehicle, pipeline, own = actuation.vehicle, actuation.pipeline, own_controllers(modes)
+    shared = [each for each in (controller, actuation.steering) if each]
+    needs = [each.reads for each in (*shared, *own.values())]
+    needs += [mode.needs() for mode in modes.values()]
+    channels = (
+        MODE,
+        *(channel for each in shared for channel in each.channels(vehicle)),
+        *pipeline.channels(),
+        *own_channels(modes, vehicle),
+        *(_of_mode(name, each) for name, law in own.items() for each in law.channels(vehicle)),
+    )
     return Stage(
         "controller",
         {**actuation.settings, "controller": controller, "modes": modes},
         frozenset({"attitude", "rate", "joints"}).union(pipeline.reads(), *needs),
         "command",
-        (MODE, *channels, *pipeline.channels(), *own_channels(modes, vehicle)),
-        lambda link: _build_modes(actuation, controller, modes, link),
+        channels,
+        lambda link: build_modes(actuation.steering, pipeline, controller, modes, link),
     )
 
 
-def _build_modes(
-    actuation: Actuation, controller: Controller | None, modes: Mapping[str, Mode], link: Linker
-) -> Any:
-    """The modes share one controller, one steering law and one pipeline, with all their state."""
-    vehicle, parts = actuation.vehicle, actuation.pipeline.build(link)
-    law, steering = (each and each.build(vehicle) for each in (controller, actuation.steering))
-    if actuation.steering:
-        steered = link(parts.around(link(steering, SteeringLink)), SteeringLink)
-    laws_of_modes, signals = own_laws(modes, vehicle)
-
-    def flying(name: str, mode: Mode) -> Any:
-        pointing = mode.flies == "controller"
-        own = law if pointing else laws_of_modes[name]
-        if mode.flies == "direct" or (pointing and controller and controller.is_direct(vehicle)):
-            return parts.around(link(own, DirectLawLink), may_dump=pointing)
-        return SteeredLaw(link(own, TorqueLawLink), steered)
-
-    laws = tuple(link(flying(*each), DirectLawLink) for each in modes.items())
-    transitions = transitions_of(modes, vehicle)
-    manager = ModeManager(transitions, laws, signals)
-    return composite(manager, [transitions, law, steering, *parts.publishers, manager])
+def _of_mode(name: str, channel: Channel) -> Channel:
+    """A channel of a mode's own controller, whose names begin with that of the mode."""
+    return channel._replace(
+        name=f"{name}_{channel.name}",
+        label=f"{channel.label} ({name})",
+        parts=tuple(f"{name}_{part}" for part in channel.parts),
+        beside=channel.beside and f"{name}_{channel.beside}",
+    )

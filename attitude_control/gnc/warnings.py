@@ -2,20 +2,22 @@
 
 from attitude_control.gnc.config import FlightConfig
 from attitude_control.gnc.modes.manager import unreachable
+from attitude_control.gnc.modes.pointing import own_guidance
 from attitude_control.gnc.plan import FlightPlan
 
 
 def check_flight_plan(given: FlightConfig, plan: FlightPlan) -> list[str]:
     """The components' own warnings, and those about settings or actuators that go unused."""
     vehicle, driven = plan.vehicle, plan.vehicle.actuator_type
-    parts = {"controller": plan.controller, "steering": plan.steering, "dumping": plan.dumping}
+    parts = {**plan.controllers, "steering": plan.steering, "dumping": plan.dumping}
     found = [
         f"{key}: {text}"
         for key, part in parts.items()
         for text in (part.warnings(vehicle) if part else ())
     ]
     found += [f"modes.{name}: no `until` leads here" for name in unreachable(plan.modes)]
-    if plan.controller:
+    found += _about_keep_out(plan)
+    if plan.controllers:
         used = {driven, plan.dumping and plan.dumping.by}
         used |= {"torquers" for mode in plan.modes.values() if mode.type == "bdot"}
         found += [
@@ -28,3 +30,11 @@ def check_flight_plan(given: FlightConfig, plan: FlightPlan) -> list[str]:
     if given.power and not plan.steering:
         found.append("power: not used, since IPACS steering runs only behind a torque law")
     return found
+
+
+def _about_keep_out(plan: FlightPlan) -> list[str]:
+    own = own_guidance(plan.modes)
+    if not own or not any(each.guarded_axis() for each in (plan.guidance, *own.values())):
+        return []
+    cause = "a hand-over turns by the shortest way, and does not go round `keep_out`"
+    return [f"modes: {cause}: check the column `keep_out_angle`"]

@@ -10,11 +10,20 @@ from attitude_control.gnc.config import (
     ModesSection,
     SteeringSection,
 )
-from attitude_control.ros.messages import get_observation, get_reference, put_command, put_vector
+from attitude_control.gnc.modes.manager import followed_of
+from attitude_control.gnc.software import load_reference
+from attitude_control.ros.messages import (
+    get_observation,
+    get_reference,
+    put_command,
+    put_reference,
+    put_vector,
+)
 from attitude_control.ros.node import StampedPublisher
 from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.stage_settings import StageSettings
-from attitude_control.ros.stage_topics import observed_topics
+from attitude_control.ros.stage_topics import observed_topics, reference_topic
+from attitude_control.ros.topics import INERTIAL_FRAME
 from attitude_control.signals import idle_command
 
 # The inertia scale only chooses the first gains, and no parameter may bring in other code.
@@ -35,7 +44,10 @@ class ControllerSettings(StageSettings):
 
 
 class ControllerNode(SampledNode[ControllerSettings]):
-    """Its gains can be set while it runs. With `modes` it also steers, and publishes `mode`."""
+    """Its gains can be set while it runs. With `modes` it also steers, and publishes `mode`.
+
+    If a mode has its own guidance, the node reads `nominal_reference` and publishes `reference`.
+    """
 
     name = "controller"
     model = ControllerSettings
@@ -45,10 +57,12 @@ class ControllerNode(SampledNode[ControllerSettings]):
         settings, stage = self.settings, self.settings.stage
         self.joints = settings.actuators.joints()
         self.command = idle_command(self.joints) if stage.writes == "command" else None
+        self.source = reference_topic(stage)
+        self.followed = self.output("reference", INERTIAL_FRAME) if stage.gives_reference else None
         self.message = self.output(settings.command_topic if self.command else "torque_command")
         self.mode = StampedPublisher(self, "mode") if settings.modes else None
         self.publish_signals(stage)
-        self.inputs([*observed_topics(stage, settings.vehicle, settings), "reference"])
+        self.inputs([*observed_topics(stage, settings.vehicle, settings), self.source])
         if settings.actuator_type == "vscmgs":
             self.take_demand(settings.await_demand)
 
@@ -68,12 +82,14 @@ class ControllerNode(SampledNode[ControllerSettings]):
 
     def update(self, time: float) -> None:
         now = get_observation(time, self.latest, self.joints)
-        reference = get_reference(self.latest["reference"])
+        reference = get_reference(self.latest[self.source])
         if self.command:
             self.kernel.drive(now, reference, self.command)
             put_command(self.message, self.command)
         else:
             put_vector(self.message.wrench.torque, self.kernel.step(now, reference))
+        if self.followed is not None:
+            put_reference(self.followed, load_reference(followed_of(self.kernel)))
         if self.mode:
             name = list(self.settings.flight.modes)[int(self.kernel.signals[0])]
             if name != self.mode.message.data:

@@ -7,7 +7,9 @@ from attitude_control.ros.messages import put_reference
 from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.slew_server import SlewServer
 from attitude_control.ros.stage_settings import StageSettings
+from attitude_control.ros.stage_topics import OUTPUTS
 from attitude_control.ros.topics import INERTIAL_FRAME
+from attitude_control.settings.fields import setting
 
 
 class GuidanceSettings(StageSettings):
@@ -16,6 +18,9 @@ class GuidanceSettings(StageSettings):
     slot = "guidance"
 
     guidance: GuidanceSection = None
+    nominal: bool = setting(
+        False, "Publish `nominal_reference`, for a controller whose modes have their own guidance."
+    )
 
 
 class GuidanceNode(SampledNode[GuidanceSettings]):
@@ -26,7 +31,8 @@ class GuidanceNode(SampledNode[GuidanceSettings]):
 
     def __init__(self) -> None:
         super().__init__()
-        self.reference = self.output("reference", INERTIAL_FRAME)
+        topic = OUTPUTS["nominal_reference" if self.settings.nominal else "reference"]
+        self.reference = self.output(topic, INERTIAL_FRAME)
         self.inputs([self.settings.pace])
         self.slews = SlewServer(self)
 

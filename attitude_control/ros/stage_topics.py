@@ -9,6 +9,7 @@ from attitude_control.ros.topics import SENSOR_TOPICS, SOURCES
 OUTPUTS = {
     "estimate": "estimate",
     "reference": "reference",
+    "nominal_reference": "nominal_reference",
     "power_demand": "power/demand",
     "torque": "torque_command",
     "command": "actuator_command",
@@ -26,6 +27,11 @@ def observed_topics(stage: Stage, vehicle: Vehicle, graph: GraphSettings) -> lis
     return list(dict.fromkeys(topics))
 
 
+def reference_topic(controller: Stage) -> str:
+    """Where the controller's stage gets the reference of the scenario's guidance."""
+    return OUTPUTS["nominal_reference" if controller.gives_reference else "reference"]
+
+
 def signals_topic(stage: Stage) -> str | None:
     """Where a stage publishes its signals. Those of IPACS alone all fit in `power/status`."""
     if stage.node == "ipacs":
@@ -36,4 +42,5 @@ def signals_topic(stage: Stage) -> str | None:
 def published_topics(stage: Stage) -> tuple[str, ...]:
     """All that a stage's node publishes for each sample of a simulation."""
     status = "power/status" if stage.node == "ipacs" else None
-    return tuple(filter(None, (OUTPUTS[stage.writes], status, signals_topic(stage))))
+    reference = "reference" if stage.gives_reference else None
+    return tuple(filter(None, (reference, OUTPUTS[stage.writes], status, signals_topic(stage))))

@@ -12,6 +12,7 @@ TYPES = {
     "estimator/signals": "attitude_stack/msg/Signals",
     "target": "geometry_msgs/msg/QuaternionStamped",
     "reference": "attitude_stack/msg/AttitudeReference",
+    "nominal_reference": "attitude_stack/msg/AttitudeReference",
     "mode": "std_msgs/msg/String",
     "torque_command": "geometry_msgs/msg/WrenchStamped",
     "actuator_request": "attitude_stack/msg/ActuatorCommand",

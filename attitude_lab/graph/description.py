@@ -96,7 +96,10 @@ def _flight_software(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpe
     return [
         NodeSpec(
             f"attitude_control.nodes.{stage.node}",
-            vehicle | wiring | _plain(stage.settings),
+            vehicle
+            | wiring
+            | _plain(stage.settings)
+            | ({"nominal": True} if stage.writes == "nominal_reference" else {}),
             published_topics(stage),
         )
         for stage in stages

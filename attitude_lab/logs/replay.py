@@ -16,6 +16,7 @@ from attitude_control.ros.messages import (
     get_readings,
     get_reference,
 )
+from attitude_control.ros.stage_topics import OUTPUTS
 from attitude_control.ros.topics import SOURCES
 from attitude_control.signals import Command, Observation, idle_command
 from attitude_lab.logs.rosbag.reader import Recording
@@ -71,8 +72,9 @@ class Replay:
         self._on_testbed = requested
         # What was recorded holds the targets and demands that came from outside.
         self._topics = {*needed, *SOURCES.values()}
+        self._guided = OUTPUTS[flown.flight.stages.guidance.writes]
         if (scenario.flight.guidance, scenario.orbit) == (flown.flight.guidance, flown.orbit):
-            self._topics.add("reference")
+            self._topics.add(self._guided)
         if (scenario.power, scenario.orbit) == (flown.power, flown.orbit):
             self._topics.add("power/demand")
 
@@ -81,8 +83,8 @@ class Replay:
         found, command = Difference(), idle_command(self._joints)
         with np.errstate(all="ignore"):
             for now, latest in self._observations():
-                if "reference" in latest:
-                    reference = get_reference(latest["reference"])
+                if self._guided in latest:
+                    reference = get_reference(latest[self._guided])
                 else:
                     reference = self._software.guidance.step(now.time)
                 self._software.control.drive(now, reference, command)

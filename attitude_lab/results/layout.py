@@ -5,6 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from attitude_control.errors import suggestion
+from attitude_control.gnc.modes.pointing import own_guidance
 from attitude_control.gnc.modes.sun_safe import SunSafe
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
@@ -122,7 +123,10 @@ class TelemetryWriter(NamedTuple):
 def _sunward(flight: FlightPlan) -> dict[Channel, tuple[float, float, float]]:
     """The axis that is kept from the Sun, and the one that is turned to it, with their channels."""
     safe = (mode.axis for mode in flight.modes.values() if isinstance(mode, SunSafe))
-    axes = {KEEP_OUT_ANGLE: flight.guidance.guarded_axis(), SUN_ANGLE: next(safe, None)}
+    guarded = (
+        each.guarded_axis() for each in (flight.guidance, *own_guidance(flight.modes).values())
+    )
+    axes = {KEEP_OUT_ANGLE: next(filter(None, guarded), None), SUN_ANGLE: next(safe, None)}
     return {channel: axis for channel, axis in axes.items() if axis}
 
 

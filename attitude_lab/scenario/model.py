@@ -1,6 +1,6 @@
 """The scenario: everything that one run needs, validated as a whole."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -80,17 +80,20 @@ class Scenario(World, FlightConfig):
         return as_yaml({**{key: plain[key] for key in LEADING_KEYS if key in plain}, **plain})
 
 
-def validate(draft: Draft, trusted: bool = True) -> Scenario:
+def validate(draft: Draft, trusted: bool | Collection[str] = True) -> Scenario:
     """The scenario of a draft, or an error with the place, key and cause of each fault.
 
     A controller of the user's own is loaded and tried, unless the draft is not `trusted`, as one
-    from a bag or a topic is not. Then its code is never run, here or later.
+    from a bag or a topic is not. Then its code is never run, here or later. `trusted` may also
+    hold the dotted keys of just those controllers that are.
     """
     try:
         scenario = Scenario.model_validate(draft.document)
-        if isinstance(law := scenario.flight.controller, Python):
-            with error_path("controller"):
-                law.build(scenario.vehicle) if trusted else law.distrust()
+        for key, law in scenario.flight.controllers.items():
+            if isinstance(law, Python):
+                may_run = trusted if isinstance(trusted, bool) else key in trusted
+                with error_path(key):
+                    law.build(scenario.vehicle) if may_run else law.distrust(key)
         return scenario
     except ValidationError as error:
         faults = list(problems(error))

@@ -59,7 +59,7 @@ class Python(ScaledController):
     law: str | None = setting(
         None, "Its class, or a function that makes it. Left out: the one class with a `step`."
     )
-    _trusted: bool = PrivateAttr(True)
+    _distrusted: str = PrivateAttr("")  # its dotted key, if its code must not run
 
     @model_validator(mode="before")
     @classmethod
@@ -78,16 +78,16 @@ class Python(ScaledController):
             filled["file"] = str(Path(str(filled["file"])).expanduser().absolute())
         return filled
 
-    def distrust(self) -> None:
+    def distrust(self, key: str = "controller") -> None:
         """Never run the code: these settings came with a recording, from who knows where."""
-        self._trusted = False
+        self._distrusted = key
 
     def build(self, vehicle: Vehicle) -> TorqueLaw:
         """Run the user's code, and give a fresh law."""
         source = "file" if self.file else "module"
-        if not self._trusted:
+        if self._distrusted:
             cause = f"code that a recording names is not run: {self.file or self.module}"
-            raise InputError(f"{cause}\nIf you trust it, add --set controller.{source}=...")
+            raise InputError(f"{cause}\nIf you trust it, add --set {self._distrusted}.{source}=...")
         with error_path(source):
             module = plugins.load_file(self.file) if self.file else plugins.load(str(self.module))
         maker = self._maker(module)

@@ -9,6 +9,7 @@ import numpy as np
 from attitude_control.errors import SettingError, error_path, suggestion
 from attitude_control.gnc.controllers.base import DirectLaw
 from attitude_control.gnc.modes.base import Mode
+from attitude_control.gnc.modes.references import ModeReferences, SharedReference
 from attitude_control.gnc.modes.transitions import Transitions
 from attitude_control.kernel import Array, State, kernel
 from attitude_control.models.orbit import NO_ORBIT, ephemeris
@@ -21,17 +22,32 @@ MODE = Channel("mode", NUMBER, "Mode")
 
 @kernel
 class ModeManager(NamedTuple):
-    """Flies the law of the present mode."""
+    """Flies the law of the present mode, on that mode's reference."""
 
     transitions: Transitions
+    references: ModeReferences | SharedReference
     laws: tuple[DirectLaw, ...]
     signals: State  # those of the modes' own laws, which are zero while a mode does not fly
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
-        """Write the command."""
+        """Write the command. `reference` is that of the scenario's guidance."""
         for i in range(len(self.signals)):
             self.signals[i] = 0.0
-        self.laws[self.transitions.step(now, reference)].drive(now, reference, command)
+        before = self.transitions.mode()
+        goal = self.references.goal(before, now.time, reference)
+        followed = self.references.follow(now.time, goal)
+        mode = self.transitions.step(now, followed, goal)
+        if mode != before:
+            goal = self.references.goal(mode, now.time, reference)
+            self.references.switch(before, mode, now, followed, goal)
+            followed = self.references.follow(now.time, goal)
+        self.laws[mode].drive(now, followed, command)
+
+
+def followed_of(control: Any) -> Array:
+    """Where a controller stage's kernel leaves the reference of its modes. It may be empty."""
+    manager = getattr(control, "whole", None)
+    return manager.references.followed if isinstance(manager, ModeManager) else np.zeros(0)
 
 
 def in_order(

@@ -32,7 +32,7 @@ class Condition(Settings):
     after: Time = setting(None, "The mode has lasted this long.")
     rate_above: Rate = setting(None, "The size of the body rate.")
     rate_below: Rate = setting(None, "The size of the body rate.")
-    error_above: Angle = setting(None, "The angle from the attitude that guidance gives.")
+    error_above: Angle = setting(None, "The angle from the reference, also during a hand-over.")
     error_below: Angle = setting(None, "The angle from the attitude that guidance gives.")
     momentum_above: Momentum = setting(None, "The size of the momentum in the wheels.")
     momentum_below: Momentum = setting(None, "The size of the momentum in the wheels.")
@@ -46,7 +46,8 @@ class Condition(Settings):
     def _can_hold(self) -> "Condition":
         if all(value is None for key, value in self if key != "hold"):
             raise ValueError("say when, such as {after: 60 s} or {rate_below: 0.5 deg/s}")
-        if any(low > high for low, high in self.bounds()):
+        errors = self.error_above or 0.0, math.inf if self.error_below is None else self.error_below
+        if any(low > high for low, high in (errors, *self.bounds())):
             raise ValueError("nothing is both above and below these levels: make two transitions")
         return self
 
@@ -56,7 +57,8 @@ class Condition(Settings):
             (self.at, None),
             (self.after, None),
             (self.rate_above, self.rate_below),
-            (self.error_above, self.error_below),
+            (self.error_above, None),
+            (None, self.error_below),
             (self.momentum_above, self.momentum_below),
             (self.sun_seen, self.sun_seen),
             (self.eclipse, self.eclipse),
@@ -74,12 +76,16 @@ class Transitions(NamedTuple):
     memory: State  # since when each row has held, and last when the mode began; NaN for not yet
     signals: State  # the mode
 
-    def step(self, now: Observation, reference: Reference) -> int:
-        """The mode for this sample."""
+    def mode(self) -> int:
+        """The present mode."""
+        return int(self.signals[MODE_NUMBER])
+
+    def step(self, now: Observation, reference: Reference, goal: Reference) -> int:
+        """The mode for this sample. During a hand-over, the reference is on its way to the goal."""
         since = self.memory
         if math.isnan(since[MODE_BEGAN]):
             since[MODE_BEGAN] = now.time
-        values = self.measure(now, reference)
+        values = self.measure(now, reference, goal)
         for i in range(len(self.rows)):
             row = self.rows[i]
             holds = row[SOURCE] == self.signals[MODE_NUMBER]
@@ -94,15 +100,16 @@ class Transitions(NamedTuple):
                     since[j] = math.nan
                 self.signals[MODE_NUMBER], since[MODE_BEGAN] = row[TARGET], now.time
                 break
-        return int(self.signals[MODE_NUMBER])
+        return self.mode()
 
-    def measure(self, now: Observation, reference: Reference) -> tuple[float, ...]:
+    def measure(self, now: Observation, reference: Reference, goal: Reference) -> tuple[float, ...]:
         """What conditions are about."""
         return (
             now.time + SLACK,
             now.time + SLACK - self.memory[MODE_BEGAN],
             norm(now.rate),
             angle(conjugate(reference.attitude) @ now.attitude),
+            angle(conjugate(goal.attitude) @ now.attitude),
             norm(self.cluster.momentum(now.joints)),
             1.0 if norm(now.sun) > 0.0 else 0.0,
             1.0 if self.orbit.eclipsed(now.time) else 0.0,

@@ -33,7 +33,7 @@ def main(arguments: Namespace) -> int:
     warnings = recording.notes
     if found.greatest and not changes and not arguments.scenario:
         warnings.append(UNEXPLAINED)
-    elif not found.greatest and changes.keys() - {f"controller.{key}" for key in CODE}:
+    elif not found.greatest and any(key.rpartition(".")[2] not in CODE for key in changes):
         warnings.append(NO_EFFECT)
     for warning in warnings:
         print(printable(f"warning: {warning}"), file=sys.stderr)
@@ -69,11 +69,16 @@ def _changed(recording: Recording, changes: Section, is_own: bool) -> Scenario:
         draft = draft.overridden(overrides([kept]))
     # The expectations may name signals that another controller does not have.
     draft = draft.overridden(overrides(["expect={}"])).overridden(changes)
-    return validate(draft, trusted=is_own or _names_code(changes))
+    return validate(draft, trusted=is_own or _with_named_code(changes))
 
 
-def _names_code(changes: Section) -> bool:
-    """Whether the user has said which code to run, so that it is not the bag's choice."""
-    whole = changes.get("controller")
-    given = whole if isinstance(whole, dict) else {}
-    return any(changes.get(f"controller.{key}") or given.get(key) for key in CODE)
+def _with_named_code(changes: Section) -> set[str]:
+    """The controllers for which the user has said which code to run, so that the bag has not."""
+    named = set()
+    for path, value in changes.items():
+        section, _, key = path.rpartition(".")
+        if value and key in CODE:
+            named.add(section)
+        elif isinstance(value, dict) and any(value.get(each) for each in CODE):
+            named.add(path)
+    return named

@@ -43,6 +43,8 @@ class Telemetry:
                 self.notes.append("the bag has no `actuation`: torques are as commanded, or zero")
         if "reference" not in recorded:
             self.notes.append("the bag has no `reference`: it is computed from the scenario")
+            if scenario.flight.stages.guidance.writes == "nominal_reference":
+                self.notes.append("the error is wrong in each mode that has its own `guidance`")
         if "joint_states" not in recorded and len(self.joints.wheel_speed):
             self.notes.append("the bag has no `joint_states`: wheels and gimbals are as at t = 0")
         self.notes = list(filter(None, self.notes))
