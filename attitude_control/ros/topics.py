@@ -3,6 +3,7 @@
 TYPES = {
     "/clock": "rosgraph_msgs/msg/Clock",
     "truth": "attitude_stack/msg/AttitudeState",
+    "plant/signals": "attitude_stack/msg/Signals",
     "joint_states": "sensor_msgs/msg/JointState",
     "imu/data": "sensor_msgs/msg/Imu",
     "attitude": "geometry_msgs/msg/QuaternionStamped",

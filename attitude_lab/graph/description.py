@@ -43,7 +43,8 @@ def _run(scenario: Scenario, options: Options) -> list[NodeSpec]:
         chain.insert(chain.index("reference") + 1, "torque_command")
         plant |= {"wait": outside.wait, "timeout": outside.timeout}
     joints = ["joint_states"] if "wheel_speed" in scenario.layout.channels else []
-    nodes += _recorder(scenario, options, ["truth", *joints, *answers])
+    modes = ["plant/signals"] if "deflection" in scenario.layout.channels else []
+    nodes += _recorder(scenario, options, ["truth", *joints, *modes, *answers])
     plant |= timing | {
         "scenario": scenario.text(),
         "peers": [*(node.name for node in nodes), *options.watchers],

@@ -172,6 +172,11 @@ class Gauge:
         self._new_reducer = partial(REDUCERS[figure.take], period, self.level, figure.hold or 0.0)
         self.restart()
 
+    @property
+    def reach(self) -> int:
+        """The number of leading columns that it needs."""
+        return int(max(self._columns.stop, getattr(self._offset, "stop", 0)))
+
     def restart(self) -> None:
         """Forget the rows so far."""
         self._reducer = self._new_reducer()

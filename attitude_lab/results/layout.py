@@ -11,12 +11,14 @@ from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_control.kernel import Array, Constant, Role, kernel
 from attitude_control.math.quaternion import Quat, angle, conjugate, load_quat, rotate, store_quat
-from attitude_control.math.vector import Vec3, between, load, store
+from attitude_control.math.vector import Vec3, between, load, norm, store
 from attitude_control.models.orbit import NO_ORBIT, Ephemeris
+from attitude_control.models.orbit.motion import in_shadow
 from attitude_control.settings import units
 from attitude_control.signals import Channel, Command, Joints, numbered, per_axis
 from attitude_lab.results.metering import PowerMeter
 from plant_sim.actuators.errors import ActuatorErrors, actuator_errors
+from plant_sim.deflections import Deflections, deflection_channels
 from plant_sim.dynamics import Truth
 from plant_sim.faults import fault_table
 from plant_sim.world import World
@@ -37,6 +39,25 @@ STORE_POWER = (  # in the order of `StorePower`
 )
 KEEP_OUT_ANGLE = Channel("keep_out_angle", units.ANGLE, "From the Sun to the guarded axis")
 SUN_ANGLE = Channel("sun_angle", units.ANGLE, "From the Sun to the Sun-safe axis")
+ERROR_VECTOR = per_axis("error", units.ANGLE, "Error by axis")._replace(name="error_vector")
+ESTIMATE_ERROR_VECTOR = per_axis(
+    "estimate_error", units.ANGLE, "Error of the estimate by axis"
+)._replace(name="estimate_error_vector")
+DISTURBANCES = {
+    "gravity_gradient": per_axis("gravity_gradient", units.TORQUE, "Gravity gradient torque"),
+    "atmosphere": per_axis("atmosphere", units.TORQUE, "Aerodynamic torque"),
+    "solar_pressure": per_axis("solar_pressure", units.TORQUE, "Solar pressure torque"),
+    "magnetic": per_axis("residual_magnetic", units.TORQUE, "Torque of the residual dipole"),
+    "total": per_axis("disturbance", units.TORQUE, "All disturbance torques"),
+}
+
+
+@kernel
+def write_error(row: Array, size: int, vector: int, error: Quat) -> None:
+    """Write a rotation's angle to one column, and its rotation vector to three others."""
+    row[size], sine = angle(error), norm(error.v)
+    scale = row[size] / (-sine if error.w < 0.0 else sine) if sine > 0.0 else 0.0
+    store(row, vector, error.v * float(scale))
 
 
 @kernel
@@ -68,6 +89,11 @@ class TelemetryWriter(NamedTuple):
     steering: int
     estimator: int
     estimate_error: int
+    error_vector: int
+    estimate_error_vector: int
+    position: int
+    magnetic_field: int
+    deflection: int
 
     def state(self, row: Array, time: float, truth: Truth, joints: Joints, target: Quat) -> None:
         """What holds at the start of the period."""
@@ -75,20 +101,29 @@ class TelemetryWriter(NamedTuple):
         store_quat(row, ATTITUDE, truth.attitude)
         store(row, RATE, truth.rate)
         store_quat(row, REFERENCE, target)
-        row[ERROR] = angle(conjugate(target) @ truth.attitude)
+        write_error(row, ERROR, self.error_vector, conjugate(target) @ truth.attitude)
         copy_into(row, self.wheel_speed, joints.wheel_speed)
         copy_into(row, self.gimbal_angle, joints.gimbal_angle)
         copy_into(self.joints.wheel_speed, 0, joints.wheel_speed)
         copy_into(self.joints.gimbal_angle, 0, joints.gimbal_angle)
         copy_into(self.joints.gimbal_rate, 0, joints.gimbal_rate)
         if self.eclipse != ABSENT:
-            row[self.eclipse] = 1.0 if self.orbit.eclipsed(time) else 0.0
+            position = self.orbit.position(time).value
+            store(row, self.position, position)
+            row[self.eclipse] = 1.0 if in_shadow(position, self.orbit.sun(time).value) else 0.0
+        if self.magnetic_field != ABSENT:
+            store(row, self.magnetic_field, truth.magnetic_field)
         for i in range(len(self.sun_axes)):
             axis, sun = (
                 rotate(truth.attitude, load(self.sun_axes[i], 0)),
                 self.orbit.sun(time).value,
             )
             row[self.sun_angle + i] = between(axis, sun)
+
+    def vibration(self, row: Array, deflections: Deflections) -> None:
+        """The flexible and slosh modes at the start of the period. It follows `state`."""
+        if self.deflection != ABSENT:
+            deflections.write(row, self.deflection, load(row, RATE))
 
     def action(self, row: Array, torque: Vec3, applied: Command) -> None:
         """What the actuators did during the period. It follows `state`."""
@@ -115,9 +150,16 @@ class TelemetryWriter(NamedTuple):
         """What the estimator published, which begins with its attitude. It follows `state`."""
         if self.estimator != ABSENT:
             copy_into(row, self.estimator, estimator)
-            row[self.estimate_error] = angle(
-                conjugate(load_quat(estimator, 0)) @ load_quat(row, ATTITUDE)
-            )
+            error = conjugate(load_quat(estimator, 0)) @ load_quat(row, ATTITUDE)
+            write_error(row, self.estimate_error, self.estimate_error_vector, error)
+
+
+def disturbances_in(world: World) -> list[str]:
+    """The keys of `DISTURBANCES` that a world has. A constant torque alone needs no column."""
+    around, dipole = world.environment, world.spacecraft.residual_dipole
+    sources = [around.gravity_gradient, around.atmosphere, around.solar_pressure, dipole]
+    sources.append(any(sources) or around.air_bearing or around.harmonic_torques)
+    return [key for key, there in zip(DISTURBANCES, sources, strict=True) if there]
 
 
 def _sunward(flight: FlightPlan) -> dict[Channel, tuple[float, float, float]]:
@@ -191,7 +233,16 @@ class Layout:
             estimate_error=self._add(
                 Channel("estimate_error", units.ANGLE, "Error of the estimate"), when=estimated
             ),
+            error_vector=self._add(ERROR_VECTOR),
+            estimate_error_vector=self._add(ESTIMATE_ERROR_VECTOR, when=estimated),
+            position=self._add(per_axis("position", units.LENGTH, "Position"), when=world.orbit),
+            magnetic_field=self._add(
+                per_axis("magnetic_field", units.FIELD, "Magnetic field"), when=world.needs_field
+            ),
+            deflection=self._add(*deflection_channels(world.spacecraft)),
         )
+        self.written = len(self.columns)  # by the loop; `results.disturbances` fills in the rest
+        self._add(*(DISTURBANCES[key] for key in disturbances_in(world)))
 
     def _add(self, *channels: Channel, when: object = True) -> int:
         if not when or not channels:
@@ -201,6 +252,11 @@ class Layout:
             self.channels[channel.name] = channel
             self.columns += channel.columns
         return start
+
+    @property
+    def has_disturbances(self) -> bool:
+        """Whether there are columns of disturbance torques."""
+        return self.written < len(self.columns)
 
     def select(self, name: str) -> tuple[slice, units.Quantity]:
         """The columns of a channel, or one column, and their kind."""

@@ -1,10 +1,11 @@
 """The summary of a run: how it ended, its figures, and how `expect` fared."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from attitude_control.gnc.software import FlightSoftware
 from attitude_control.kernel import Array
-from attitude_control.signals import Channel
+from attitude_control.signals import Channel, Joints
 from attitude_lab.results.drift import DriftCheck
 from attitude_lab.results.energy import EXPLAINED, EnergyBooks, energy_lines
 from attitude_lab.results.figures import STANDARD, Expectation, Gauge
@@ -27,6 +28,9 @@ class Ending:
     status: str = "ok"  # or diverged, or aborted
     reason: str = ""
     loop_seconds: float = 0.0
+    # As a run in this process left them; the loop's margins are taken there.
+    software: FlightSoftware | None = field(default=None, compare=False, repr=False)
+    joints: Joints | None = field(default=None, compare=False, repr=False)
 
 
 class Summarizer:

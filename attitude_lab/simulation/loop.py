@@ -7,6 +7,7 @@ from attitude_control.kernel import Array, Linker, unlinked
 from attitude_control.signals import Command, idle_command, sample_time
 from attitude_lab.results.layout import TelemetryWriter
 from attitude_lab.scenario.model import Scenario
+from plant_sim.deflections import Deflections, deflections
 from plant_sim.dynamics import Plant
 from plant_sim.imperfect import ImperfectPlant
 from plant_sim.sensors.base import Noise
@@ -28,6 +29,7 @@ class Loop(NamedTuple):
     software: FlightSoftware
     command: Command
     writer: TelemetryWriter
+    deflections: Deflections
 
 
 def fly(loop: Loop, first_step: int, rows: Array) -> tuple[int, bool]:
@@ -39,6 +41,7 @@ def fly(loop: Loop, first_step: int, rows: Array) -> tuple[int, bool]:
         samples = loop.sensors.read(i, time, truth)
         reference = loop.software.step(time, samples, plant.joints, plant.applied, loop.command)
         loop.writer.state(row, time, truth, plant.joints, reference.attitude)
+        loop.writer.vibration(row, loop.deflections)
         loop.writer.signals(row, signals.controller, signals.steering)
         loop.writer.estimate(row, signals.estimator)
         loop.writer.action(row, plant.step(time, loop.command), plant.applied)
@@ -51,7 +54,8 @@ def build_loop(scenario: Scenario, draws: list[Array], link: Linker = unlinked) 
     """A run in its initial state, with an array for each sensor's random draws."""
     plant, sensors = scenario.plant(), build_sensors(scenario, draws, link)
     software = scenario.flight.build(link)
-    return Loop(plant, sensors, software, idle_command(plant.joints), scenario.layout.writer)
+    command, modes = idle_command(plant.joints), deflections(scenario.spacecraft, plant)
+    return Loop(plant, sensors, software, command, scenario.layout.writer, modes)
 
 
 def build_sensors(scenario: Scenario, draws: list[Array], link: Linker) -> SensorModel:

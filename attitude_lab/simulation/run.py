@@ -12,9 +12,11 @@ from attitude_control.errors import AttitudeError, InputError
 from attitude_control.gnc.state import Snapshot
 from attitude_control.kernel import Array, unlinked
 from attitude_control.signals import sample_time
+from attitude_lab.results.disturbances import disturbance_meter, fill_in
 from attitude_lab.results.summary import Ending
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.simulation.loop import build_loop, build_sensors, fly, noise_sources
+from plant_sim.deflections import deflections
 from plant_sim.world import divergence
 
 BLOCK = 8192  # steps between two looks at progress, interrupts and figures
@@ -22,15 +24,19 @@ NO_ROWS = np.zeros((0, 0))
 
 
 class Simulation:
-    """One run. `ending` is final once `blocks` is used up."""
+    """One run. `ending` is final once `blocks` is used up.
 
-    def __init__(self, scenario: Scenario) -> None:
+    Without `disturbances`, the columns of the disturbance torques are left at zero, to save time.
+    """
+
+    def __init__(self, scenario: Scenario, disturbances: bool = True) -> None:
         for key, component in (("controller", scenario.controller), ("power", scenario.power)):
             if component and component.type == "external":
                 raise InputError(f"{key}.type: `external` is a ROS node: use `attitude run`")
         self.scenario, self.ending = scenario, Ending()
+        self._meters = disturbances and scenario.layout.has_disturbances
         self._interruption: BaseException | None = None
-        self._link, self._compiled = _compiler(self._fail)
+        self._link, self._compiled = compiler(self._fail)
         self._noises = noise_sources(scenario)
         self._draws = self._room_for_draws()
         self._loop = build_loop(scenario, self._draws, self._link)
@@ -52,8 +58,11 @@ class Simulation:
             self._draws = self._room_for_draws()
             sensors = build_sensors(scenario, self._draws, self._link)
         software = scenario.flight.rebuild(first.flight, loop.software, self._link)
-        earlier = self._loop
-        self._loop = loop._replace(plant=scenario.plant(), sensors=sensors, software=software)
+        earlier, plant = self._loop, scenario.plant()
+        modes = deflections(scenario.spacecraft, plant)
+        self._loop = loop._replace(
+            plant=plant, sensors=sensors, software=software, deflections=modes
+        )
         if type(self._loop.plant) is not type(earlier.plant):
             self._fly = self._compiled(fly, self._loop, 0, NO_ROWS)
 
@@ -73,6 +82,9 @@ class Simulation:
         store = (
             np.empty((min(BLOCK, total), len(scenario.layout.columns))) if table is None else table
         )
+        if self._meters:
+            meter = disturbance_meter(scenario, self._loop.plant, scenario.layout)
+            derive = self._compiled(fill_in, meter, NO_ROWS)
         while done < total and self.ending.status == "ok":
             rows = store[0 if table is None else done :][: min(BLOCK, total - done)]
             started = time.perf_counter()
@@ -82,6 +94,10 @@ class Simulation:
             self.ending.loop_seconds += time.perf_counter() - started
             if self._interruption:
                 raise self._interruption
+            if self._meters:
+                derive(meter, rows[:filled])
+            else:
+                rows[:, scenario.layout.written :] = 0.0
             rows, spoilt = self._finite(rows[:filled])
             done += len(rows)
             if (spoilt or not sound) and done < total and self.ending.status == "ok":
@@ -89,6 +105,7 @@ class Simulation:
                 self.ending.status = "diverged"
                 self.ending.reason = divergence(last, command, spoilt if sound else "")
             yield rows
+        self.ending.software, self.ending.joints = self._loop.software, self._loop.plant.joints
 
     def _finite(self, rows: Array) -> tuple[Array, str]:
         """The rows before the first value that is not finite, and the name of its column."""
@@ -98,7 +115,7 @@ class Simulation:
         return rows[:row], self.scenario.layout.columns[column]
 
 
-def _compiler(
+def compiler(
     fail: Callable[[BaseException], None],
 ) -> tuple[Callable[..., Any], Callable[..., Any]]:
     """`link` and `compiled`; under NUMBA_DISABLE_JIT=1 both leave the source as it is."""

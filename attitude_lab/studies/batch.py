@@ -83,7 +83,9 @@ class BatchRunner:
             self._summarizer.restart(scenario)
             return
         self._first = validate(draft)
-        self._simulation, self._summarizer = Simulation(self._first), Summarizer(self._first)
+        self._summarizer = Summarizer(self._first)
+        reach = max(gauge.reach for gauge in self._summarizer.gauges)
+        self._simulation = Simulation(self._first, disturbances=reach > self._first.layout.written)
         self._frame = frame
 
     def _is_light(self, key: str, value: Any) -> bool:

@@ -16,14 +16,16 @@ from attitude_control.ros.messages import (
 )
 from attitude_control.ros.node import StampedPublisher
 from attitude_control.ros.topics import INERTIAL_FRAME
+from plant_sim.deflections import deflection_channels, deflections
 from plant_sim.dynamics import Plant
 from plant_sim.imperfect import ImperfectPlant
+from plant_sim.spacecraft import Spacecraft
 
 
 class PlantOutputs:
-    """The publishers of `/clock`, `truth`, `joint_states` and `actuation`."""
+    """The publishers of `/clock`, `truth`, `joint_states`, `plant/signals` and `actuation`."""
 
-    def __init__(self, node: Node, plant: Plant | ImperfectPlant) -> None:
+    def __init__(self, node: Node, plant: Plant | ImperfectPlant, body: Spacecraft) -> None:
         self.plant = plant
         self.clock: StampedPublisher | None = None
         self.truth = StampedPublisher(node, "truth", INERTIAL_FRAME)
@@ -34,6 +36,11 @@ class PlantOutputs:
         self.wheel_angle = np.zeros_like(plant.joints.wheel_speed)
         if self.joints:
             self.joints.message.name = joint_names(plant.joints)
+        names = [name for channel in deflection_channels(body) for name in channel.columns]
+        self.deflections, self.deflected = deflections(body, plant), np.zeros(len(names))
+        self.signals = StampedPublisher(node, "plant/signals") if names else None
+        if self.signals:
+            self.signals.message.names = names
 
     def take_clock(self, node: Node) -> None:
         """There is one `/clock`, so a second spacecraft leaves it to the first."""
@@ -44,8 +51,13 @@ class PlantOutputs:
         """The state at the start of a period."""
         if self.clock:
             self.clock.send(stamp)
-        put_state(self.truth.message, self.plant.truth(stamp / 1e9))
+        truth = self.plant.truth(stamp / 1e9)
+        put_state(self.truth.message, truth)
         self.truth.send(stamp)
+        if self.signals:
+            self.deflections.write(self.deflected, 0, truth.rate)
+            self.signals.message.values = numbers(self.deflected)
+            self.signals.send(stamp)
         if self.joints:
             joints, message = self.plant.joints, self.joints.message
             message.position = numbers([*self.wheel_angle, *joints.gimbal_angle])

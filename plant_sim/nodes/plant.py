@@ -55,7 +55,7 @@ class PlantNode(BaseNode[PlantSettings]):
     def __init__(self) -> None:
         super().__init__()
         self.plant = self.settings.plant()
-        self.outputs = PlantOutputs(self, self.plant)
+        self.outputs = PlantOutputs(self, self.plant, self.settings.spacecraft)
         self.status = StampedPublisher(self, "run_status")
         self.command = idle_command(self.plant.joints)
         self.step = -1  # of the sample that is out; none yet

@@ -8,9 +8,11 @@ import numpy as np
 
 from attitude_control.gnc.steering.ipacs.law import IpacsStatus
 from attitude_control.kernel import Array
+from attitude_control.math.quaternion import unrotate
 from attitude_control.math.vector import ZERO
 from attitude_control.ros import messages
 from attitude_control.ros.messages import Message
+from attitude_lab.results.disturbances import disturbance_meter, fill_in
 from attitude_lab.results.layout import copy_into
 from attitude_lab.scenario.model import Scenario
 from plant_sim.dynamics import Truth
@@ -47,10 +49,13 @@ class Telemetry:
                 self.notes.append("the error is wrong in each mode that has its own `guidance`")
         if "joint_states" not in recorded and len(self.joints.wheel_speed):
             self.notes.append("the bag has no `joint_states`: wheels and gimbals are as at t = 0")
+        if "plant/signals" not in recorded and "deflection" in self.layout.channels:
+            self.notes.append("the bag has no `plant/signals`: deflections are given as zero")
         self.notes = list(filter(None, self.notes))
         self.needed = {*self.motion, *{"reference", "joint_states"}.intersection(recorded)}
         self.signals = sorted(topic for topic in recorded if topic.endswith("/signals"))
         self.topics = {*self.needed, *self.action, *self.signals, "power/status"}
+        self._meter = disturbance_meter(scenario, scenario.plant(), self.layout)
         self._column = {name: index for index, name in enumerate(self.layout.columns)}
 
     def blocks(self, samples: Iterable[tuple[float, Mapping[str, Message]]]) -> Iterator[Array]:
@@ -102,7 +107,10 @@ class Telemetry:
             applied = messages.get_command(latest["actuator_command"], self.joints)
         if "torque_command" in latest:
             torque = messages.get_vector(latest["torque_command"].wrench.torque)
-        writer.state(row, time, Truth(attitude, rate, ZERO), now.joints, target)
+        field = unrotate(attitude, self._meter.field.at(time))  # the model's, as in `simulate`
+        writer.state(row, time, Truth(attitude, rate, field), now.joints, target)
+        if self.layout.has_disturbances:
+            fill_in(self._meter, row[None])
         writer.action(row, torque, applied)
         self._write_signals(row, latest)
         if "estimator/signals" in latest:

@@ -30,3 +30,11 @@ def test_a_free_body_outruns_neither_guidance_nor_the_recorder():
 
 def test_ipacs_with_a_change_of_demand():
     assert_graph_matches_loop("yoon-orbit-method1", {"duration": 20, "power.start": 3770})
+
+
+def test_flexible_modes_and_disturbance_torques():
+    orbit = {"altitude": "500 km", "inclination": "50 deg"}
+    changes = {"duration": 3, "orbit": orbit, "environment.gravity_gradient": True}
+    assert_graph_matches_loop(
+        "mission-flexible", changes | {"spacecraft.residual_dipole": [1, 0, 2]}
+    )
