@@ -29,6 +29,8 @@ def error_path(key: str) -> Iterator[None]:
     except ValueError as error:
         inner = error.key if isinstance(error, SettingError) else ""
         raise SettingError(f"{key}.{inner}".rstrip("."), str(error)) from None
+    except OverflowError:
+        raise SettingError(key, "a number here is too large to compute with: check it") from None
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -18,6 +18,7 @@ import psutil
 SCENARIOS = Path(__file__).with_name("scenarios")
 THREE_WHEELS = str(SCENARIOS / "three-wheels.yaml")
 FOUR_VSCMGS = str(SCENARIOS / "four-vscmgs.yaml")
+MISSION = str(SCENARIOS / "mission.yaml")
 ATTITUDE = [sys.executable, "-m", "attitude_lab"]
 LOOK_SECONDS = 0.25  # between two looks at the memory; a hundredth of the time so far, if longer
 

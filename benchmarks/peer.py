@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from Basilisk.architecture import messaging
@@ -78,7 +78,27 @@ def hub(scenario: Any, inertia: Any) -> Any:
     return body
 
 
+class WheelLoop(NamedTuple):
+    """The modules and messages of a spacecraft with wheels under MRP feedback."""
+
+    body: Any
+    wheels: Any
+    flight: list[Any]  # navigation, reference, tracking error and law
+    steering: Any
+    recorded: dict[str, Any]
+    vehicle: Any
+    geometry: Any
+    factory: Any
+
+
 def three_wheels(scenario: Any) -> Run:
+    """With perfect navigation."""
+    loop = wheel_loop(scenario)
+    modules = [loop.wheels, loop.body, *loop.flight, loop.steering]
+    return prepare(scenario, modules, loop.recorded, loop)
+
+
+def wheel_loop(scenario: Any) -> WheelLoop:
     """Basilisk counts the wheels' spin inertia as part of the hub's; we do not."""
     wheels = scenario.actuators.wheels
     axes = np.array(wheels.axes)
@@ -99,6 +119,9 @@ def three_wheels(scenario: Any) -> Run:
     geometry = factory.getConfigMessage()
 
     flight, described = mrp_law(scenario, body)
+    if scenario.flight.controller.inertia:  # the wheels' momentum is then fed forward
+        flight[-1].rwParamsInMsg.subscribeTo(geometry)
+        flight[-1].rwSpeedsInMsg.subscribeTo(effector.rwSpeedOutMsg)
     steering = rwMotorTorque.rwMotorTorque()
     steering.controlAxes_B = np.eye(3).ravel().tolist()
     steering.vehControlInMsg.subscribeTo(flight[-1].cmdTorqueOutMsg)
@@ -110,8 +133,7 @@ def three_wheels(scenario: Any) -> Run:
         "speeds": effector.rwSpeedOutMsg,
         "torques": steering.rwMotorTorqueOutMsg,
     }
-    modules = [effector, body, *flight, steering]
-    return prepare(scenario, modules, recorded, (factory, geometry, described))
+    return WheelLoop(body, effector, flight, steering, recorded, described, geometry, factory)
 
 
 def vscmg_spacecraft(scenario: Any) -> tuple[Any, Any, list[Any]]:

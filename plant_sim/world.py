@@ -10,6 +10,7 @@ from pydantic import model_validator
 from attitude_control.errors import SettingError, error_path
 from attitude_control.models.geomagnetic import IGRF_DATES
 from attitude_control.models.orbit import NEEDS_ORBIT
+from attitude_control.models.orbit.settings import MARGIN
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import (
     NOT_NEGATIVE,
@@ -58,8 +59,8 @@ class World(Vehicle):
         if isinstance(given, dict) and isinstance(given.get("orbit"), dict):
             with suppress(ValueError, TypeError):  # each key says itself what is wrong with it
                 if 0 < (duration := TIME.read(given.get("duration"))) <= 2e9:
-                    # The last sample's command is flown too, for one more period.
-                    span = duration + max(TIME.read(given.get("period")), 0.0)
+                    # The last command is flown too, for a period that may outlast the margin.
+                    span = duration + max(TIME.read(given.get("period")) - MARGIN / 2, 0.0)
                     return {**given, "orbit": {**given["orbit"], "span": span}}
         return given
 

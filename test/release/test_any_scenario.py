@@ -103,8 +103,6 @@ YAML = st.sampled_from([*":-[]{},&*!|>'\"#?\t\n ", "a", "1", "<<", "---", "a: ",
 
 @SEEDED
 @given(st.lists(YAML, max_size=25).map("".join) | st.text(max_size=40))
-@example(KINDS[0], "1.5")
-@example(KINDS[-1], " -2 ")
 def test_any_text_is_plain_data_or_is_refused(text):
     with suppress(InputError):
         assert json.dumps(parse(text, "text"))

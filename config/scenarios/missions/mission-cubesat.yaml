@@ -2,7 +2,6 @@ format: 1
 description: A 3U CubeSat detumbles on torquers, finds the Sun, then holds nadir on wheels for two orbits.
 duration: 22710 s    # four orbits
 period: 1 s
-substeps: 2
 seed: 1
 orbit: {altitude: 500 km, inclination: 97.4 deg, ascending_node: 300 deg}
 spacecraft:

@@ -21,7 +21,7 @@ VECTORS = RNG.normal(size=(len(ROTATIONS), 3))
 
 
 def assert_same(q, rotation, tolerance=1e-12):
-    assert quat.overlap(q, q) == pytest.approx(1, abs=1e-14)
+    assert quat.quat_dot(q, q) == pytest.approx(1, abs=1e-14)
     assert (to_scipy(q) * rotation.inv()).magnitude() < tolerance
 
 

@@ -46,7 +46,7 @@ FREEZE = """
 import os, signal, time
 import rclpy
 from attitude_control.ros import middleware
-from attitude_control.ros.node import Outlet, message_class, quality
+from attitude_control.ros.node import StampedPublisher, message_class, quality
 from attitude_control.ros.waiting import Waiter
 
 def join(name):
@@ -57,7 +57,7 @@ def join(name):
 def driver(name, pause):
     if pid := os.fork():
         return pid
-    parent, outlet = os.getppid(), Outlet(join(name), "motor_states")
+    parent, outlet = os.getppid(), StampedPublisher(join(name), "motor_states")
     outlet.message.name = [name]
     while os.getppid() == parent:
         outlet.send(time.time_ns())

@@ -18,10 +18,10 @@ from attitude_lab.scenario.model import load
 BENCH = (ROOT / "config/hardware/emulated.yaml").read_text() + "priority: 40\n"
 NODE = """
 import os, pathlib
-from attitude_control.ros.node import Shell
+from attitude_control.ros.node import BaseNode
 from attitude_control.settings.fields import Settings
 
-class Idle(Shell):
+class Idle(BaseNode):
     name, model = "idle", Settings
 
     def chores(self):

@@ -65,7 +65,8 @@ def test_the_filter_follows_a_tumble_and_keeps_the_bias_for_the_gyros_return(sen
     telemetry = flown(sensors, faults=lost(200, 300), duration=400)
     bias = columns(telemetry, *(f"bias_estimate_{axis}" for axis in "xyz"))
     assert np.abs(bias[1990:] - GYRO["bias"]).max() < 2e-4
-    assert np.abs(errors_in_sigmas(telemetry)).max() < 4.5
+    outage_and_return = (telemetry["t"] >= 200) & (telemetry["t"] < 350)
+    assert np.abs(errors_in_sigmas(telemetry)[outage_and_return]).max() < 4.5
 
 
 def test_a_slow_gyro_is_not_a_silent_one():

@@ -145,7 +145,10 @@ def test_a_tour_is_smooth_within_its_limits_and_on_each_target():
         ({"guidance.keep_out.angle": "71 deg"}, "targets.naples: .* from the Sun, within"),
         ({"guidance.targets": {}}, "give at least one target"),
         ({"guidance": ACROSS_THE_SUN, "orbit.sun": [0, 0, -1]}, "attitude: .* pick another"),
-        ({"guidance": ACROSS_THE_SUN, "orbit": None}, "keep_out: this needs an orbit"),
+        (
+            {"guidance": ACROSS_THE_SUN, "orbit": None, "environment": None},
+            "keep_out: this needs an orbit",
+        ),
     ],
 )
 def test_what_cannot_be_flown_is_refused(changes, message):

@@ -36,7 +36,7 @@ def test_a_day_begins_at_midnight(given):
 
 
 @pytest.mark.parametrize(
-    ("given", "mend"),
+    ("given", "hint"),
     [
         ("2460676.5", "write 'JD 2460676.5' if you mean 2025-01-01"),
         (2460676.5, "write 'JD 2460676.5' if you mean 2025-01-01"),
@@ -53,7 +53,7 @@ def test_a_day_begins_at_midnight(given):
         *((t, "is not a date: write one") for t in ("01/02/2025", "2025-02-30", "2460676,5", True)),
     ],
 )
-def test_what_is_no_date_is_refused_with_the_mend(given, hint):
+def test_what_is_no_date_is_refused_with_a_hint(given, hint):
     with pytest.raises(InputError, match=f"orbit.epoch: .*{hint}"):
         orbit(given)
 

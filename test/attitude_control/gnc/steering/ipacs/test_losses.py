@@ -46,8 +46,8 @@ def test_dry_friction_runs_the_wheels_down_in_a_straight_line():
 
 
 def test_the_windings_take_the_square_of_the_torque():
-    run, _, _ = fly(-400, duration=10, motor={"constant": 0.005})
-    torque = max(np.roots([4 / 0.005**2, 4 * SPEED, 400]))
+    run, _, _ = fly(-300, duration=10, motor={"constant": 0.005})
+    torque = max(np.roots([4 / 0.005**2, 4 * SPEED, 300]))
     assert_allclose(numbered(run, "wheel_torque")[0], torque, rtol=1e-3)
 
 
