@@ -24,7 +24,7 @@ from attitude_control.settings.fields import Settings
 class Idle(BaseNode):
     name, model = "idle", Settings
 
-    def chores(self):
+    def housekeeping(self):
         threads = [int(each.name) for each in pathlib.Path("/proc/self/task").iterdir()]
         print(len(threads) > 1, {os.sched_getparam(each).sched_priority for each in threads})
         self.exit_status = 0
