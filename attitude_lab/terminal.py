@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from attitude_lab.results.changes import change_lines
 from attitude_lab.results.summary import Summary, headline, verdict_line
 from attitude_lab.scenario.model import Scenario
 
@@ -56,6 +57,7 @@ def settings_line(plain: dict[str, object]) -> str:
 def summary_lines(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
     """The law, the figures, the expectations and the warnings, each as a label and a text."""
     lines = [("controller", settings_line(summary["controller"]))] if summary["controller"] else []
+    lines += [("in flight", line) for line in change_lines(summary)]
     lines += headline(scenario, summary)
     for name, each in summary["expect"].items():
         lines.append(

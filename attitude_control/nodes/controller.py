@@ -12,6 +12,7 @@ from attitude_control.gnc.config import (
 )
 from attitude_control.gnc.modes.manager import followed_of
 from attitude_control.gnc.software import load_reference
+from attitude_control.ros.flat import is_fixed
 from attitude_control.ros.messages import (
     get_observation,
     get_reference,
@@ -25,9 +26,6 @@ from attitude_control.ros.stage_settings import StageSettings
 from attitude_control.ros.stage_topics import observed_topics, reference_topic
 from attitude_control.ros.topics import INERTIAL_FRAME
 from attitude_control.signals import idle_command
-
-# The inertia scale only chooses the first gains, and no parameter may bring in other code.
-FIXED = ("type", "inertia_scale", "number", "file", "module", "law")
 
 
 class ControllerSettings(StageSettings):
@@ -70,9 +68,7 @@ class ControllerNode(SampledNode[ControllerSettings]):
         return settings.completed()
 
     def is_tunable(self, name: str) -> bool:
-        section, _, rest = name.partition(".")
-        is_own = section in self.settings.stage.settings
-        return is_own and rest.rpartition(".")[2] not in ("", *FIXED)
+        return name.partition(".")[0] in self.settings.stage.settings and not is_fixed(name)
 
     def build(self, settings: ControllerSettings) -> Any:
         try:

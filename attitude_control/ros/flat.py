@@ -8,8 +8,11 @@ from pydantic.fields import FieldInfo
 from attitude_control.settings.fields import Range, Settings
 from attitude_control.settings.units import Quantity
 
-EMPTY_SECTION = "{}"  # ROS parameters have no empty mapping
+# ROS parameters have no empty mapping, and `ros2 param load` cannot send the text "{}".
+EMPTY_SECTION, EMPTY_SPELLINGS = "(empty)", ("(empty)", "{}")
 DOT = "%2E"  # within a name that the user has chosen
+# The inertia scale only chooses the first gains, and no parameter may bring in other code.
+FIXED = ("type", "inertia_scale", "number", "file", "module", "law")
 
 
 def flatten(plain: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -38,8 +41,13 @@ def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
             section = section.setdefault(key, {})
             if not isinstance(section, dict):
                 raise ValueError(f"{name}: `{key}` is set as a value too: keep one of the two")
-        section[last] = {} if isinstance(value, str) and value == EMPTY_SECTION else value
+        section[last] = {} if isinstance(value, str) and value in EMPTY_SPELLINGS else value
     return nested
+
+
+def is_fixed(name: str) -> bool:
+    """Whether a parameter keeps its first value, whichever section it is in."""
+    return "." not in name or name.rpartition(".")[2] in FIXED
 
 
 def fields(settings: Settings, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:

@@ -41,6 +41,13 @@ def take_given(node: Node) -> dict[str, Any]:
     return given
 
 
+def differences(before: Settings, after: Settings) -> list[Any]:
+    """The settings that have changed, as messages of parameters in SI."""
+    old, new = flatten(before.plain()), flatten(after.plain())
+    names = [name for name in old | new if old.get(name) != new.get(name)]
+    return [Parameter(name, value=new.get(name)).to_parameter_msg() for name in names]
+
+
 def declare(
     node: Node, settings: S, tunable: Callable[[str], bool], retune: Callable[[S], None]
 ) -> None:

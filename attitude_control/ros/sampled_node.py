@@ -12,6 +12,7 @@ from attitude_control.gnc.component import signals_of
 from attitude_control.gnc.plan import Stage
 from attitude_control.gnc.state import carry_over
 from attitude_control.models.orbit.renewal import TableRenewal
+from attitude_control.ros import parameters
 from attitude_control.ros.messages import Message, nanoseconds, numbers
 from attitude_control.ros.node import BaseNode, StampedPublisher
 from attitude_control.ros.stage_topics import signals_topic
@@ -46,6 +47,10 @@ class SampledNode(BaseNode[S]):
         self._answered: int | None = None
         self._start: float = math.inf if self.settings.testbed else 0  # the stamp of t = 0
         self._has_begun = not self.settings.testbed
+        self._flown = self.settings  # as `parameter_changes` has last told of them
+        self._changes: StampedPublisher | None = None
+        if any(map(self.is_tunable, self.get_parameters_by_prefix(""))):
+            self._changes = StampedPublisher(self, "parameter_changes")
         if self.settings.testbed:
             self.listen("start", self._on_start)
 
@@ -145,6 +150,8 @@ class SampledNode(BaseNode[S]):
         if not self._has_begun and self._answered >= self._start:
             self._has_begun = True
             self.begin()
+        if self._flown is not self.settings:
+            self._publish_changes()
         now = self.time_at(self._answered)
         self.kernel = self._renewal.covering(self.kernel, now)
         with np.errstate(all="ignore"):
@@ -152,6 +159,15 @@ class SampledNode(BaseNode[S]):
         if self._signals:
             self._signals.message.values = numbers(signals_of(self.kernel))
         self._send()
+
+    def _publish_changes(self) -> None:
+        """With the stamp of the first sample that has the new values, so that a replay is exact."""
+        before, self._flown = self.complete(self._flown), self.settings
+        changed = parameters.differences(before, self.complete(self.settings))
+        if changed and self._changes:
+            self._changes.message.node = self.get_fully_qualified_name()
+            self._changes.message.changed_parameters = changed
+            self._changes.send(self._answered)
 
     def _send(self) -> None:
         for outlet in () if self.is_mute else self._outlets:

@@ -31,10 +31,11 @@ TYPES = {
     "run_status": "attitude_stack/msg/RunStatus",
     "recorded": "std_msgs/msg/Header",
     "scenario": "std_msgs/msg/String",
+    "parameter_changes": "rcl_interfaces/msg/ParameterEvent",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "/parameter_events": "rcl_interfaces/msg/ParameterEvent",
 }
-LATCHED = frozenset({"mode", "scenario", "start"})
+LATCHED = frozenset({"mode", "scenario", "start", "parameter_changes"})
 
 # The topic that brings each part of an `Observation`.
 SOURCES = {

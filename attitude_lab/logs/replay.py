@@ -1,13 +1,15 @@
 """Feeds a bag's sensor data to the flight software again, and compares the commands."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from attitude_control.compiler.jit.stepping import stepper
 from attitude_control.errors import InputError
+from attitude_control.gnc.software import FlightSoftware
+from attitude_control.gnc.state import carry_over
 from attitude_control.models.orbit.renewal import TableRenewal
 from attitude_control.ros.messages import (
     Message,
@@ -20,7 +22,9 @@ from attitude_control.ros.stage_topics import OUTPUTS
 from attitude_control.ros.topics import SOURCES
 from attitude_control.signals import Command, Observation, idle_command
 from attitude_lab.logs.rosbag.reader import Recording
-from attitude_lab.scenario.model import Scenario
+from attitude_lab.results.changes import with_changes
+from attitude_lab.scenario.model import Scenario, load
+from attitude_lab.scenario.recorded import from_text
 
 
 @dataclass
@@ -52,8 +56,14 @@ class Replay:
     It runs each part as its node does, so that an unchanged law agrees to the last bit.
     """
 
-    def __init__(self, recording: Recording, scenario: Scenario) -> None:
+    def __init__(
+        self, recording: Recording, scenario: Scenario, held: Collection[str] = ()
+    ) -> None:
+        """It follows the parameters that were set in flight, except under the keys `held`."""
         self._recording, self._scenario = recording, scenario
+        within = tuple(f"{key.removesuffix('.type')}." for key in held)
+        self.followed = [c for c in recording.ending.changes if not f"{c.name}.".startswith(within)]
+        self._ahead = list(self.followed)
         flown = recording.scenario
         if scenario.flight.stages.controller is None:
             hint = "name one, as in --set 'controller={type: fgac, inertia_scale: 2}'"
@@ -93,6 +103,22 @@ class Replay:
             raise InputError(f"{self._recording.path}: holds no whole sample: nothing to replay")
         return found
 
+    def _retuned(self, time: float) -> FlightSoftware:
+        """The software with the parameters of this time, and all that it has learnt."""
+        due = [change for change in self._ahead if change.time <= time]
+        if not due:
+            return self._software
+        del self._ahead[: len(due)]
+        origin = f"{self._recording.path}: {due[0].name}, set at t = {due[0].time:g} s"
+        try:
+            self._scenario = load(with_changes(from_text(self._scenario.text(), "").document, due))
+            software = self._scenario.flight.build()
+            carry_over(self._software, software)
+        except (InputError, ValueError) as error:
+            hint = f"to replay without this change, give --set {due[0].name}=VALUE"
+            raise InputError(f"{origin}: {error}: {hint}") from None
+        return software
+
     def _observations(self) -> Iterator[tuple[Observation, Mapping[str, Message]]]:
         """Each sample that was answered, with the latest message of every topic."""
         latest: dict[str, Message] = {}
@@ -102,7 +128,7 @@ class Replay:
             latest |= arrived
             woke = min(woke, time)  # on hardware the estimator starts before t = 0
             awake = round((time - woke) * 1e9) / 1e9  # as the node has it, from two stamps
-            software = self._renewal.covering(self._software, awake)
+            software = self._renewal.covering(self._retuned(time), awake)
             if software.has_estimator and (step is None or software is not self._software):
                 step = stepper(software.estimator, self._scenario.period, self._on_testbed)
             self._software = software

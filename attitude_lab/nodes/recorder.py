@@ -21,6 +21,7 @@ from attitude_lab.logs.rosbag.writer import BagWriter
 UNSAMPLED = (
     "mode",
     *("run_status", "recorded", "scenario", "/diagnostics", "/parameter_events"),
+    "parameter_changes",
     *("start", "armed", "driver_active", "motor_states", "target", "bench_truth"),
 )
 # Said once, so kept even if they come before the first sample has told the time.

@@ -6,6 +6,7 @@ from attitude_lab.report.html import Page
 from attitude_lab.report.panels import panels
 from attitude_lab.report.playback import Playback
 from attitude_lab.report.sketch import Sketch
+from attitude_lab.results.changes import change_lines
 from attitude_lab.results.summary import Summary, headline, verdict_line
 from attitude_lab.scenario.model import Scenario
 
@@ -42,7 +43,10 @@ class Report:
             figures=headline(scenario, summary),
             table=_expectations(summary),
             warnings=summary["warnings"],
-            findings=self.findings.sentences(),
+            findings=[
+                *(("Parameters", f"{line}.") for line in change_lines(summary)),
+                *self.findings.sentences(),
+            ],
             playback=self.playback.film(),
             plots=list(panels(scenario, self.sketch)),
             scenario=scenario.text(),

@@ -6,6 +6,7 @@ from typing import Any
 from attitude_control.gnc.software import FlightSoftware
 from attitude_control.kernel import Array
 from attitude_control.signals import Channel, Joints
+from attitude_lab.results.changes import ParameterChange, with_changes
 from attitude_lab.results.drift import DriftCheck
 from attitude_lab.results.energy import EXPLAINED, EnergyBooks, energy_lines
 from attitude_lab.results.figures import STANDARD, Expectation, Gauge
@@ -23,7 +24,7 @@ LABELS = {
 
 @dataclass
 class Ending:
-    """How a run ended."""
+    """How a run ended, and which parameters were set on the way."""
 
     status: str = "ok"  # or diverged, or aborted
     reason: str = ""
@@ -31,6 +32,7 @@ class Ending:
     # As a run in this process left them; the loop's margins are taken there.
     software: FlightSoftware | None = field(default=None, compare=False, repr=False)
     joints: Joints | None = field(default=None, compare=False, repr=False)
+    changes: list[ParameterChange] = field(default_factory=list)
 
 
 class Summarizer:
@@ -64,14 +66,20 @@ class Summarizer:
             gauge.add(rows)
 
     def summary(self, ending: Ending) -> Summary:
-        """The outcome, with the scenario's warnings and the gains that flew."""
+        """The outcome, with the scenario's warnings and the gains that flew at the end."""
+        if ending.status == "ok" and self.rows <= min(self.scenario.steps, 1):
+            cause = "not one step was recorded whole: check the stamps of the sensors' messages"
+            ending.status, ending.reason = "aborted", cause
+        law = self.scenario.flight.controller
+        flown = with_changes({"controller": law.plain() if law else None}, ending.changes)
         scenario, outcome = self.scenario, self.outcome(ending)
         foreseen = [text for text in scenario.warnings() if not superseded(text)]
         return outcome | {
             "warnings": [*foreseen, *outcome["warnings"]],
-            "controller": scenario.flight.controller.plain()
-            if scenario.flight.controller
-            else None,
+            "controller": flown["controller"],
+            "parameter_changes": [
+                change._replace(time=max(change.time, 0.0))._asdict() for change in ending.changes
+            ],
         }
 
     def outcome(self, ending: Ending) -> Summary:

@@ -120,6 +120,19 @@ def outside_node(namespace="/"):
         context.shutdown()
 
 
+def set_parameters(node, spin_until, target, **values):
+    """Set parameters of another node, with `__` for a dot. Gives the results."""
+    from rclpy.parameter import Parameter
+    from rclpy.parameter_client import AsyncParameterClient
+
+    client = AsyncParameterClient(node, target)
+    assert client.wait_for_services(PATIENCE)
+    given = [Parameter(name.replace("__", "."), value=value) for name, value in values.items()]
+    future = client.set_parameters(given)
+    spin_until(future.done, "the parameters were set")
+    return future.result().results
+
+
 LAUNCH = """
 import sys
 from launch import LaunchDescription, LaunchService

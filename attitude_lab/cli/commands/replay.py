@@ -7,6 +7,7 @@ from argparse import Namespace
 from attitude_control.settings.units import DIPOLE, RATE, TIME, TORQUE
 from attitude_lab.logs.replay import Replay
 from attitude_lab.logs.rosbag.reader import Recording
+from attitude_lab.results.changes import change_lines
 from attitude_lab.scenario.catalog import overrides
 from attitude_lab.scenario.document import Section
 from attitude_lab.scenario.model import Scenario, validate
@@ -19,8 +20,8 @@ NO_EFFECT = (
     "gain. To derive the gains again, set the whole `controller`"
 )
 UNEXPLAINED = (
-    "nothing was set, yet the commands differ: a gain was changed in flight, a node in real time "
-    "went on without a late input, messages are missing, or the software is another version"
+    "nothing was set, yet the commands differ: a node in real time went on without a late input, "
+    "the bag lacks messages or `parameter_changes`, or the software is another version"
 )
 
 
@@ -29,7 +30,8 @@ def main(arguments: Namespace) -> int:
     changes = overrides(arguments.set)
     recording = Recording(arguments.bag, arguments.scenario, arguments.namespace)
     scenario = _changed(recording, changes, is_own=bool(arguments.scenario))
-    found = Replay(recording, scenario).difference()
+    replay = Replay(recording, scenario, held=changes.keys())
+    found, followed = replay.difference(), [change._asdict() for change in replay.followed]
     warnings = recording.notes
     if found.greatest and not changes and not arguments.scenario:
         warnings.append(UNEXPLAINED)
@@ -45,6 +47,7 @@ def main(arguments: Namespace) -> int:
             "max_command_difference": min(found.greatest, most),
             "differences": {part: min(gap, most) for part, gap in found.parts.items()},
             "first_difference_time": found.first_time,
+            "parameter_changes": followed,
             "warnings": warnings,
         }
         print(json.dumps(result))
@@ -56,6 +59,7 @@ def main(arguments: Namespace) -> int:
     )
     print(printable(f"{scenario.name}: the commands of {found.samples} samples {since}"))
     rows = [(part, KINDS[part].show(gap)) for part, gap in found.parts.items() if gap]
+    rows += [("followed", line) for line in change_lines({"parameter_changes": followed})]
     print_table([("max_command_difference", f"{found.greatest:.4g}"), *rows])
     return 0
 

@@ -6,12 +6,15 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from attitude_control.errors import InputError
+from attitude_control.gnc.config import SECTIONS
 from attitude_control.kernel import Array
 from attitude_control.ros.messages import Message, nanoseconds
 from attitude_control.ros.topics import TYPES, WALL_CLOCK, absolute
 from attitude_lab.logs.rosbag.bag import Bag
+from attitude_lab.logs.rosbag.events import node_warnings, parameter_changes
 from attitude_lab.logs.rosbag.telemetry import Telemetry
 from attitude_lab.logs.rosbag.writer import BAG_FORMAT, FORMAT_KEY, SCENARIO_KEY
+from attitude_lab.results.changes import ParameterChange
 from attitude_lab.results.summary import Ending
 from attitude_lab.scenario.catalog import Draft, find
 from attitude_lab.scenario.recorded import from_text, validate_recorded
@@ -41,6 +44,7 @@ class Recording:
         self.scenario = validate_recorded(self.draft)
         self.origin = self._origin()
         self.ending = Ending("aborted", "the recording stops before the end of the run")
+        self.ending.changes = self._changes()
         self.is_whole = False  # whether the bag says how the run ended
         self.notes: list[str] = []  # what a reader of the results should know of the bag
 
@@ -77,6 +81,14 @@ class Recording:
             return stamp if stamp > WALL_CLOCK else 0
         return 0
 
+    def _changes(self) -> list[ParameterChange]:
+        if "parameter_changes" not in self.topics:
+            return []
+        events = self.bag.messages({absolute("parameter_changes", self.namespace): ""})
+        flown = from_text(self.scenario.text(), str(self.path)).document
+        sections = {key: flown[key] for key in SECTIONS if key in flown}
+        return list(parameter_changes((event for _, event in events), self.origin, sections))
+
     def first(self, topic: str) -> Message:
         """The first message of one of `topics`."""
         return self.bag.first_message(absolute(topic, self.namespace))
@@ -110,14 +122,11 @@ class Recording:
         yield from release(0)
 
     def _take_warnings(self) -> None:
-        """What a testbed's supervisor let pass. Its last report repeats every warning."""
-        if "start" not in self.topics or "/diagnostics" not in self.bag.first:
-            return
-        supervisor = absolute("supervisor", self.namespace)
-        values: list[Message] = []
-        for _, message in self.bag.messages({"/diagnostics": "/diagnostics"}):
-            values = next((s.values for s in message.status if s.name == supervisor), values)
-        self.notes += [v.value for v in values if v.key == "warning" and v.value not in self.notes]
+        """What the nodes let pass, such as a testbed's supervisor."""
+        if "/diagnostics" in self.bag.first:
+            reports = self.bag.messages({"/diagnostics": "/diagnostics"})
+            warnings = node_warnings((message for _, message in reports), self.namespace)
+            self.notes += [warning for warning in warnings if warning not in self.notes]
 
     def _take_status(self, message: Message) -> None:
         if "start" in self.topics and (self.ending.status, message.status) == ("ok", "aborted"):
