@@ -1,0 +1,1 @@
+"""`attitude analyze`: the loop's margins, the actuators' sizing and the pointing budget."""
