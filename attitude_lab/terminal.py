@@ -48,6 +48,8 @@ def settings_line(plain: dict[str, object]) -> str:
     def short(value: object) -> str:
         if isinstance(value, list):
             return f"[{', '.join(map(short, value))}]"
+        if isinstance(value, dict):
+            return f"({', '.join(f'{key} {short(each)}' for key, each in value.items())})"
         return f"{value:.4g}" if isinstance(value, float) else str(value)
 
     rest = ", ".join(f"{key} {short(value)}" for key, value in plain.items() if key != "type")
@@ -57,6 +59,11 @@ def settings_line(plain: dict[str, object]) -> str:
 def summary_lines(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
     """The law, the figures, the expectations and the warnings, each as a label and a text."""
     lines = [("controller", settings_line(summary["controller"]))] if summary["controller"] else []
+    lines += [
+        ("auto" if key == "controller" else f"auto ({key.split('.')[1]})", reason)
+        for key, reasons in summary.get("auto", {}).items()
+        for reason in reasons
+    ]
     lines += [("in flight", line) for line in change_lines(summary)]
     lines += headline(scenario, summary)
     for name, each in summary["expect"].items():

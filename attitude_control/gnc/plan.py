@@ -74,6 +74,7 @@ class FlightPlan:
     allocation: Allocation | None
     modes: Mapping[str, Mode]  # in the order of the values of the channel `mode`
     stages: Stages
+    reasons: Mapping[str, list[str]]  # what each `auto` picked and why, by its dotted key
 
     @property
     def is_commanded(self) -> bool:

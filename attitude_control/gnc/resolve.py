@@ -47,14 +47,19 @@ def resolve(
 ) -> FlightPlan:
     """The plan for these sections. A node gives only the sections that it runs."""
     is_commanded, dumping_given = bool(controller or modes), dumping
-    needs_steering = _needs_steering(vehicle, controller, modes)
     guidance = resolve_guidance(vehicle, guidance)
     estimator = resolve_estimator(vehicle, estimator)
     law = resolve_controller(vehicle, controller)
     dumping = resolve_dumping(vehicle, dumping, is_commanded)
     allocation = resolve_allocation(vehicle, allocation)
-    steering = resolve_steering(vehicle, steering) if needs_steering else None
     in_turn = resolve_modes(vehicle, modes, controller) if modes else {}
+    asked = _as_asked(controller, modes)
+    reasons = _reasons(vehicle, asked, steering)
+    if _needs_steering(vehicle, law, in_turn):
+        preferred = (each.preferred_steering(vehicle) for each in asked.values())
+        steering = resolve_steering(vehicle, steering or next(filter(None, preferred), None))
+    else:
+        steering = None
     power = resolve_power(vehicle, power)
 
     actuation = stages.actuation_of(vehicle, steering, dumping or dumping_given, allocation)
@@ -68,7 +73,17 @@ def resolve(
         None if modes else stages.steering_stage(actuation),
     )
     return FlightPlan(
-        vehicle, guidance, estimator, power, law, steering, dumping, allocation, in_turn, flown
+        vehicle,
+        guidance,
+        estimator,
+        power,
+        law,
+        steering,
+        dumping,
+        allocation,
+        in_turn,
+        flown,
+        reasons,
     )
 
 
@@ -173,16 +188,43 @@ def resolve_modes(
 def _resolve_pointing(
     vehicle: Vehicle, mode: Pointing, shared: Controller | None, inertia: float | None
 ) -> Pointing:
-    """A mode's controller that states no inertia takes the scenario's `inertia_scale`."""
-    law, scale = mode.controller, getattr(shared, "inertia_scale", None)
-    if isinstance(law, ScaledController) and scale and not _rough_inertia(law):
-        law = law.model_copy(update={"inertia_scale": scale})
+    law = mode.controller and _with_scale(mode.controller, shared)
     chosen = {
         "guidance": mode.guidance and resolve_guidance(vehicle, mode.guidance),
         "controller": resolve_controller(vehicle, law),
         "handover": (mode.handover or Handover()).resolved(vehicle, _rough_inertia(law) or inertia),
     }
     return mode.model_copy(update=chosen)
+
+
+@cache_by_identity
+def _with_scale(law: Controller, shared: Controller | None) -> Controller:
+    """A mode's controller that states no inertia takes the scenario's `inertia_scale`."""
+    scale = getattr(shared, "inertia_scale", None)
+    if isinstance(law, ScaledController) and scale and not _rough_inertia(law):
+        return law.model_copy(update={"inertia_scale": scale})
+    return law
+
+
+def _as_asked(
+    controller: Controller | None, modes: Mapping[str, Mode | None]
+) -> dict[str, Controller]:
+    """The controllers before they are resolved, by their dotted keys."""
+    own = own_controllers(modes).items()
+    return ({"controller": controller} if controller else {}) | {
+        f"modes.{name}.controller": _with_scale(law, controller) for name, law in own
+    }
+
+
+def _reasons(
+    vehicle: Vehicle, asked: Mapping[str, Controller], steering: Steering | None
+) -> dict[str, list[str]]:
+    """A controller's reason for its steering does not hold where the scenario gives its own."""
+    return {
+        key: [text for text in reasons if not (steering and text.startswith("Steering:"))]
+        for key, law in asked.items()
+        if (reasons := law.reasons(vehicle))
+    }
 
 
 def _rough_inertia(controller: Controller | None) -> float | None:

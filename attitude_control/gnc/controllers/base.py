@@ -3,6 +3,7 @@
 from typing import Annotated, ClassVar, Protocol
 
 from attitude_control.gnc.component import Component, Registry
+from attitude_control.gnc.steering.base import Steering
 from attitude_control.kernel import Link
 from attitude_control.math.vector import Vec3
 from attitude_control.models.vehicle import Vehicle
@@ -50,6 +51,14 @@ class Controller(Component):
     def resolved(self, vehicle: Vehicle) -> "Controller":
         """A copy in which every gain that was left out is chosen."""
         return self
+
+    def preferred_steering(self, vehicle: Vehicle) -> Steering | None:
+        """The steering to fly if the scenario names none; None for the actuators' usual one."""
+        return None
+
+    def reasons(self, vehicle: Vehicle) -> tuple[str, ...]:
+        """For a controller that stands for another: what it picks and why, in sentences."""
+        return ()
 
     def warnings(self, vehicle: Vehicle) -> list[str]:
         """What is allowed but likely to disappoint, for resolved settings."""

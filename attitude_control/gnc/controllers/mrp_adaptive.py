@@ -1,11 +1,13 @@
 """Adaptive tracking with an estimate of the inertia, Yoon and Tsiotras (2002), (26) to (32)."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from attitude_control.gnc.controllers.base import Controller, ScaledController
+from attitude_control.gnc.controllers.base import Controller
+from attitude_control.gnc.controllers.capacity import Capacity, capacity_of
 from attitude_control.gnc.controllers.gains import scaled_gains
+from attitude_control.gnc.controllers.tuned import TunedController
 from attitude_control.kernel import State, kernel
 from attitude_control.math.inertia import INERTIA_ESTIMATE, add_gradient, inertia_of, parameters_of
 from attitude_control.math.matrix import mat
@@ -14,9 +16,12 @@ from attitude_control.math.quaternion import Quat, quat_dot, to_mrp
 from attitude_control.math.vector import Vec3, cross
 from attitude_control.models.actuators.cluster import Cluster
 from attitude_control.models.vehicle import Vehicle
-from attitude_control.settings.fields import NOT_NEGATIVE, POSITIVE, Inertia, setting
+from attitude_control.settings.fields import ANY_CASE, NOT_NEGATIVE, POSITIVE, Inertia, setting
 from attitude_control.settings.units import DAMPING, INERTIA, NUMBER, PER_TIME
 from attitude_control.signals import Channel, Observation, Reference
+
+# The law's damping is up to four times as strong half a turn from the identity as at it.
+BANDWIDTH_SHARE = 0.7
 
 
 @kernel
@@ -39,6 +44,8 @@ class MrpAdaptiveLaw(NamedTuple):
     kd: float
     slope: float  # λ
     adaptation: float  # Γ × period
+    freezes: bool  # the estimate, while the actuators cannot make the torque
+    capacity: Capacity
     cluster: Cluster
     signals: State  # the estimate of the body's inertia
 
@@ -66,13 +73,17 @@ class MrpAdaptiveLaw(NamedTuple):
             - G_transposed(sigma, self.kd * s)
             - 0.5 * self.cluster.inertia_rate(now.joints, slip)  # (31) keeps this inside C
         )
+        if self.freezes and self.capacity.is_exceeded(torque, now.joints):
+            return torque
         add_gradient(self.signals, slip * -self.adaptation, acceleration_r)
         add_gradient(self.signals, cross(rate_r, slip) * self.adaptation, now.rate)
         return torque
 
 
-class MrpAdaptive(ScaledController):
-    """Tracks while it learns the inertia, Yoon and Tsiotras (2002). It has no anti-windup."""
+class MrpAdaptive(TunedController):
+    """Tracks while it learns the inertia, Yoon and Tsiotras (2002)."""
+
+    own_gains = ("kd", "slope")
 
     type: str = "mrp_adaptive"
     kd: Annotated[float | None, DAMPING, POSITIVE] = setting(None, "K_D, the gain on s.")
@@ -83,24 +94,45 @@ class MrpAdaptive(ScaledController):
     inertia: Annotated[Inertia | None, INERTIA] = setting(
         None, "The first estimate of `spacecraft.inertia`. Left out: `inertia_scale`, or zero."
     )
+    anti_windup: Annotated[Literal["freeze", "none"] | None, ANY_CASE] = setting(
+        None, "Saturation stops the estimate while it lasts. Left out: `freeze` with `slew`."
+    )
+
+    def _model(self) -> Inertia | float | None:
+        return self.inertia_scale or self.inertia
 
     def resolved(self, vehicle: Vehicle) -> Controller:
         """Near the identity the law is a damper of K_D / 16 and a spring of λ times that."""
-        rough = self.inertia_scale or (self.inertia and float(np.trace(self.inertia)) / 3)
-        if not rough:
-            return self._with_defaults(kd=4e3, slope=0.01, adaptation=1e7)
-        spring, damper = scaled_gains(vehicle, rough)
-        return self._with_defaults(
-            kd=16.0 * damper, slope=0.5 * spring / damper, adaptation=0.25 * rough**2 / spring
+        if not (rough := self._mean_moment()):
+            return self._completed(vehicle, kd=4e3, slope=0.01, adaptation=1e7)
+        if not self._has_bandwidth(vehicle):
+            spring, damper = scaled_gains(vehicle, rough)
+            slope, adaptation = 0.5 * spring / damper, 0.25 * rough**2 / spring
+            return self._completed(vehicle, kd=16.0 * damper, slope=slope, adaptation=adaptation)
+        # The error decays at λ, and s at K_D / 16 J: both poles go to the bandwidth.
+        bandwidth = self.bandwidth or BANDWIDTH_SHARE * self._bandwidth(vehicle)
+        return self._completed(
+            vehicle,
+            kd=16.0 * rough * bandwidth,
+            slope=bandwidth,
+            adaptation=rough / (32.0 * self._usual_acceleration(vehicle, bandwidth)),
+            anti_windup="freeze",
         )
+
+    def _slope(self) -> float:
+        """The feed-forward of σ̈_r adds J λ to the damper."""
+        assert self.kd is not None and self.slope is not None
+        return self.slope / (1.0 + 16.0 * self._mean_moment() * self.slope / self.kd)
 
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
         """The estimate."""
         return (INERTIA_ESTIMATE,)
 
-    def build(self, vehicle: Vehicle) -> MrpAdaptiveLaw:
-        """The kernel."""
+    def _law(self, vehicle: Vehicle) -> MrpAdaptiveLaw:
         assert self.kd is not None and self.slope is not None and self.adaptation is not None
         estimate = np.array(parameters_of(mat(self.inertia or self.inertia_scale or 0.0)))
         step = self.adaptation * vehicle.period
-        return MrpAdaptiveLaw(self.kd, self.slope, step, vehicle.actuators.cluster(), estimate)
+        freezes, cluster = self.anti_windup == "freeze", vehicle.actuators.cluster()
+        return MrpAdaptiveLaw(
+            self.kd, self.slope, step, freezes, capacity_of(vehicle), cluster, estimate
+        )

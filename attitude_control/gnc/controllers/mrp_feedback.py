@@ -2,9 +2,9 @@
 
 from typing import Annotated, NamedTuple
 
-from attitude_control.gnc.controllers.base import Controller
-from attitude_control.gnc.controllers.feedforward import Feedforward, ModelledController
-from attitude_control.gnc.controllers.gains import scaled_gains
+from attitude_control.gnc.controllers.base import Controller, TorqueLaw
+from attitude_control.gnc.controllers.feedforward import Feedforward
+from attitude_control.gnc.controllers.pid import PidController
 from attitude_control.kernel import kernel
 from attitude_control.math.quaternion import to_mrp
 from attitude_control.math.tracking import tracking_error
@@ -34,8 +34,11 @@ class MrpFeedbackLaw(NamedTuple):
         return self.feedforward.torque(now, error) - feedback
 
 
-class MrpFeedback(ModelledController):
+class MrpFeedback(PidController):
     """Proportional-derivative control on modified Rodrigues parameters."""
+
+    own_gains = ("k", "p")
+    error_per_angle = 0.25
 
     type: str = "mrp_feedback"
     k: Annotated[PerAxis | None, STIFFNESS, NOT_NEGATIVE] = setting(None, "Gain on σ.")
@@ -43,10 +46,14 @@ class MrpFeedback(ModelledController):
 
     def resolved(self, vehicle: Vehicle) -> Controller:
         """σ is a quarter of a small angle."""
-        spring, damper = scaled_gains(vehicle, self._rough_inertia())
-        return self._with_defaults(k=4.0 * spring, p=damper)
+        spring, damper = self._axis_gains(vehicle)
+        return self._completed(vehicle, k=spring, p=damper)
 
-    def build(self, vehicle: Vehicle) -> MrpFeedbackLaw:
-        """The kernel."""
+    def _slope(self) -> float:
         assert self.k is not None and self.p is not None
-        return MrpFeedbackLaw(vec(self.k), vec(self.p), self._feedforward(vehicle))
+        return self._least_slope(self.k, self.p)
+
+    def _law(self, vehicle: Vehicle) -> TorqueLaw:
+        assert self.k is not None and self.p is not None
+        law = MrpFeedbackLaw(vec(self.k), vec(self.p), self._feedforward(vehicle))
+        return self._with_integral(law, vehicle)

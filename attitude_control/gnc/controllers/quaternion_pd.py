@@ -4,9 +4,9 @@ import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.errors import SettingError
-from attitude_control.gnc.controllers.base import Controller
+from attitude_control.gnc.controllers.base import Controller, TorqueLaw
 from attitude_control.gnc.controllers.feedforward import Feedforward, ModelledController
-from attitude_control.gnc.controllers.gains import scaled_gains
+from attitude_control.gnc.controllers.pid import PidController
 from attitude_control.kernel import clip, kernel
 from attitude_control.math.quaternion import unrotate
 from attitude_control.math.tracking import TrackingError, tracking_error
@@ -90,19 +90,32 @@ class QuaternionFeedback(ModelledController):
         )
 
 
-class QuaternionPd(QuaternionFeedback):
+class QuaternionPd(QuaternionFeedback, PidController):
     """Proportional-derivative control on the error quaternion, with an optional limiter.
 
     Choose it for plain, predictable pointing, and with the limiter for slews at bounded rates.
     """
 
+    own_gains = ("kp", "kd", "max_rate", "max_acceleration")
+    error_per_angle = 0.5
+
     type: str = "quaternion_pd"
 
     def resolved(self, vehicle: Vehicle) -> Controller:
         """The vector part is half of a small angle."""
-        spring, damper = scaled_gains(vehicle, self._rough_inertia())
-        return self._with_defaults(kp=2.0 * spring, kd=damper)
+        spring, damper = self._axis_gains(vehicle)
+        return self._completed(vehicle, kp=spring, kd=damper)
 
-    def build(self, vehicle: Vehicle) -> QuaternionPdLaw:
-        """The kernel."""
-        return self._feedback(vehicle)
+    def _slope(self) -> float:
+        assert self.kp is not None and self.kd is not None
+        return self._least_slope(self.kp, self.kd)
+
+    def _law(self, vehicle: Vehicle) -> TorqueLaw:
+        law = self._feedback(vehicle)
+        if self.slew and (self.max_rate or self.max_acceleration):
+            raise SettingError("slew", "it replaces `max_rate` and `max_acceleration`: keep one")
+        # The limiter cuts the spring off beyond this angle, and the integral must wait till then.
+        reach, slope = math.inf, self._slope()
+        if 0.0 < slope < math.inf:
+            reach = min(min(law.max_rate) / slope, 2.0 * min(law.max_acceleration) / slope**2)
+        return self._with_integral(law, vehicle, reach)

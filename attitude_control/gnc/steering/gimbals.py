@@ -31,11 +31,12 @@ class GimbalInverse(NamedTuple):
     dither: float  # the size of E's off-diagonal elements
     frequency: float
     null_gain: float
+    keep_direction: bool
     climb: Scratch  # the null motion
     signals: State
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
-        """Write the gimbal rates. Each gimbal's drive cuts its own off at the limit, (30)."""
+        """Write the gimbal rates. Unless they are scaled, each drive cuts its own off, (30)."""
         A = self.jacobian
         A.update(now)
         A.report(self.signals, 0)
@@ -47,8 +48,18 @@ class GimbalInverse(NamedTuple):
         multiplier = solve_positive(gram + E * damping, torque / A.momentum)
         for i in range(len(A.columns)):
             command.gimbal_rate[i] = -dot(A.column(i), multiplier)
+        if self.keep_direction:
+            self.scale_to_the_limits(command.gimbal_rate)
         if self.null_gain > 0.0:
             self.add_null_motion(gram, command.gimbal_rate)
+
+    def scale_to_the_limits(self, rates: Array) -> None:
+        """Slow all the gimbals alike, so that the torque keeps its direction."""
+        usage = 1.0
+        for i in range(len(self.climb)):
+            usage = max(usage, abs(rates[i]) / self.jacobian.cluster.gimbal(i).max_rate)
+        for i in range(len(self.climb)):
+            rates[i] /= usage
 
     def add_null_motion(self, gram: Mat3, rates: Array) -> None:
         """Climb the gradient of det(A Aᵀ), as far as that makes no torque and meets no limit."""
@@ -98,7 +109,10 @@ class GimbalSteering(Steering):
         fade: float = 0.0,
         dither: float = 0.0,
         frequency: float = 0.0,
+        keep_direction: bool = False,
     ) -> GimbalInverse:
         jacobian = jacobian_of(vehicle)
         arrays = np.zeros(len(jacobian.columns)), np.zeros(len(SINGULARITY))
-        return GimbalInverse(jacobian, damping, fade, dither, frequency, self.null_motion, *arrays)
+        return GimbalInverse(
+            jacobian, damping, fade, dither, frequency, self.null_motion, keep_direction, *arrays
+        )

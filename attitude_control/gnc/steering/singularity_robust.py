@@ -6,9 +6,12 @@ from typing import Annotated
 from attitude_control.gnc.steering.gimbals import GimbalInverse, GimbalSteering
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import NOT_NEGATIVE, POSITIVE, Range, setting
+from attitude_control.settings.memo import cache_by_identity
 from attitude_control.settings.units import FREQUENCY, NUMBER
 
 STEYN_MOMENTUM = 1.5  # N m s. His λ = 0.2 exp(-det(A Aᵀ)) is in SI, and ours is a pure number.
+MOST_TURN = 0.2  # rad in one period: the pace of gimbals that have no rate limit
+AGILE = {"frequency": 0.5, "null_motion": 0.0, "keep_direction": True, "dither": 0.2}
 
 
 class SingularityRobust(GimbalSteering):
@@ -38,7 +41,34 @@ class GeneralizedRobust(GimbalSteering):
         0.1, "Amplitude of the off-diagonal elements of E."
     )
     frequency: Annotated[float, FREQUENCY, POSITIVE] = setting(0.5 * math.pi, "Of the dither.")
+    keep_direction: bool = setting(
+        False, "At a rate limit, slow all the gimbals alike. False cuts each off, as Steyn does."
+    )
 
     def build(self, vehicle: Vehicle) -> GimbalInverse:
         """The kernel."""
-        return self._inverse(vehicle, self.damping, self.fade, self.dither, self.frequency)
+        return self._inverse(
+            vehicle, self.damping, self.fade, self.dither, self.frequency, self.keep_direction
+        )
+
+
+@cache_by_identity
+def agile_steering(vehicle: Vehicle) -> GeneralizedRobust:
+    """Settings that take these gimbals through singularities at their own pace."""
+    cluster = vehicle.driven_cluster()
+    gimbals = [cluster.gimbal(i) for i in range(len(cluster.gimbals))]
+    pace = min(
+        min(
+            each.max_rate, math.sqrt(each.max_acceleration), MOST_TURN / (vehicle.period + each.lag)
+        )
+        for each in gimbals
+    )
+    return GeneralizedRobust(
+        **(
+            AGILE
+            | {
+                "frequency": AGILE["frequency"] * pace,
+                "null_motion": AGILE["null_motion"] * pace * (len(gimbals) > 3),
+            }
+        )
+    )

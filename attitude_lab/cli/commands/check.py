@@ -15,6 +15,8 @@ def main(arguments: Namespace) -> int:
         for key in ("controller", "steering"):
             if component := scenario.flight.sections()[key]:
                 print(f"  {key}: {settings_line(component.plain())}")
+        for key, reasons in scenario.flight.reasons.items():
+            print(printable(f"  auto, for {key}:"), *reasons, sep="\n    ")
         for warning in scenario.warnings():
             print(f"  warning: {warning}")
     return 0

@@ -102,6 +102,8 @@ class Ebac(So3Controller):
     inertia is unknown.
     """
 
+    feeds_forward = True
+
     type: str = "ebac"
     integrators: Whole = setting(9, "6 or 9: SO(3)/6 estimates the inertia alone.")
     adaptation: Annotated[float | None, NUMBER, NOT_NEGATIVE] = setting(
@@ -125,14 +127,20 @@ class Ebac(So3Controller):
         gain = 1.0 if vehicle.actuator_type in ("thrusters", "wheels") else 100.0
         chosen = self._feedback_defaults(vehicle, gain, slips=True) | {"adaptation": 1.0}
         chosen |= self._estimator_defaults(vehicle, 1.0 if self.integrators == 9 else None)
-        if self.inertia_scale:
+        if self._has_bandwidth(vehicle):
+            acceleration = self._usual_acceleration(vehicle, self._bandwidth(vehicle))
+            chosen["adaptation"] = self._mean_moment() / acceleration
+        elif self.inertia_scale:
             gains = self._stiffness(vehicle, self.inertia_scale)
             chosen["adaptation"] = 0.25 * gains.damper / gains.slope**3
         if self.anti_windup == "vag":
             chosen["vag_inertia"] = 0.1  # K_Q = 0.001 for each sample of 0.01 s
         else:
             self._refuse("as it is: set `anti_windup: vag`", "vag_inertia")
-        return self._with_defaults(**chosen)
+        return self._completed(vehicle, **chosen)
+
+    def _estimates_disturbance(self) -> bool:
+        return self.integrators == 9
 
     def warnings(self, vehicle: Vehicle) -> list[str]:
         """The printed gains are fragile, and a quick estimate needs a short period."""
@@ -145,6 +153,8 @@ class Ebac(So3Controller):
             )
         # The estimate and s ring together at K₁ Ṡ √(Q⁻¹/J); only K_v damps that.
         lead = 0.5 * (self.k1 * (sum(self.weights) - min(self.weights))) ** 2
+        if self.slew:  # which keeps the errors that the law sees small
+            return found
         if (need := self.adaptation * lead**2 * vehicle.period / min(vec(self.kv))) > 1.0:
             found.append(
                 f"the period is too long for `adaptation` and `k1` in a large slew: use a period "
@@ -161,8 +171,7 @@ class Ebac(So3Controller):
             *(EXTREMUM_CHANNELS if self.extremum else ()),
         )
 
-    def build(self, vehicle: Vehicle) -> EbacLaw:
-        """The kernel."""
+    def _law(self, vehicle: Vehicle) -> EbacLaw:
         assert self.adaptation is not None
         model, state, estimate = self._disturbance_model(vehicle)
         rejects, searches = self.integrators == 9, self.extremum is not None

@@ -5,12 +5,12 @@ from typing import Annotated, Any, NamedTuple
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.controllers.base import AGILE, Controller
+from attitude_control.gnc.controllers.capacity import torque_limits
 from attitude_control.gnc.controllers.inertia_free.disturbance import (
     DISTURBANCE_CHANNELS,
     DisturbanceModel,
 )
 from attitude_control.gnc.controllers.inertia_free.feedback import Feedback
-from attitude_control.gnc.controllers.inertia_free.saturation import torque_limits
 from attitude_control.gnc.controllers.inertia_free.settings import So3Controller
 from attitude_control.kernel import State, kernel
 from attitude_control.math.tracking import tracking_error
@@ -61,8 +61,8 @@ class IntegralLaw(NamedTuple):
 class Fgac(So3Controller):
     """Inertia-free fixed-gain control on SO(3), Weiss et al. (2012).
 
-    Choose it first: it slews and holds any spacecraft. `integrators: 3` removes the offset that a
-    steady torque leaves.
+    It slews and holds any spacecraft with no model of it. `integrators: 3` removes the offset that
+    a steady torque leaves.
     """
 
     drives = AGILE | {"torquers"}
@@ -83,14 +83,17 @@ class Fgac(So3Controller):
             if vehicle.actuator_type == "torquers":
                 raise SettingError("integrators", "only SO(3)/0 can drive torquers: use 0")
             self._refuse("with integrators: set them to 0", "delta")
-            return self._with_defaults(**chosen, **self._estimator_defaults(vehicle, 0.015))
+            return self._completed(vehicle, **chosen, **self._estimator_defaults(vehicle, 0.015))
         self._refuse("in SO(3)/0: set `integrators: 3`", "k1", "ki", "harmonics", "anti_windup")
         if self.delta:
             chosen |= self._bounded(vehicle, self.delta)
         elif vehicle.actuator_type == "torquers" and self.inertia_scale is None:
             # Section V.B prints K_p = 75, which does not converge; 75 / tr A, as in (35), does.
             chosen |= {"kp": chosen["kp"] / gain * 75.0 * EPSILON**2, "kv": 75.0 * EPSILON}
-        return self._with_defaults(**chosen)
+        return self._completed(vehicle, **chosen)
+
+    def _estimates_disturbance(self) -> bool:
+        return self.integrators > 0
 
     def _bounded(self, vehicle: Vehicle, delta: float) -> dict[str, Any]:
         """Cruz et al. (2011), (15), (16), (25), (27) and (28), with a β for each axis.
@@ -121,8 +124,7 @@ class Fgac(So3Controller):
         """The integral is an estimate of the disturbance."""
         return DISTURBANCE_CHANNELS if self.integrators else ()
 
-    def build(self, vehicle: Vehicle) -> FgacLaw | IntegralLaw:
-        """The kernel."""
+    def _law(self, vehicle: Vehicle) -> FgacLaw | IntegralLaw:
         if self.integrators:
             return IntegralLaw(self._feedback(vehicle), *self._disturbance_model(vehicle))
         return FgacLaw(self._feedback(vehicle))

@@ -4,23 +4,6 @@ import math
 from typing import NamedTuple
 
 from attitude_control.kernel import kernel
-from attitude_control.math.vector import vec
-from attitude_control.models.actuators.envelope import (
-    TorqueLimits,
-    axis_torque_limits,
-    wheel_torque_limits,
-)
-from attitude_control.models.actuators.thrusters import Thrusters
-from attitude_control.models.vehicle import Vehicle
-
-
-def torque_limits(vehicle: Vehicle, scaling: bool = False) -> TorqueLimits:
-    """The limits of the driven actuators. Gimbals and coils get a box of their weakest torque."""
-    if vehicle.actuator_type == "wheels":
-        return wheel_torque_limits(vehicle.driven_cluster(), scaling)
-    driven = vehicle.driven
-    most = driven.limit() if isinstance(driven, Thrusters) else vec(driven.authority().torque)
-    return axis_torque_limits(most, scaling)
 
 
 class SaturationStatus(NamedTuple):

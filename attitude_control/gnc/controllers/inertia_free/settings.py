@@ -1,17 +1,18 @@
 """The settings that the inertia-free laws share, and their defaults."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from attitude_control.errors import SettingError
-from attitude_control.gnc.controllers.base import ScaledController
-from attitude_control.gnc.controllers.gains import Stiffness, scaled_gains
+from attitude_control.gnc.controllers.capacity import torque_limits
+from attitude_control.gnc.controllers.gains import Stiffness, critically_damped, scaled_gains
 from attitude_control.gnc.controllers.inertia_free.disturbance import (
     DisturbanceModel,
     disturbance_model,
 )
 from attitude_control.gnc.controllers.inertia_free.feedback import Feedback
-from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup, torque_limits
+from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup
+from attitude_control.gnc.controllers.tuned import TunedController
 from attitude_control.kernel import Array
 from attitude_control.math.vector import vec
 from attitude_control.models.vehicle import Vehicle
@@ -35,9 +36,16 @@ from attitude_control.settings.units import (
     STIFFNESS,
 )
 
+# How a law with estimators makes up its spring: K₁ S asks for a rate of this share of the
+# bandwidth per radian, and the disturbance estimate gives this share of the stiffness.
+SLIP_SHARE, ESTIMATE_SHARE = 0.3, 0.35
 
-class So3Controller(ScaledController):
+
+class So3Controller(TunedController):
     """The settings that `fgac` and `ebac` share."""
+
+    own_gains = ("kp", "kv", "k1", "delta", "max_error", "knee")
+    feeds_forward: ClassVar[bool] = False  # whether the inertia's estimate adds J K₁ Ṡ
 
     kp: Annotated[float | None, STIFFNESS, POSITIVE] = setting(None, "K_p, the gain on S.")
     kv: Annotated[PerAxis | None, DAMPING, POSITIVE] = setting(None, "K_v at rest.")
@@ -71,6 +79,22 @@ class So3Controller(ScaledController):
         None, "q_max / q(0): the most that `vag` divides a gain by."
     )
 
+    def _gives_gains(self) -> bool:
+        """Stiff gains saturate in every slew, which only frozen estimates can bear."""
+        return (
+            super()._gives_gains()
+            or self.anti_windup in ("vag", "none")
+            or self.rolloff in ("smooth", "sharp")
+        )
+
+    def _slope(self) -> float:
+        """Near the target S is (tr A - A) times the angle; this is for the softest axis."""
+        assert self.kp and self.kv and self.weights
+        per_angle, kv = sum(self.weights) - max(self.weights), max(vec(self.kv))
+        lead = (self.k1 or 0.0) * per_angle
+        spring = self.kp * per_angle + kv * lead
+        return spring / (kv + self.feeds_forward * self._mean_moment() * lead)
+
     def _stiffness(self, vehicle: Vehicle, inertia: float) -> Stiffness:
         safe = self.anti_windup in (None, "freeze")
         return scaled_gains(vehicle, inertia, saturate_wheels=safe)
@@ -81,6 +105,8 @@ class So3Controller(ScaledController):
         if self.inertia_scale is None:
             rolls = vehicle.actuator_type in ("thrusters", "wheels")
             chosen = {"kp": gain / trace, "kv": gain, "k1": 1.0, "weights": (1.0, 2.0, 3.0)}
+        elif self._has_bandwidth(vehicle):
+            rolls, chosen = False, self._gains_for_bandwidth(vehicle, 2.0 * trace / 3.0, slips)
         else:
             # Near the target S is (tr A - A) times the angle. Equal weights make every axis as
             # quick; the papers part them only to isolate the stalls at half a turn.
@@ -97,9 +123,32 @@ class So3Controller(ScaledController):
         chosen |= {"rolloff": rolloff, "knee": None if rolloff == "none" else 1.0}
         return chosen if slips else chosen | {"k1": None}
 
+    def _gains_for_bandwidth(
+        self, vehicle: Vehicle, per_angle: float, slips: bool
+    ) -> dict[str, Any]:
+        """All the terms together make a critically damped spring and damper."""
+        inertia, bandwidth = self._mean_moment(), self._bandwidth(vehicle)
+        spring, damper = critically_damped(inertia, bandwidth)
+        lead = SLIP_SHARE * bandwidth if slips else 0.0
+        kv = damper - self.feeds_forward * inertia * lead
+        rest = spring * (1.0 - ESTIMATE_SHARE * self._estimates_disturbance()) - kv * lead
+        return {
+            "kp": rest / per_angle,
+            "kv": kv,
+            "k1": lead / per_angle,
+            "weights": (2.0, 2.0, 2.0),
+            "max_error": 0.5 * math.pi,
+        }
+
+    def _estimates_disturbance(self) -> bool:
+        raise NotImplementedError
+
     def _estimator_defaults(self, vehicle: Vehicle, ki: float | None) -> dict[str, Any]:
         """`ki` is the paper's, or None for a law that estimates no disturbance."""
-        if ki and self.inertia_scale:
+        if ki and self._has_bandwidth(vehicle):
+            spring = critically_damped(self._mean_moment(), self._bandwidth(vehicle)).spring
+            ki = ESTIMATE_SHARE * spring / (1 + len(self.harmonics or ()))
+        elif ki and self.inertia_scale:
             gains = self._stiffness(vehicle, self.inertia_scale)
             ki = 0.75 * gains.spring / (1 + len(self.harmonics or ()))
         chosen: dict[str, Any] = {"ki": ki, "anti_windup": "freeze"}

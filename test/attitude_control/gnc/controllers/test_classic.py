@@ -44,7 +44,7 @@ def test_feed_forward_tracks_a_moving_reference_with_stored_momentum(name):
         run = fly(law, actuators, guidance=CONING, duration=60, period=0.002).telemetry
         return run["error"][run["t"] > 30].max()
 
-    assert late_error(inertia=INERTIA) < 1e-4 < 1e-2 < late_error()
+    assert late_error(inertia=INERTIA) < 1e-4 < 5e-3 < late_error()
 
 
 @pytest.mark.parametrize("name", ["mrp_feedback", "quaternion_pd"])

@@ -1,0 +1,93 @@
+"""Flies a large error at a rate that the actuators can hold and brake, under any torque law."""
+
+import math
+from typing import Annotated, Any, NamedTuple
+
+from attitude_control.gnc.controllers.capacity import Capacity
+from attitude_control.kernel import State, kernel
+from attitude_control.math.matrix import Mat3
+from attitude_control.math.quaternion import angle, conjugate, shortest, unrotate
+from attitude_control.math.vector import Vec3, dot, norm, unit
+from attitude_control.settings.fields import POSITIVE, Part, Range, setting
+from attitude_control.settings.units import NUMBER, RATE
+from attitude_control.signals import Observation, Reference
+
+MOST_LINEAR = 0.5  # rad: beyond this the laws' measures of error part from the angle itself
+
+
+@kernel
+class SlewLimiter(NamedTuple):
+    """Closes an error of θ about the eigenaxis e at the least of four rates.
+
+    - λ θ, the law's own, where λ is its spring over its damper;
+    - √(2 a θ - (a / λ)²), from which it can brake at a, a share of the torque over J e;
+    - the present rate, plus what the momentum still unused would add to it;
+    - `max_rate`.
+
+    While λ θ is the least, the law gets the true reference. Otherwise it gets one that lies on the
+    body and turns at that rate, which asks for the same torque where the two meet. The third rate
+    equals the present one just when the actuators are full, so a wrong J does not change the coast.
+    """
+
+    slope: float  # λ
+    inertia: Mat3  # J, the law's model or its rough scale
+    braking: float
+    momentum_share: float
+    least_momentum: float  # that a slew may always use, so that full wheels do not hold it still
+    max_rate: float
+    capacity: Capacity
+
+    def reference(self, now: Observation, wanted: Reference) -> Reference:
+        """The reference for the law to follow."""
+        rotation = shortest(conjugate(wanted.attitude) @ now.attitude)
+        error, axis = angle(rotation), unit(rotation.v)
+        if error == 0.0:
+            return wanted
+        target_rate = unrotate(rotation, wanted.rate)
+        rate = self.closing_rate(now, error, axis, dot(target_rate - now.rate, axis))
+        if rate >= self.slope * error and error < MOST_LINEAR:
+            return wanted
+        acceleration = unrotate(rotation, wanted.acceleration)
+        return Reference(now.attitude, target_rate - axis * rate, acceleration)
+
+    def closing_rate(self, now: Observation, error: float, axis: Vec3, present: float) -> float:
+        """The rate at which the error should fall."""
+        rate, load = min(self.slope * error, self.max_rate), self.inertia @ axis
+        usage = self.capacity.limits.usage(load)
+        if usage * error * self.slope**2 > self.braking:
+            deceleration = self.braking / usage
+            stoppable = math.sqrt(2.0 * deceleration * error - (deceleration / self.slope) ** 2)
+            rate = min(rate, stoppable)
+        moment = norm(load)
+        if rate * moment > self.least_momentum:
+            room = self.capacity.room(now.joints, load / moment, self.momentum_share)
+            rate = min(rate, max(present + room / moment, self.least_momentum / moment))
+        return rate
+
+
+@kernel
+class SlewLimitedLaw(NamedTuple):
+    """A torque law behind the limiter. Too large a torque is shortened, and keeps its direction."""
+
+    limiter: SlewLimiter
+    law: Any
+    signals: State  # the law's own array
+
+    def step(self, now: Observation, reference: Reference) -> Vec3:
+        """The torque."""
+        torque = self.law.step(now, self.limiter.reference(now, reference))
+        return self.limiter.capacity.limits.limited(torque)
+
+
+class Slew(Part):
+    """Limits the rate at which a large error is closed, so that the gains can suit the hold."""
+
+    braking: Annotated[float, NUMBER, Range(0, 1, open_low=True)] = setting(
+        0.4, "The share of the torque on which braking is planned. The rest is for a heavier body."
+    )
+    momentum: Annotated[float | None, NUMBER, Range(0, 1, open_low=True)] = setting(
+        None, "The share of the actuators' momentum to coast on. Left out: 95 %, or 90 % for CMGs."
+    )
+    max_rate: Annotated[float | None, RATE, POSITIVE] = setting(
+        None, "The fastest that an error is closed, such as a star tracker's limit."
+    )
