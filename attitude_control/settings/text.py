@@ -1,6 +1,7 @@
 """Reads the text files that users write, however their editor saved them."""
 
 import codecs
+import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from attitude_control.errors import InputError
 
 MOST_BYTES = 1_000_000  # of a file of settings
 MOST_DATA_BYTES = 200_000_000  # of a table: about a month of set-points at 1 Hz
+BLOCK = 2_000_000  # characters
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -47,6 +49,26 @@ def read_ends(path: Path) -> str:
         tail = head[:4] + file.read()  # behind the mark that tells the order of the bytes
     first, last = _decoded(path, head, encoding), _decoded(path, tail, encoding)
     return first.rpartition("\n")[0] + "\n" + last.partition("\n")[2]
+
+
+def read_start(path: Path, most_bytes: int = 256_000) -> str:
+    """The whole lines at the start of a text file of any length."""
+    with _opened(path) as file:
+        head = file.read(most_bytes)
+    text = _decoded(path, head, encoding_of(head))
+    return text if len(head) < most_bytes else text.rpartition("\n")[0] or text
+
+
+def read_blocks(path: Path, skip: int = 0) -> Iterator[tuple[str, float]]:
+    """The text after `skip` lines, in blocks of whole lines, each with the share read so far."""
+    with _opened(path) as file:
+        encoding, size = encoding_of(file.read(4)), os.fstat(file.fileno()).st_size
+        file.seek(0)
+        text = io.TextIOWrapper(file, encoding, errors="attitude_stack.windows")
+        for _ in range(skip):
+            text.readline()
+        while block := text.read(BLOCK):
+            yield (block + text.readline(BLOCK)).lstrip("\ufeff"), file.tell() / max(size, 1)
 
 
 @contextmanager
