@@ -6,6 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array
@@ -34,12 +35,12 @@ class Rows:
     """Gathers blocks of rows. Unlike joining arrays, that never needs twice the memory."""
 
     def __init__(self, source: object) -> None:
-        self._source, self._numbers, self._shape = source, array("d"), (0,)[:0]
-        self.count = 0
+        self._source, self._numbers, self.count = source, array("d"), 0
+        self._shape: tuple[int, ...] = ()
 
     def add(self, block: Array) -> None:
         """Take the next rows."""
-        self._shape, self.count = block.shape[1:], self.count + len(block)  # type: ignore[assignment]
+        self._shape, self.count = block.shape[1:], self.count + len(block)
         if self.count > MOST_SAMPLES:
             raise InputError(f"{self._source}: {TOO_LONG}")
         self._numbers.frombytes(np.ascontiguousarray(block, dtype=float).tobytes())
@@ -112,12 +113,12 @@ def _shift(signal: str, raw: RawSeries, origin: int, scale: str, notes: list[str
 def _clean(raw: RawSeries, is_attitude: bool) -> list[str]:
     total, dropped, changes = len(raw.times), [], []
 
-    def keep(good: Array, cause: str) -> None:
+    def keep(good: NDArray[np.bool_], cause: str) -> None:
         if not good.all():
             dropped.append(f"{len(good) - np.count_nonzero(good):,} {cause}")
             raw.times, raw.values = raw.times[good], raw.values[good]
 
-    keep(np.isfinite(raw.times), "with no readable time")  # type: ignore[arg-type]
+    keep(np.isfinite(raw.times), "with no readable time")
     keep((np.abs(raw.values) < 1e100).all(axis=1), "with an empty cell, NaN or text")
     if is_attitude:
         lengths = np.sqrt(np.einsum("ij,ij->i", raw.values, raw.values))

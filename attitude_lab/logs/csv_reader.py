@@ -161,3 +161,8 @@ def read_csv(
         source = f"{path.name}: {names}"
         found[signal] = RawSeries(stamps[keys[signal]], values[signal].whole(), source, origin)
     return found
+
+
+def states_time_unit(file: CsvFile, source: Source) -> bool:
+    """Whether a source's times are dates, or carry a unit."""
+    return not _Columns(file, []).clock(source)[1].is_bare

@@ -59,6 +59,7 @@ class Clock:
             raise ValueError("holds no times")
         self.origin: int | None = None
         self.assumed = ""
+        self.is_bare = False  # whether the times are numbers with no unit, taken as seconds
         self._form, self._day_first, self._unit = form, False, unit
         self._size, self._zero = 1.0, 0.0
         self.read: Callable[[Sequence[str]], Array] = self._dates
@@ -87,6 +88,7 @@ class Clock:
         if DATES[0] < value * self._size < DATES[1]:
             self.origin = math.floor(value * self._size)
             self._zero = self.origin * round(1 / self._size, 9 if self._size > 1 else 0)
+        self.is_bare = not unit and self.origin is None
 
     def _plain(self, cells: Sequence[str]) -> Array:
         with suppress(ValueError):

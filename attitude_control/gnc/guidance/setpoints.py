@@ -56,11 +56,15 @@ def _quaternions(table: Table) -> Array:
     raise ValueError(f"{table.path}: expected columns headed {headings}")
 
 
-def _mrps_and_times(path: Path) -> tuple[Any, list[float]]:
+def mrps_of(quaternions: Array) -> list[float]:
+    """Rows of w, x, y and z as `mrps`: the short way round, so that none is infinite."""
+    rows = quaternions * np.where(quaternions[:, :1] < 0, -1.0, 1.0)
+    return list((rows[:, 1:] / (1.0 + rows[:, :1])).ravel().tolist())
+
+
+def _mrps_and_times(path: Path) -> tuple[list[float], list[float]]:
     table = Table(path)
-    rows = _quaternions(table)
-    rows *= np.where(rows[:, :1] < 0, -1.0, 1.0)  # the short way round, so that no MRP is infinite
-    return (rows[:, 1:] / (1.0 + rows[:, :1])).ravel().tolist(), table.times()
+    return mrps_of(_quaternions(table)), table.times()
 
 
 class Setpoints(Guarded, FramedGuidance):
@@ -70,7 +74,8 @@ class Setpoints(Guarded, FramedGuidance):
     file: str | None = setting(
         None,
         "A CSV with `time` and either `qw`, `qx`, `qy`, `qz` or `yaw`, `pitch`, `roll` (turned in "
-        "this order about body axes), for the next two keys.",
+        "this order about body axes), for the next two keys. Or any log, whose first attitude is "
+        "at t = 0, and for which `between` is `ramp` unless it or `max_rate` is given.",
     )
     times: Annotated[Numbers, TIME, NOT_NEGATIVE] = setting(REQUIRED, "Of each set-point.")
     mrps: Annotated[Numbers, BeforeValidator(_end_to_end), NUMBER, Range(-1e9, 1e9)] = setting(

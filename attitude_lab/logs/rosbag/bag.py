@@ -4,7 +4,7 @@ import re
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -16,10 +16,11 @@ from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typest
 
 from attitude_control.errors import InputError
 from attitude_control.ros.messages import Message
-from attitude_lab.logs.rosbag.storage import DamageError, Stream, entries
+from attitude_lab.logs.rosbag.storage import DamageError, Entry, Progress, Stream, entries
 from attitude_lab.resources import config_dir
 
 FILE_NAME = re.compile(r".*\.(mcap|db3)(\.zstd)?")
+MOST_BYTES = 100_000_000_000  # of a whole bag
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # no serialized message begins like this
 
 
@@ -39,9 +40,17 @@ class Bag:
             raise InputError(f"{path}: not a bag: give the folder with its .mcap or .db3 files")
         self.custom_data = {} if lone else _custom_data(folder / "metadata.yaml")
         self.damaged: set[str] = set()  # names of the files that could not be read to their end
-        self.first: dict[str, tuple[Stream, bytes]] = {}  # the first message of each topic
-        for entry in self._entries():
-            self.first.setdefault(entry[0].topic, entry)
+        if sum(file.stat().st_size for file in self._files) > MOST_BYTES:
+            cause = f"larger than the limit of {MOST_BYTES / 1e9:g} GB"
+            raise InputError(f"{path}: {cause}: split it, or keep only the sensors' topics")
+
+    @cached_property
+    def first(self) -> dict[str, tuple[Stream, bytes]]:
+        """The first message of each topic."""
+        found: dict[str, tuple[Stream, bytes]] = {}
+        for stream, data, _ in self.entries():
+            found.setdefault(stream.topic, (stream, data))
+        return found
 
     def first_message(self, topic: str) -> Message:
         """The first message of a topic that the bag holds."""
@@ -53,22 +62,26 @@ class Bag:
 
     def messages(self, names: Mapping[str, str]) -> Iterator[tuple[str, Message]]:
         """The messages of the topics that are the keys of `names`, each with its name there."""
-        for stream, data in self._entries():
+        for stream, data, _ in self.entries():
             if stream.topic in names:
                 try:
                     yield names[stream.topic], _decoder(stream)(data)
                 except SerdeError:
                     self.damaged.add(stream.topic)
 
-    def _entries(self) -> Iterator[tuple[Stream, bytes]]:
-        """`ros2 bag record` can compress whole files, or each message."""
-        for file in self._files:
+    def entries(self, progress: Progress = lambda _: None) -> Iterator[Entry]:
+        """Every serialized message. `ros2 bag record` can compress whole files, or each message."""
+        for i, file in enumerate(self._files):
+
+            def within(share: float, done: int = i) -> None:
+                progress((done + share) / len(self._files))
+
             try:
-                for stream, data in (
-                    _zstd_entries(file) if file.suffix == ".zstd" else entries(file)
-                ):
-                    packed = data.startswith(ZSTD_MAGIC)
-                    yield stream, zstandard.decompress(data) if packed else data
+                for entry in (_zstd_entries if file.suffix == ".zstd" else entries)(file, within):
+                    if entry[1].startswith(ZSTD_MAGIC):
+                        yield entry[0], zstandard.decompress(entry[1]), entry[2]
+                    else:
+                        yield entry
             except (DamageError, zstandard.ZstdError):
                 self.damaged.add(file.name)
 
@@ -79,12 +92,12 @@ def _storage_files(folder: Path) -> list[Path]:
     return sorted(found, key=lambda path: [int(n) for n in re.findall(r"\d+", path.name)])
 
 
-def _zstd_entries(file: Path) -> Iterator[tuple[Stream, bytes]]:
+def _zstd_entries(file: Path, progress: Progress) -> Iterator[Entry]:
     with TemporaryDirectory() as scratch:
         plain = Path(scratch, file.stem)
         with zstandard.open(file) as source, plain.open("wb") as target:
             shutil.copyfileobj(source, target)
-        yield from entries(plain)
+        yield from entries(plain, progress)
 
 
 def _custom_data(metadata: Path) -> dict[str, Any]:
@@ -95,9 +108,13 @@ def _custom_data(metadata: Path) -> dict[str, Any]:
     return {}
 
 
-@cache
 def _decoder(stream: Stream) -> Callable[[bytes], Message]:
-    """By the bag's own definition of the type; without one, by the standard's or the stack's."""
+    return lambda data: type_store(stream).deserialize_cdr(data, stream.type)
+
+
+@cache
+def type_store(stream: Stream) -> Any:
+    """The bag's own definition of a type; without one, the standard's or the stack's."""
     try:
         store = get_typestore(Stores.EMPTY) if stream.definition else _known_types()
         if stream.definition:
@@ -106,7 +123,7 @@ def _decoder(stream: Stream) -> Callable[[bytes], Message]:
     except (TypesysError, KeyError):
         cause = f"the bag does not define its type, {stream.type}"
         raise InputError(f"{stream.topic}: {cause}: record with ROS 2 Iron or later") from None
-    return lambda data: store.deserialize_cdr(data, stream.type)
+    return store
 
 
 @cache

@@ -216,9 +216,10 @@ def read_bag(
         topics[signal] = topic
     if damaged := ", ".join(sorted(reader.bag.damaged)):
         notes.append(f"the bag is cut short or damaged ({damaged}): the rest is used")
-    if missing := [signal for signal in sources or () if signal not in found] or not found:
+    missing = [signal for signal in sources or () if signal not in found]
+    if missing or not found:
         held = ", ".join(f"{topic} ({kind})" for topic, kind in reader.types.items()) or "nothing"
-        what = "no topic of a known type has any signal" if missing is True else f"found no `{missing[0]}`"
+        what = f"found no `{missing[0]}`" if missing else "no topic of a known type has a signal"
         hint = "Name the `topic`, and its fields or joints as `columns`, in a log file"
         raise InputError(f"{path}: {what}. The bag holds {held:.600}. {hint}")
     return found, topics

@@ -8,7 +8,7 @@ import io
 import sqlite3
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -22,6 +22,8 @@ from mcap.records import Channel, Schema
 from mcap.writer import MCAP0_MAGIC
 
 LARGEST_RECORD = 1 << 30  # bytes; a greater length is taken for damage
+_MESSAGE, _CHUNK = int(Opcode.MESSAGE), int(Opcode.CHUNK)  # plain numbers compare faster
+_MESSAGE_HEAD = struct.Struct("<H4xQ8x")  # channel, sequence, times of recording and publishing
 _FAULTS = (McapError, sqlite3.Error, zstandard.ZstdError, struct.error, RuntimeError, ValueError)
 
 
@@ -33,28 +35,35 @@ class Stream(NamedTuple):
     definition: str
 
 
+Entry = tuple[Stream, bytes, int]  # a message, and when it was recorded, in nanoseconds
+Progress = Callable[[float], None]  # hears the share that has been read
+
+
 class DamageError(Exception):
     """A file can be read no further."""
 
 
-def entries(path: Path) -> Iterator[tuple[Stream, bytes]]:
+def entries(path: Path, progress: Progress) -> Iterator[Entry]:
     """Each message of a file, in the order of writing. Raises `DamageError` after the last."""
     try:
-        yield from _sqlite(path) if path.suffix == ".db3" else _mcap(path)
+        yield from (_sqlite if path.suffix == ".db3" else _mcap)(path, progress)
     except (*_FAULTS, KeyError) as error:
         raise DamageError from error
 
 
-def _mcap(path: Path) -> Iterator[tuple[Stream, bytes]]:
+def _mcap(path: Path, progress: Progress) -> Iterator[Entry]:
     schemas: dict[int, Schema] = {}
     streams: dict[int, Stream] = {}
     with path.open("rb") as file:
         if file.read(len(MCAP0_MAGIC)) != MCAP0_MAGIC:
             raise DamageError
         for opcode, body in _records(file):
-            if opcode == Opcode.MESSAGE:
-                if stream := streams.get(int.from_bytes(body[:2], "little")):
-                    yield stream, body[22:]  # after the channel, the sequence and two times
+            if opcode == _MESSAGE:
+                channel_id, received = _MESSAGE_HEAD.unpack_from(body)
+                if stream := streams.get(channel_id):
+                    yield stream, body[_MESSAGE_HEAD.size :], received
+            elif opcode == _CHUNK:
+                progress(file.tell() / path.stat().st_size)
             elif opcode == Opcode.SCHEMA:
                 schema = Schema.read(ReadDataStream(io.BytesIO(body)))
                 schemas[schema.id] = schema
@@ -75,7 +84,7 @@ def _records(file: IO[bytes], in_chunk: bool = False) -> Iterator[tuple[int, byt
         if length > LARGEST_RECORD:
             raise DamageError
         body = file.read(length)
-        if opcode == Opcode.CHUNK and not in_chunk:
+        if opcode == _CHUNK and not in_chunk:
             yield from _records(io.BytesIO(_unpacked(body, len(body) == length)), in_chunk=True)
         if len(body) < length:
             raise DamageError
@@ -94,7 +103,7 @@ def _unpacked(chunk: bytes, whole: bool) -> bytes:
     return data
 
 
-def _sqlite(path: Path) -> Iterator[tuple[Stream, bytes]]:
+def _sqlite(path: Path, progress: Progress) -> Iterator[Entry]:
     # `immutable` reads from a read-only folder too, but would pass over a killed recorder's log.
     mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
     with closing(sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True)) as database:
@@ -107,5 +116,10 @@ def _sqlite(path: Path) -> Iterator[tuple[Stream, bytes]]:
             key: Stream(topic, kind, definitions.get(kind, ""))
             for key, topic, kind in database.execute("SELECT id, name, type FROM topics")
         }
-        for key, data in database.execute("SELECT topic_id, data FROM messages ORDER BY id"):
-            yield streams[key], data
+        size, done = path.stat().st_size, 0
+        query = "SELECT id, topic_id, data, timestamp FROM messages ORDER BY id"
+        for number, key, data, received in database.execute(query):
+            yield streams[key], data, received
+            done += len(data)
+            if number % 10_000 == 0:
+                progress(done / size)
