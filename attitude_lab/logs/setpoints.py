@@ -4,6 +4,7 @@ The flight software knows only tables of set-points, so the log is turned into o
 """
 
 import logging
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -47,5 +48,5 @@ def _is_table(path: Path) -> bool:
         file = CsvFile(path, read_start(path))
         names = [name for name, _ in file.headings]
         time = file.rows[0][1][next((i for i, n in enumerate(names) if n in TIME_NAMES), len(names))]
-        return ":" not in time and bool({"qw", "qx", "yaw", "pitch", "roll"} & set(names))
+        return not re.search(r":|^\d{10}", time) and bool({"qw", "qx", "yaw", "pitch", "roll"} & set(names))
     return not path.exists()

@@ -20,6 +20,7 @@ from attitude_control.gnc.estimation.mekf.buffer import (
     WIDTH,
     MeasurementBuffer,
 )
+from attitude_control.gnc.estimation.mekf.calibration import ON_ATTITUDE, GyroCalibration
 from attitude_control.gnc.estimation.mekf.gyro_outage import GyroOutage
 from attitude_control.gnc.estimation.mekf.hypotheses import Hypotheses
 from attitude_control.gnc.estimation.mekf.measurements import (
@@ -38,8 +39,8 @@ from attitude_control.gnc.estimation.mekf.state import (
     trace,
 )
 from attitude_control.gnc.estimation.mekf.stuck_sensor import StuckSensorCheck
-from attitude_control.kernel import Array, State, kernel
-from attitude_control.math.matrix import EYE, NULL, Mat3, product, transpose
+from attitude_control.kernel import Array, Scratch, State, kernel
+from attitude_control.math.matrix import EYE, NULL, Mat3, inverse, product, transpose
 from attitude_control.math.quaternion import (
     IDENTITY,
     Quat,
@@ -60,6 +61,8 @@ RATE = SIZE
 GYRO_AGE, LAST_TIME, FIXED, RECORDS = range(SIZE + 3, SIZE + 7)
 ESTIMATE, GYRO_BIAS, SIGMA, REJECTED, FIELD_BIAS = 0, 4, 7, 10, 11  # in `signals`
 GYRO_SILENT, NOT_KNOWN = -2, -1  # its last two
+CALIBRATION = 6  # columns before those, if the gyro is being calibrated
+RESIDUAL, DISTANCE_SQUARED = 0, 3  # in each sensor's row of `innovations`
 UNKNOWN = 3.0  # rad², the variance about an axis that nothing has fixed
 LINEAR = 0.5  # rad, the largest error that the Kalman step, which is linear, is left to mend
 FOUND = 0.05  # rad, the uncertainty at which the search hands over to a single filter
@@ -104,16 +107,21 @@ class MekfLaw(NamedTuple):
     gyro: GyroMonitor
     outage: GyroOutage
     search: Hypotheses
+    calibration: GyroCalibration
     orbit: Ephemeris
     field: FieldTable
     memory: State
     signals: State
+    innovations: Scratch  # of the samples that this step has weighed, for a replay to plot
 
     def step(self, time: float, samples: Readings) -> Readings:
         """The estimate at this time."""
         memory = self.memory
         samples, repeated = self.stuck_check.without_repeats(samples)
         self.signals[REJECTED] += repeated
+        if self.calibration.is_on():
+            corrected = self.calibration.correction() @ samples.rate
+            samples = Readings(samples.attitude, corrected, samples.magnetic_field, samples.sun)
         state = self.propagated(load_state(memory), time, samples)
         known = self.known(time)
         seen = self.buffer(SUN).sample().v, self.buffer(FIELD).sample().v - state.field_bias
@@ -126,13 +134,14 @@ class MekfLaw(NamedTuple):
             squared_error = angle(conjugate(fix) @ state.attitude) ** 2 + trace(state.aa)
             afresh = squared_error > LINEAR**2
             if afresh:
+                state = self.calibration.released(state)
                 bb, mm = _wider(self.gyro_bias, state.bb), _wider(self.field_bias, state.mm)
                 state = state.restarted(fix, state.bias, EYE * UNKNOWN, bb, mm)
         alone = self.heard(FIELD) and not (paired or self.heard(TRACKER) or self.outage.is_on())
         if self.search.is_searching() or (alone and unsure):
             memory[FIXED] = 0.0
             if self.heard(FIELD) and self.buffer(FIELD).row[AGE] == 0.0:
-                state = self.searched(state, known[1])
+                state = self.searched(self.calibration.released(state), known[1])
         else:
             for source in range(len(self.uses)):
                 if self.heard(source) and (afresh or self.buffer(source).row[AGE] == 0.0):
@@ -163,13 +172,15 @@ class MekfLaw(NamedTuple):
         before, after = load(memory, RATE), held(memory, RATE, samples.rate)
         span = min(elapsed, time - self.age(time))
         rate, change = after - state.bias, norm(after - before)
+        learning = self.calibration.is_on() and not (self.outage.is_on() or self.search.is_searching())
         if self.outage.is_on():
             # Half of the rate's walk comes before the turn, and so enters the attitude.
             wander = (self.agility + dot(rate, rate) ** 2) * max(elapsed, COHERENCE)
             noise, walk = NULL, EYE * (0.5 * wander * elapsed)
             state = state.with_bias_walk(walk)
         else:
-            share = self.scale_error + (change * elapsed / 12.0) ** 2  # the rate curves as it turns
+            share = 0.0 if learning else self.scale_error
+            share += (change * elapsed / 12.0) ** 2  # the rate curves as it turns
             drift = share * dot(rate, rate) * max(elapsed, COHERENCE)
             drift += self.agility * memory[GYRO_AGE] ** 3  # the rate that is held grows stale
             noise = self.gyro_noise * elapsed**2 + EYE * min(drift * elapsed, UNKNOWN)
@@ -185,6 +196,8 @@ class MekfLaw(NamedTuple):
             self.buffer(source).follow(latest[source], rate, late, blur, turn, elapsed)
         if self.search.is_searching():
             self.search.propagate(motion)
+        if learning:
+            self.calibration.propagate(motion, state.bias)
         return state.propagated(motion)
 
     def with_rate_source(self, state: MekfState, time: float, reading: Vec3) -> MekfState:
@@ -192,6 +205,7 @@ class MekfLaw(NamedTuple):
         memory, outage = self.memory, self.outage
         if self.gyro.is_silent(time, reading) == outage.is_on():
             return state
+        state = self.calibration.released(state)
         age, last = self.age(time), load(memory, RATE)
         rate = last - state.bias
         if outage.is_on():
@@ -256,11 +270,18 @@ class MekfLaw(NamedTuple):
     def corrected(self, state: MekfState, source: int, known: tuple[Vec3, Vec3]) -> MekfState:
         """Take a sample or refuse it. A sensor that insists is believed, unless another objects."""
         innovation, row = self.innovation(state, source, known), self.buffer(source).row
-        outlier = not state.mahalanobis_squared(innovation) <= self.gate
+        calibration = self.calibration
+        judged = calibration.widened(innovation) if calibration.is_on() else innovation
+        squared = state.mahalanobis_squared(judged)
+        store(self.innovations[source], RESIDUAL, innovation.residual)
+        self.innovations[source, DISTANCE_SQUARED] = squared
+        outlier = not squared <= self.gate
         # Without the gyro, a second outlier in a row most likely means that the body accelerates.
         hurried = self.outage.is_on() and row[REFUSED_FOR] > 0.0
         lasting = outlier and row[REFUSED_FOR] >= self.patience
         insists = lasting or (outlier and hurried)
+        if insists:
+            state = calibration.released(state)
         if lasting and source == FIELD and self.strength_is_wrong(state, known[1]):
             row[REFUSED_FOR] = -1.0
             seen = self.buffer(FIELD).sample().v - state.field_bias
@@ -274,7 +295,7 @@ class MekfLaw(NamedTuple):
         row[REFUSED_FOR], row[OUTVOTED] = -1.0, 0.0
         if source == TRACKER or outlier:
             self.memory[FIXED] = 1.0 if source == TRACKER else 0.0
-        return updated
+        return calibration.updated(prior, updated, innovation) if calibration.is_on() else updated
 
     def inflated(self, state: MekfState, innovation: Innovation, span: float) -> MekfState:
         """Unsure enough to take a sample. The gyro may have drifted, about the axes it measures."""
@@ -309,8 +330,13 @@ class MekfLaw(NamedTuple):
         aa, signals, silent = state.aa, self.signals, self.outage.is_on()
         if silent:
             aa += state.bb * age**2 + EYE * (self.agility * COHERENCE * age**3 / 3.0)
+        bias = self.outage.gyro_bias(state)
+        if self.calibration.is_on():
+            aa += self.calibration.spread(ON_ATTITUDE, ON_ATTITUDE)
+            bias = inverse(self.calibration.correction()) @ bias
+            self.calibration.publish(signals, len(signals) + GYRO_SILENT - CALIBRATION)
         store_quat(signals, ESTIMATE, attitude)
-        store(signals, GYRO_BIAS, self.outage.gyro_bias(state))
+        store(signals, GYRO_BIAS, bias)
         store(signals, SIGMA, Vec3(math.sqrt(aa.x.x), math.sqrt(aa.y.y), math.sqrt(aa.z.z)))
         if self.uses[FIELD]:
             store(signals, FIELD_BIAS, state.field_bias)

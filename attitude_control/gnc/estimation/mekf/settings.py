@@ -8,7 +8,8 @@ from pydantic import BeforeValidator
 from attitude_control.errors import SettingError
 from attitude_control.gnc.estimation.base import Estimator
 from attitude_control.gnc.estimation.gyro_monitor import gyro_monitor
-from attitude_control.gnc.estimation.mekf.filter import FIELD_BIAS, MekfLaw, first_memory
+from attitude_control.gnc.estimation.mekf.calibration import gyro_calibration
+from attitude_control.gnc.estimation.mekf.filter import CALIBRATION, FIELD_BIAS, MekfLaw, first_memory
 from attitude_control.gnc.estimation.mekf.gyro_outage import gyro_outage
 from attitude_control.gnc.estimation.mekf.hypotheses import hypotheses
 from attitude_control.gnc.estimation.mekf.stuck_sensor import StuckSensorCheck
@@ -40,6 +41,10 @@ ALARMS = (
         alarm="the filter did not know the attitude, for want of a star tracker or two directions",
     ),
 )
+CALIBRATED = (
+    per_axis("gyro_scale_estimate", units.NUMBER, "Estimated scale error of the gyro"),
+    per_axis("gyro_misalignment_estimate", units.ANGLE, "Estimated misalignment of the gyro"),
+)
 
 
 class Mekf(Estimator):
@@ -56,6 +61,9 @@ class Mekf(Estimator):
     )
     scale_error: Annotated[float | None, units.NUMBER, NOT_NEGATIVE] = setting(
         None, "The gyro's error as a share of the rate, from scale and alignment."
+    )
+    calibrate_gyro: bool = setting(
+        False, "Estimate the gyro's scale and misalignment, starting from `scale_error` or 1 %."
     )
     tracker_noise: Annotated[PerAxis | None, units.ANGLE, NOT_NEGATIVE] = setting(
         None, "Standard deviation of the star tracker's error."
@@ -96,6 +104,7 @@ class Mekf(Estimator):
             per_axis("attitude_sigma", units.ANGLE, "Standard deviation of the estimate"),
             Channel("rejected", units.NUMBER, "Samples rejected so far"),
             *([field_bias] if "magnetometer" in (self.uses or ()) else []),
+            *(CALIBRATED if self.calibrate_gyro else ()),
             *ALARMS,
         )
 
@@ -107,6 +116,8 @@ class Mekf(Estimator):
         sighted = "sun_sensor" in uses or "magnetometer" in uses
         orbit = ephemeris(vehicle.orbit, "uses") if sighted else NO_ORBIT
         gyro_bias, field_bias = _variance(self.gyro_bias, 1e-5), _variance(self.field_bias, 0.0)
+        noise = float(np.max(self.gyro_noise or 0.0))
+        extras = 3 * ("magnetometer" in uses) + CALIBRATION * self.calibrate_gyro
         return MekfLaw(
             _variance(self.gyro_noise, 1e-6),
             _variance(self.bias_walk, 1e-9),
@@ -126,10 +137,12 @@ class Mekf(Estimator):
             gyro_monitor(self.gyro_period or vehicle.period),
             gyro_outage(),
             hypotheses(self.gate**2, "magnetometer" in uses),
+            gyro_calibration(self.calibrate_gyro, self.scale_error, noise),
             orbit,
             field_table(vehicle.orbit) if vehicle.orbit and "magnetometer" in uses else NO_FIELD,
             first_memory(gyro_bias, field_bias),
-            np.zeros(FIELD_BIAS + 3 * ("magnetometer" in uses) + len(ALARMS)),
+            np.zeros(FIELD_BIAS + extras + len(ALARMS)),
+            np.zeros((3, 4)),
         )
 
     def _noisy(self, uses: tuple[str, ...]) -> tuple[bool, bool, bool, bool]:

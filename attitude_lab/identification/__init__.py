@@ -1,0 +1,1 @@
+"""Fits a spacecraft's inertia, balance, friction and sensor errors to a log."""
