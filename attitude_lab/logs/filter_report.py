@@ -1,6 +1,6 @@
 """The table, the summary and the report of a Kalman filter's run through a log."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,7 @@ class FilterReport:
         more = [f"{sensor}_innovation_{part}" for sensor in run.uses for part in PARTS]
         self.columns, self._last = ["t", *self._own, *more], dict[str, float]()
 
-    def rows(self) -> Iterator[Array]:
+    def rows(self, progress: Callable[[float], None]) -> Iterator[Array]:
         """The table, in blocks. Between a sensor's samples, its last innovation is repeated."""
         stride = len(self.run.times) // MOST_KEPT + 1
         held = {sensor: np.zeros((1, len(PARTS))) for sensor in self.run.uses}
@@ -45,6 +45,7 @@ class FilterReport:
                 self._innovations[sensor].add(np.column_stack([block.times, values])[is_new])
                 parts.append(np.vstack([held[sensor], values[is_new]])[np.cumsum(is_new)])
                 held[sensor] = parts[-1][-1:]
+            progress(block.times[-1])
             yield np.hstack(parts)
 
     def _series(self, sensor: str) -> Series:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from attitude_control.errors import InputError, SettingError
+from attitude_control.errors import InputError, SettingError, error_path
 from attitude_control.gnc.guidance.setpoints import mrps_of
 from attitude_control.settings.csv_file import TIME_NAMES, CsvFile
 from attitude_control.settings.text import read_start
@@ -17,8 +17,23 @@ from attitude_control.settings.text import read_start
 MOST_SETPOINTS = 2_000_000
 
 
-def with_logged_setpoints(guidance: Any) -> Any:
-    """The `guidance` section, with a log's attitudes and times in place of its name."""
+def with_logged_setpoints(section: Any) -> Any:
+    """A scenario or a mode, with each log's attitudes and times in place of its name."""
+    if not isinstance(section, dict):
+        return section
+    if "guidance" in section:
+        with error_path("guidance"):
+            section = {**section, "guidance": _as_table(section["guidance"])}
+    if isinstance(section.get("modes"), dict):
+        modes = {}
+        for name, mode in section["modes"].items():
+            with error_path(f"modes.{name}"):
+                modes[name] = with_logged_setpoints(mode)
+        section = {**section, "modes": modes}
+    return section
+
+
+def _as_table(guidance: Any) -> Any:
     if not isinstance(guidance, dict) or str(guidance.get("type")).strip().lower() != "setpoints":
         return guidance
     path = Path(str(guidance.get("file")))

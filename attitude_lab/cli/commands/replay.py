@@ -7,11 +7,14 @@ from argparse import Namespace
 from attitude_control.settings.units import DIPOLE, RATE, TIME, TORQUE
 from attitude_lab.logs.replay import Replay
 from attitude_lab.logs.rosbag.reader import Recording
+from attitude_control.errors import InputError
+from attitude_lab.logs.rosbag.runs import open_run
+from attitude_lab.results.files import check_folder, claim_folder
 from attitude_lab.results.changes import change_lines
-from attitude_lab.scenario.catalog import overrides
+from attitude_lab.scenario.catalog import find, overrides
 from attitude_lab.scenario.document import Section
 from attitude_lab.scenario.model import Scenario, validate
-from attitude_lab.terminal import print_table, printable
+from attitude_lab.terminal import print_table, print_warnings, printable, progress_bar
 
 KINDS = {"thruster_torque": TORQUE, "dipole": DIPOLE, "wheel_torque": TORQUE, "gimbal_rate": RATE}
 CODE = ("file", "module")  # the keys that name a law of the user's own
@@ -26,9 +29,46 @@ UNEXPLAINED = (
 
 
 def main(arguments: Namespace) -> int:
-    """Print how far the commands of a second flight through the sensor data are from the first."""
+    """Replay a run's bag through the laws. Run any other log, or with --csv, through the filter."""
     changes = overrides(arguments.set)
-    recording = Recording(arguments.bag, arguments.scenario, arguments.namespace)
+    recording = open_run(arguments.bag, arguments.scenario, arguments.namespace)
+    if recording and not (arguments.csv or arguments.out):
+        return _laws(arguments, recording, changes)
+    if not (recording or arguments.scenario):
+        hint = "name one with the sensors' errors and the estimator by --scenario"
+        raise InputError(f"{arguments.bag}: holds no scenario: {hint}")
+    draft = recording.draft if recording else find(arguments.scenario)
+    return _filter(arguments, validate(draft.overridden(changes), trusted=False))
+
+
+def _filter(arguments: Namespace, scenario: Scenario) -> int:
+    from attitude_lab.logs.export import check_table, write_table
+    from attitude_lab.logs.filter_report import FilterReport, verdict
+    from attitude_lab.logs.filtering import LogFilter
+    from attitude_lab.logs.reading import read_log
+
+    check_folder(arguments.out)
+    log = read_log(arguments.bag, arguments.namespace)
+    check_table(arguments.csv, log)
+    report = FilterReport(LogFilter(log, scenario))
+    out = claim_folder(arguments.out, log.name)
+    with progress_bar("filtering", log.duration) as progress:
+        write_table(arguments.csv or out / "estimate.csv", report.columns, report.rows(progress))
+    summary = report.summary()
+    (out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+    (out / "report.html").write_text(report.html(summary), encoding="utf-8")
+    print_warnings(summary["warnings"])
+    if arguments.json:
+        print(json.dumps(summary))
+    else:
+        print(printable(f"{log.name}: {verdict(summary)}"))
+        print_table(report.table(summary))
+        print_table([("report", str(out / "report.html"))])
+    return 0 if summary["status"] == "ok" else 1
+
+
+def _laws(arguments: Namespace, recording: Recording, changes: Section) -> int:
+    """Print how far the commands of a second flight through the sensor data are from the first."""
     scenario = _changed(recording, changes, is_own=bool(arguments.scenario))
     replay = Replay(recording, scenario, held=changes.keys())
     found, followed = replay.difference(), [change._asdict() for change in replay.followed]
@@ -37,8 +77,7 @@ def main(arguments: Namespace) -> int:
         warnings.append(UNEXPLAINED)
     elif not found.greatest and any(key.rpartition(".")[2] not in CODE for key in changes):
         warnings.append(NO_EFFECT)
-    for warning in warnings:
-        print(printable(f"warning: {warning}"), file=sys.stderr)
+    print_warnings(warnings)
     if arguments.json:
         most = sys.float_info.max  # JSON has no infinity
         result = {
