@@ -10,15 +10,26 @@ from typing import TYPE_CHECKING, Any
 from attitude_control.errors import AttitudeError, InputError
 
 if TYPE_CHECKING:
+    from attitude_lab.identification.fitting import Fit, fit
+    from attitude_lab.logs.log import Log
+    from attitude_lab.logs.reading import read_log
     from attitude_lab.simulation.result import Result, simulate
 
 __all__ = [
     "AttitudeError",
+    "Fit",
     "InputError",
+    "Log",
     "Result",
+    "fit",
+    "read_log",
     "simulate",
 ]
 _MODULES = {
+    "Fit": "identification.fitting",
+    "Log": "logs.log",
+    "fit": "identification.fitting",
+    "read_log": "logs.reading",
     "Result": "simulation.result",
     "simulate": "simulation.result",
 }

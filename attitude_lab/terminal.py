@@ -34,6 +34,12 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def print_warnings(warnings: Sequence[str]) -> None:
+    """Print each on a line of the standard error."""
+    for warning in warnings:
+        print(printable(f"warning: {warning}"), file=sys.stderr)
+
+
 def print_table(rows: Sequence[Sequence[str]]) -> None:
     """Print rows in aligned columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -118,7 +118,9 @@ class CsvFile:
                 if self.delimiter == " ":
                     cells = line.split()
                 else:
-                    cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+                    cells = next(
+                        csv.reader([line], delimiter=self.delimiter, skipinitialspace=True)
+                    )
             except csv.Error:
                 cells = []
             rows.append(([] if any(map(str.strip, cells[count:])) else cells) + [""] * count)

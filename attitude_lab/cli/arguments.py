@@ -71,19 +71,53 @@ def _scenarios(commands: Any) -> None:
 
 
 def _bags(commands: Any) -> None:
-    report = _command(commands, "report", "write the report of a bag", "the summary")
+    report = _command(
+        commands, "report", "write the report of a bag or any other log", "the summary"
+    )
     _bag(report)
     _files(report, "folder for the report (default: the run's, or a new one under runs/)")
 
     replay = _command(
-        commands, "replay", "feed a bag's sensor data to the laws again", "the differences"
+        commands, "replay", "feed a run's bag to the laws, or any log to the filter", "the result"
     )
     _bag(replay)
     _repeated(replay, "--set", "KEY=VALUE", "change the flight software, as for `run`")
+    replay.add_argument("--csv", type=_path, metavar="FILE", help="write the filter's estimates")
+    replay.add_argument("--out", type=_path, help=f"folder for the filter's report {NEW_FOLDER}")
 
-    export = _command(commands, "export", "write a bag's telemetry and topics as CSV files")
+    export = _command(commands, "export", "write a log as CSV files, a CCSDS AEM or an STK file")
     _bag(export)
-    export.add_argument("--out", type=_path, help=f"folder for the files {NEW_FOLDER}")
+    export.add_argument("--out", type=_path, help=f"the file, or for CSV a folder {NEW_FOLDER}")
+    export.add_argument(
+        "--format",
+        type=str.lower,
+        choices=("csv", "aem", "stk"),
+        help="(default: csv, unless OUT ends in .aem or .a)",
+    )
+    export.add_argument("--epoch", metavar="DATE", help="of t = 0 in an AEM or STK file, in UTC")
+
+    text = "write a log file for some files, with the conventions that their data show"
+    importer = _command(commands, "import", text, "what was inferred")
+    importer.add_argument(
+        "files", nargs="+", type=_path, metavar="FILE", help="logs of any kind, or their folder"
+    )
+    importer.add_argument(
+        "--out", type=_path, default="log.yaml", metavar="FILE", help="(default: log.yaml)"
+    )
+    importer.add_argument("--scenario", help="gives the wheels' axes, if they are not x, y and z")
+
+    text = "estimate inertia, balance, friction and sensor errors from a log"
+    fit = _command(commands, "fit", text, "the estimates")
+    _bag(fit, "log")
+    _repeated(fit, "--set", "KEY=VALUE", "replace a value of the scenario, as for `run`")
+    subjects = (
+        "of inertia, balance, friction, gyro and magnetometer (default: all that the log has)"
+    )
+    _repeated(fit, "--for", "WHAT,...", subjects)
+    fit.add_argument("--out", type=_path, metavar="FILE", help="write the fitted scenario")
+    fit.add_argument(
+        "--report", type=_path, metavar="FILE", help="(default: beside OUT, or under runs/)"
+    )
 
 
 def _studies(commands: Any) -> None:
@@ -138,9 +172,10 @@ def _scenario(command: ArgumentParser) -> None:
     _repeated(command, "--set", "KEY=VALUE", "replace the value at a dotted path with YAML")
 
 
-def _bag(command: ArgumentParser) -> None:
-    command.add_argument("bag", type=_path, metavar="BAG", help="a bag, or the folder of a run")
-    command.add_argument("--scenario", help="what was flown, if the bag does not hold it")
+def _bag(command: ArgumentParser, name: str = "bag") -> None:
+    kinds = "a bag, the folder of a run, an AEM, an STK .a file, a CSV or a log file"
+    command.add_argument(name, type=_path, metavar="LOG", help=kinds)
+    command.add_argument("--scenario", help="what was flown, if the log does not hold it")
     command.add_argument("--namespace", help="which spacecraft, if the bag holds several")
 
 

@@ -16,8 +16,12 @@ def advise(bearing: AirBearing, offset: Estimate, outcome: Outcome) -> None:
         for name, axis in zip("xyz", np.eye(3).tolist(), strict=True)
     }
     masses = bearing.balance_masses or usual
-    effect = np.transpose([m.mass * np.divide(m.axis, np.linalg.norm(m.axis)) for m in masses.values()])
-    gain = -bearing.mass * np.linalg.pinv(effect[known]) if known.any() else np.zeros((len(masses), 0))
+    effect = np.transpose(
+        [m.mass * np.divide(m.axis, np.linalg.norm(m.axis)) for m in masses.values()]
+    )
+    gain = (
+        -bearing.mass * np.linalg.pinv(effect[known]) if known.any() else np.zeros((len(masses), 0))
+    )
     moves, sigmas = gain @ offset.value[known], np.sqrt(gain**2 @ offset.sigma[known] ** 2)
     outcome.details["balance"] = advice = {}
     for (name, mass), move, sigma in zip(masses.items(), moves, sigmas, strict=True):
@@ -32,4 +36,6 @@ def advise(bearing: AirBearing, offset: Estimate, outcome: Outcome) -> None:
     left = offset.value[known] + effect[known] @ moves / bearing.mass
     if (np.abs(left) > 3 * offset.sigma[known]).any():
         size = f"{1e6 * np.linalg.norm(left):.3g} µm"
-        outcome.warnings.append(f"the balance masses cannot reach {size} of the offset: add an axis")
+        outcome.warnings.append(
+            f"the balance masses cannot reach {size} of the offset: add an axis"
+        )

@@ -18,7 +18,13 @@ from attitude_lab.identification.sampling import OVERLAP, Grid, Windows, noise_a
 from attitude_lab.logs.log import Series
 from attitude_lab.logs.rotations import attitudes_at, unrotate
 
-INERTIA, PENDULUM, DRAG, TORQUE, BIAS = slice(0, 6), slice(6, 9), slice(9, 12), slice(12, 15), slice(15, 18)
+INERTIA, PENDULUM, DRAG, TORQUE, BIAS = (
+    slice(0, 6),
+    slice(6, 9),
+    slice(9, 12),
+    slice(12, 15),
+    slice(15, 18),
+)
 LAG, COUNT = 18, 19
 ELEMENT = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])  # the parameter of each element of J
 MOST_STEPS = 1500  # of a prediction

@@ -112,7 +112,9 @@ def fit_draft(
         whole.overlays += part.overlays
     for overlay in (each for each in whole.overlays if each.error > POOR):
         cause = f"the fitted model misses unused data by {overlay.error:.0%} of their variation"
-        whole.warnings.append(f"{overlay.title.lower()}: {cause}: see the report before you trust it")
+        whole.warnings.append(
+            f"{overlay.title.lower()}: {cause}: see the report before you trust it"
+        )
     text = fitted_scenario(log, draft, scenario, whole)
     whole.warnings += log.warnings
     return Fit(log, whole, text)
@@ -148,5 +150,7 @@ def _write_new(path: Path, text: str) -> Path:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}: choose another name") from None
+        raise InputError(
+            f"{path}: cannot be written: {error.strerror}: choose another name"
+        ) from None
     return path

@@ -42,7 +42,9 @@ SPIN = "run each wheel up and down over a wide range of speeds, in both directio
 class WheelFit:
     """One wheel's c and v. A third parameter is the lag of its speed behind its torque."""
 
-    def __init__(self, wheel: Wheel, speed: Series, torque: Series | None, rate: Series | None) -> None:
+    def __init__(
+        self, wheel: Wheel, speed: Series, torque: Series | None, rate: Series | None
+    ) -> None:
         self.speed, self.inertia = speed, wheel.spin_inertia
         self.grid = grid = Grid([speed, *filter(None, [torque, rate])])
         times = grid.times
@@ -50,13 +52,20 @@ class WheelFit:
         # The momentum that the wheel would have on its mount without friction, less a constant.
         self.driven = np.zeros(len(times))
         if torque:  # each torque is held until the next
-            held = torque.values[:-1].clip(-wheel.max_torque, wheel.max_torque) * np.diff(torque.times)[:, None]
-            self.driven += Series(torque.times, np.cumsum(np.vstack([[0.0], held]), axis=0)).at(times)[:, 0]
+            held = (
+                torque.values[:-1].clip(-wheel.max_torque, wheel.max_torque)
+                * np.diff(torque.times)[:, None]
+            )
+            self.driven += Series(torque.times, np.cumsum(np.vstack([[0.0], held]), axis=0)).at(
+                times
+            )[:, 0]
         if rate and wheel.gimbal == FIXED:
             self.driven -= self.inertia * smooth_at(rate, times) @ np.array(wheel.spin_axis)
         self.fastest = fastest = max(float(np.abs(self.speeds).max()), 1e-9)
         slowest = max(5 * float(np.nan_to_num(white_noise(speed)[0])), 0.005 * fastest)
-        grid.covered &= (np.abs(self.speeds) > slowest) & (np.abs(self.speeds) < 0.99 * wheel.max_speed)
+        grid.covered &= (np.abs(self.speeds) > slowest) & (
+            np.abs(self.speeds) < 0.99 * wheel.max_speed
+        )
         grid.covered[1:] &= self.speeds[1:] * self.speeds[:-1] > 0
         most = 10 * (self.inertia * fastest + np.ptp(self.driven)) / max(grid.coarsest, 1e-9)
         self.prior = np.array([most, most / fastest, grid.coarsest + 0.05])
@@ -66,7 +75,9 @@ class WheelFit:
     def equations(self, windows: Windows) -> Equations:
         """The torque that is missing in each window."""
         push, zeros = np.gradient(self.driven, self.grid.step), np.zeros(len(windows.middles))
-        X = np.column_stack([windows.mean(np.sign(self.speeds)), windows.mean(self.speeds), windows.slope(push)])
+        X = np.column_stack(
+            [windows.mean(np.sign(self.speeds)), windows.mean(self.speeds), windows.slope(push)]
+        )
         y = windows.slope(self.driven - self.inertia * self.speeds)
         N = np.column_stack([zeros, windows.mean(self._noise), zeros])
         noise = N[:, None], -self.inertia * windows.slope(self._noise)[:, None]
@@ -79,7 +90,9 @@ class WheelFit:
         windows = self.best[1]
         middles = windows.middles
         start, end = parts_to_hold_out(middles, np.abs(windows.mean(self.speeds)))[0]
-        if (rest := np.abs(middles - (start + end) / 2) > (end - start + windows.length) / 2).sum() < FEWEST_ROWS:
+        if (
+            rest := np.abs(middles - (start + end) / 2) > (end - start + windows.length) / 2
+        ).sum() < FEWEST_ROWS:
             return None
         dry, viscous, _ = solve(self.equations(windows)[rest], self.prior).value
         rows = np.flatnonzero((self.grid.times >= start) & (self.grid.times <= end))
@@ -98,10 +111,14 @@ def fit_friction(log: Log, scenario: Scenario) -> Outcome:
     actuators, outcome, first = scenario.actuators, Outcome(), 0
     cluster = actuators.cluster()
     if not len(cluster.wheels):
-        raise InputError(f"{scenario.name}: has no wheels: add them under `actuators`, with their inertia")
+        raise InputError(
+            f"{scenario.name}: has no wheels: add them under `actuators`, with their inertia"
+        )
     for signal in {"wheel_speed", "wheel_torque"} & log.signals.keys():
         if (count := log[signal].values.shape[1]) != len(cluster.wheels):
-            cause = f"has {count} columns of {signal}, but {scenario.name} has {len(cluster.wheels)}"
+            cause = (
+                f"has {count} columns of {signal}, but {scenario.name} has {len(cluster.wheels)}"
+            )
             raise InputError(f"{log.name}: {cause}: give the actuators that were logged, in order")
     is_coasting = "wheel_speed" in log and "wheel_torque" not in log and _coasts(log["wheel_speed"])
     can_fit = "wheel_speed" in log and ("wheel_torque" in log or is_coasting)
@@ -131,14 +148,18 @@ def _column(series: Series, index: int) -> Series:
 def _coasts(speeds: Series) -> bool:
     if len(speeds) < 40:
         return False
-    sizes = np.array([np.median(np.abs(part), axis=0) for part in np.array_split(speeds.values, 20)])
+    sizes = np.array(
+        [np.median(np.abs(part), axis=0) for part in np.array_split(speeds.values, 20)]
+    )
     slack = 0.005 * sizes.max()
     return bool((np.diff(sizes, axis=0) <= slack).all() and (sizes[-1] < 0.95 * sizes[0]).any())
 
 
 def _known(solution: Solution, fit: WheelFit) -> Array:
     """Each part must be known to a fraction of the whole friction, or of the motor's torque."""
-    value, sigma = (np.multiply(each[:2], [1, fit.fastest]) for each in (solution.value, solution.sigma))
+    value, sigma = (
+        np.multiply(each[:2], [1, fit.fastest]) for each in (solution.value, solution.sigma)
+    )
     torque = np.std(np.gradient(fit.driven, fit.grid.step))
     return np.asarray(sigma < max(0.25 * value.sum(), 0.01 * torque))
 
@@ -148,15 +169,21 @@ def _combine(fits: dict[str, WheelFit], key: str, remedy: str, outcome: Outcome)
     for name, fit in fits.items():
         if fit.best:
             solution = fit.best[0]
-            own[name] = estimate(solution.value[:2], solution.sigma[:2], units.NUMBER, _known(solution, fit))
+            own[name] = estimate(
+                solution.value[:2], solution.sigma[:2], units.NUMBER, _known(solution, fit)
+            )
     for i, (part, quantity) in enumerate(KINDS.items()):
-        rows = {name: (e.value[i], e.sigma[i]) for name, e in own.items() if np.isfinite(e.value[i])}
+        rows = {
+            name: (e.value[i], e.sigma[i]) for name, e in own.items() if np.isfinite(e.value[i])
+        }
         found = unknown((), quantity)
         if rows:
             values, sigmas = np.transpose(list(rows.values()))
             weights = sigmas**-2 / np.sum(sigmas**-2)
             scatter = np.sqrt(weights @ (values - weights @ values) ** 2 / max(len(rows) - 1, 1))
-            found = estimate(weights @ values, max(np.linalg.norm(weights * sigmas), scatter), quantity, True)
+            found = estimate(
+                weights @ values, max(np.linalg.norm(weights * sigmas), scatter), quantity, True
+            )
             text = "; ".join(f"{name}: {v:.3g} ± {s:.2g}" for name, (v, s) in rows.items())
             outcome.findings.append((f"{part.title()} friction", f"{text} {quantity.si}."))
             if found.value < -4 * found.sigma:
@@ -165,6 +192,9 @@ def _combine(fits: dict[str, WheelFit], key: str, remedy: str, outcome: Outcome)
         outcome.estimates[f"{key}.{part}"] = found
         outcome.warnings += left_open(f"{key}.{part}", found, remedy)
         for name, (value, sigma) in rows.items():
-            outcome.details.setdefault("wheels", {}).setdefault(name, {})[part] = {"value": value, "sigma": sigma}
+            outcome.details.setdefault("wheels", {}).setdefault(name, {})[part] = {
+                "value": value,
+                "sigma": sigma,
+            }
     if whole := [name for name, each in own.items() if each.is_whole]:
         outcome.overlays += filter(None, [fits[whole[0]].overlay(whole[0])])

@@ -58,7 +58,11 @@ class GyroFit:
         if len(self._spans(self.stride)[0]) < FEWEST_ROWS:
             return
         first = self._converged(3)
-        trials = {s: solve(e, self._prior) for s in strides if len((e := self.equations(s)).y) >= FEWEST_ROWS}
+        trials = {
+            s: solve(e, self._prior)
+            for s in strides
+            if len((e := self.equations(s)).y) >= FEWEST_ROWS
+        }
         self.stride = min(trials, key=lambda s: float(np.log(trials[s].sigma).sum()))
         solution = self._converged(4) if self.stride != strides[0] else first
         if self._agrees(solution):
@@ -75,10 +79,14 @@ class GyroFit:
 
     def _agrees(self, solution: Solution) -> bool:
         start, end = self._spans(self.stride)
-        seen = np.linalg.norm(rotations.turns(self.attitude.values[start], self.attitude.values[end]), axis=1)
+        seen = np.linalg.norm(
+            rotations.turns(self.attitude.values[start], self.attitude.values[end]), axis=1
+        )
         misses = np.linalg.norm(solution.residuals, axis=1)
         is_moving = seen > max(0.05, 0.3 * np.quantile(seen, 0.9))
-        is_wrong = is_moving.sum() > 8 and np.median((misses / seen.clip(1e-9))[is_moving]) > DISAGREES
+        is_wrong = (
+            is_moving.sum() > 8 and np.median((misses / seen.clip(1e-9))[is_moving]) > DISAGREES
+        )
         return not is_wrong and bool(np.abs(solution.value[MATRIX]).max() < 0.3)
 
     def corrected(self, values: Array, times: Array) -> Array:
@@ -147,10 +155,15 @@ class GyroFit:
         rows = np.flatnonzero((times >= first) & (times <= last))
         # The prediction starts again after a gap, and where the logged attitude jumps.
         steps = np.linalg.norm(self._misses(rows[:-1], rows[1:]), axis=1)
-        is_new = np.r_[True, (np.diff(self._gaps[rows]) > 0) | (steps > 0.1 + 20 * np.median(steps))]
+        is_new = np.r_[
+            True, (np.diff(self._gaps[rows]) > 0) | (steps > 0.1 + 20 * np.median(steps))
+        ]
         anchors = np.maximum.accumulate(np.where(is_new, rows, 0))
         turn = rotations.multiply(self._turned[anchors] * rotations.CONJUGATE, self._turned[rows])
-        predicted, logged = rotations.multiply(self.attitude.values[anchors], turn), self.attitude[rows]
+        predicted, logged = (
+            rotations.multiply(self.attitude.values[anchors], turn),
+            self.attitude[rows],
+        )
         predicted *= np.sign(np.sum(predicted * logged.values, axis=1, keepdims=True))
         assert self.solution
         self._linearize(self.solution.value)
@@ -167,10 +180,14 @@ class GyroFit:
         spread = np.sqrt(np.diag(slopes @ self.solution.covariance[MATRIX, MATRIX] @ slopes.T))
         is_known, prior = spread < DETERMINED, self._prior
         return {
-            "bias": estimate(value[BIAS], sigma[BIAS], units.RATE, sigma[BIAS] < 0.05 * prior[BIAS]),
+            "bias": estimate(
+                value[BIAS], sigma[BIAS], units.RATE, sigma[BIAS] < 0.05 * prior[BIAS]
+            ),
             "scale_error": estimate(errors[:3], spread[:3], units.NUMBER, is_known[:3]),
             "misalignment": estimate(errors[3:], spread[3:], units.ANGLE, is_known[3:]),
-            "delay": estimate(value[DELAY], sigma[DELAY], units.TIME, sigma[DELAY] < 0.3 * prior[DELAY]),
+            "delay": estimate(
+                value[DELAY], sigma[DELAY], units.TIME, sigma[DELAY] < 0.3 * prior[DELAY]
+            ),
         }
 
 

@@ -20,7 +20,9 @@ TURN = "turn the body back and forth about all three axes, and log the attitude 
 def allan_deviation(series: Series) -> tuple[Array, Array]:
     """The averaging times, and the overlapping Allan deviation of each column at each."""
     sizes = np.unique(np.geomspace(1, max(len(series) // 8, 1), 30).astype(int))
-    sums = np.cumsum(np.vstack([series.values[:1], series.values]) - series.values.mean(axis=0), axis=0)
+    sums = np.cumsum(
+        np.vstack([series.values[:1], series.values]) - series.values.mean(axis=0), axis=0
+    )
     deviations = []
     for size in sizes:
         stride = max(min(size // 4, len(sums) // 20_000), len(sums) // 400_000, 1)
@@ -71,7 +73,9 @@ def _bias_walk(times: Array, deviations: Array, span: float) -> Estimate:
             expected = terms @ sizes + 1e-300
         rising = times[sizes[3] * times / 3 > 0.5 * expected]
         is_clear = len(rising) and rising[0] < times[-1] / 4
-        walks.append((np.sqrt(sizes[3]), 2 * np.sqrt(rising[0] / span)) if is_clear else (np.nan, 0))
+        walks.append(
+            (np.sqrt(sizes[3]), 2 * np.sqrt(rising[0] / span)) if is_clear else (np.nan, 0)
+        )
     walk, share = np.transpose(walks)
     return estimate(walk, walk * share, units.RATE_WALK, True)
 
@@ -91,35 +95,57 @@ def fit_gyro(log: Log, scenario: Scenario, fit: GyroFit | None) -> Outcome:
             errors = rest if 2 * len(rest) > len(rate) else despiked(fit.residual_rate())
             outcome.overlays += filter(None, [fit.overlay()] if len(rest) < len(rate) else [])
             delay = found["delay"]  # so far, it is relative to the attitude's own
-            found["delay"] = Estimate(delay.value + scenario.sensors.star_tracker.delay, delay.sigma, units.TIME)
+            found["delay"] = Estimate(
+                delay.value + scenario.sensors.star_tracker.delay, delay.sigma, units.TIME
+            )
         elif fit:
-            remedy = "the attitude and the gyro overlap too little or disagree: try `attitude import`"
+            remedy = (
+                "the attitude and the gyro overlap too little or disagree: try `attitude import`"
+            )
         elif len(rest) >= FEWEST_AT_REST:
             spread = averaged(rest, rest.interval * len(rest) / 16).values.std(axis=0, ddof=1) / 3.5
             found["bias"] = estimate(rest.values.mean(axis=0), spread, units.RATE, True)
             span = f"from t = {rest.times[0]:.4g} s to {rest.times[-1]:.4g} s"
             cause = f"the log has no attitude, so the body is taken to be at rest {span}"
-            outcome.warnings.append(f"{cause}: any steady turn, such as the Earth's, is in the bias")
+            outcome.warnings.append(
+                f"{cause}: any steady turn, such as the Earth's, is in the bias"
+            )
         if len(errors) >= 64:
             _add_allan(outcome, found, errors, errors is rest, log.duration)
     for name, each in found.items():
         outcome.estimates[KEY + name] = each
-        own = "log a few minutes at rest, or sample faster" if name == "noise" and "rate" in log else remedy
+        own = (
+            "log a few minutes at rest, or sample faster"
+            if name == "noise" and "rate" in log
+            else remedy
+        )
         outcome.warnings += left_open(KEY + name, each, own) if name != "bias_walk" else []
     return outcome
 
 
-def _add_allan(outcome: Outcome, found: dict[str, Estimate], errors: Series, is_rest: bool, duration: float) -> None:
+def _add_allan(
+    outcome: Outcome, found: dict[str, Estimate], errors: Series, is_rest: bool, duration: float
+) -> None:
     times, deviations = allan_deviation(errors)
     source = "at rest" if is_rest else "against the attitude, whose noise is in it too"
-    outcome.details["allan"] = {"of": source, "times": times.tolist(), "deviations": deviations.tolist()}
+    outcome.details["allan"] = {
+        "of": source,
+        "times": times.tolist(),
+        "deviations": deviations.tolist(),
+    }
     walk = _bias_walk(times, deviations, len(errors) * errors.interval)
     if np.isfinite(walk.value).any():
         found["bias_walk"], bias = walk, found["bias"]
         # The fit gives the mean bias, and the scenario's key is the bias at the start.
-        drift = np.where(np.isfinite(walk.value), walk.value, np.nanmax(walk.value)) * np.sqrt(duration / 3)
+        drift = np.where(np.isfinite(walk.value), walk.value, np.nanmax(walk.value)) * np.sqrt(
+            duration / 3
+        )
         found["bias"] = Estimate(bias.value, np.hypot(bias.sigma, drift), units.RATE)
     least = deviations.argmin(axis=0)
     if is_rest and (least < len(times) - 3).all():
-        sizes = ", ".join(f"{size / FLOOR / units.DEG * 3600:.3g}" for size in deviations.min(axis=0))
-        outcome.findings.append(("Bias instability", f"{sizes} deg/h, from the Allan deviation's floor."))
+        sizes = ", ".join(
+            f"{size / FLOOR / units.DEG * 3600:.3g}" for size in deviations.min(axis=0)
+        )
+        outcome.findings.append(
+            ("Bias instability", f"{sizes} deg/h, from the Allan deviation's floor.")
+        )

@@ -37,7 +37,9 @@ INERTIA_KEY, OFFSET_KEY = "spacecraft.inertia", "environment.air_bearing.offset"
 DETERMINED = 0.15  # the largest sigma of an element of J, as a share of its moments
 FIXED = 1e-9  # the share of its usual prior that holds a parameter still
 UNKNOWN_BIAS = 0.01  # rad/s
-EXCITE = "turn the body back and forth about {} with its wheels or gimbals, as `identify-table` does"
+EXCITE = (
+    "turn the body back and forth about {} with its wheels or gimbals, as `identify-table` does"
+)
 TILT = "tilt the table by 10° or more about both level axes, as `identify-table` does"
 
 
@@ -72,7 +74,10 @@ class BodyFit:
         torque = 10 * size * rate / balance.grid.coarsest
         wide[INERTIA], wide[TORQUE] = 10 * size, torque
         wide[PENDULUM], wide[DRAG] = 100 * torque, torque / rate
-        wide[BIAS], wide[LAG] = gyro.bias_sigma.clip(1e-9, UNKNOWN_BIAS), balance.grid.coarsest + 0.2
+        wide[BIAS], wide[LAG] = (
+            gyro.bias_sigma.clip(1e-9, UNKNOWN_BIAS),
+            balance.grid.coarsest + 0.2,
+        )
         self._is_given, self.prior_sigma = is_given, wide.copy()
         if is_given:
             self.prior[ELEMENT], self.prior_sigma[INERTIA] = guess, FIXED * size
@@ -81,7 +86,9 @@ class BodyFit:
             self.prior_sigma[held] *= FIXED
         linear = self.prior_sigma.copy()
         linear[BIAS.start :] *= FIXED
-        trials = [(solve(balance.equations(w), linear, self.prior), w) for w in balance.grid.windows()]
+        trials = [
+            (solve(balance.equations(w), linear, self.prior), w) for w in balance.grid.windows()
+        ]
         self.solution, self.windows = min(trials, key=lambda trial: self._looseness(trial[0]))
         for _ in range(6):
             balance.linearize(before := self.solution.value)
@@ -148,17 +155,25 @@ def fit_body(log: Log, scenario: Scenario, gyro: Calibration | None, wanted: set
         if motion.grid().windows():
             _fit(motion, scenario, gyro, wanted, outcome)
             results |= outcome.estimates
-            axes = [a for a, m in zip("xyz", np.diag(results[INERTIA_KEY].value), strict=True) if np.isnan(m)]
+            axes = [
+                a
+                for a, m in zip("xyz", np.diag(results[INERTIA_KEY].value), strict=True)
+                if np.isnan(m)
+            ]
             remedies[INERTIA_KEY] = EXCITE.format(" and ".join(axes) or "each axis in turn")
             remedies[OFFSET_KEY] = TILT if is_table else remedies[OFFSET_KEY]
         else:
             remedies = dict.fromkeys(remedies, "its signals share too few samples: log for longer")
         if bearing and not is_table:
-            outcome.warnings.append("without the attitude, the table's weight is left out of the fit")
+            outcome.warnings.append(
+                "without the attitude, the table's weight is left out of the fit"
+            )
         if scenario.actuators.thrusters or scenario.actuators.torquers:
             cause = "a log holds no torque of thrusters or torquers"
             outcome.warnings.append(f"{cause}: the fit is sound only if they were off or weak")
-    keys = [key for key, what in ((INERTIA_KEY, "inertia"), (OFFSET_KEY, "balance")) if what in wanted]
+    keys = [
+        key for key, what in ((INERTIA_KEY, "inertia"), (OFFSET_KEY, "balance")) if what in wanted
+    ]
     outcome.estimates = {key: results[key] for key in keys}
     for key in keys:
         outcome.warnings += left_open(key, results[key], remedies[key])
@@ -178,7 +193,9 @@ def _lacking(log: Log, scenario: Scenario) -> str:
     return "" if is_held or is_swing or "wheel_speed" in log else "it needs each `wheel_speed`"
 
 
-def _fit(motion: Motion, scenario: Scenario, gyro: Calibration, wanted: set[str], outcome: Outcome) -> None:
+def _fit(
+    motion: Motion, scenario: Scenario, gyro: Calibration, wanted: set[str], outcome: Outcome
+) -> None:
     given = np.array(scenario.spacecraft.body_inertia())
     fit = BodyFit(motion, given, gyro, is_given=False)
     inertia, known = fit.solution.value[ELEMENT], determined(fit.solution)
@@ -199,16 +216,22 @@ def _fit(motion: Motion, scenario: Scenario, gyro: Calibration, wanted: set[str]
         # An offset along gravity gives no torque, so it is seen only as far as the table tilts.
         is_seen = (np.abs(fit.balance.down).mean(axis=0) < 0.9) | (tilts.max() > 0.005)
         is_seen &= sigma < np.maximum(0.1 * np.linalg.norm(pendulum[is_seen]), 1e-4 * weight)
-        outcome.estimates[OFFSET_KEY] = estimate(pendulum / weight, sigma / weight, units.SIZE, is_seen)
+        outcome.estimates[OFFSET_KEY] = estimate(
+            pendulum / weight, sigma / weight, units.SIZE, is_seen
+        )
     if determined(solution).any():
         if abs(lag := solution.value[LAG]) > 4 * solution.sigma[LAG]:
             text = f"The joints' stamps are {units.TIME.show(abs(lag))} {'later' if lag > 0 else 'earlier'}"
-            outcome.findings.append(("Timing", f"{text} than the gyro's, which the fit allows for."))
+            outcome.findings.append(
+                ("Timing", f"{text} than the gyro's, which the fit allows for.")
+            )
         outcome.overlays += filter(None, [fit.overlay(fit.windows)])
 
 
 def _implausible(inertia: Array, sigma: Array, known: Array) -> list[str]:
-    if (np.diag(inertia) < -5 * np.diag(sigma)).any() and (np.diag(inertia) < -0.1 * np.abs(inertia).max()).any():
+    if (np.diag(inertia) < -5 * np.diag(sigma)).any() and (
+        np.diag(inertia) < -0.1 * np.abs(inertia).max()
+    ).any():
         cause = "a moment of inertia comes out negative, so a wheel's sign or axis is wrong"
         return [f"{cause}: check `scale` in the log file, which `attitude import` finds"]
     moments = np.linalg.eigvalsh(inertia)

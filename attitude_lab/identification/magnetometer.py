@@ -25,7 +25,13 @@ from attitude_lab.identification.outcome import (
     unknown,
 )
 from attitude_lab.identification.regression import MAD, Equations, Solution, solve
-from attitude_lab.identification.sampling import averaged, despiked, noise_at, smooth_at, white_noise
+from attitude_lab.identification.sampling import (
+    averaged,
+    despiked,
+    noise_at,
+    smooth_at,
+    white_noise,
+)
 from attitude_lab.logs.filtering import orbit_time
 from attitude_lab.logs.log import Log, Series
 from attitude_lab.logs.rotations import attitudes_at, matrices
@@ -68,8 +74,13 @@ class FieldModel:
         if self.axes is not None:
             field = np.broadcast_to(values[FIELD], (count, 3)) if self.field is None else self.field
             seen = np.einsum("nji,nj->ni", self.axes, field)
-            X[:, :, MATRIX] = np.einsum("ai,nj->naij", np.eye(3), seen).reshape(-1, 3, 9) @ self.basis()
-            X[:, :, BIAS], X[:, :, FIELD] = np.eye(3), A @ self.axes.transpose(0, 2, 1) * (self.field is None)
+            X[:, :, MATRIX] = (
+                np.einsum("ai,nj->naij", np.eye(3), seen).reshape(-1, 3, 9) @ self.basis()
+            )
+            X[:, :, BIAS], X[:, :, FIELD] = (
+                np.eye(3),
+                A @ self.axes.transpose(0, 2, 1) * (self.field is None),
+            )
             return readings, seen @ A.T + values[BIAS], X
         inverse = np.linalg.inv(A)
         seen = (readings - values[BIAS]) @ inverse.T
@@ -77,7 +88,11 @@ class FieldModel:
         X[:, 0, BIAS] = normal = (seen / strength) @ inverse
         X[:, 0, MATRIX] = np.einsum("ni,nj->nij", normal, seen).reshape(-1, 9) @ self.basis()
         X[:, 0, FIELD.start] = self.field is None
-        known = values[None, FIELD][:, :1] if self.field is None else np.linalg.norm(self.field, axis=1)[:, None]
+        known = (
+            values[None, FIELD][:, :1]
+            if self.field is None
+            else np.linalg.norm(self.field, axis=1)[:, None]
+        )
         return strength, known * np.ones_like(strength), X
 
     def solved(self, rows: Array | slice = slice(None)) -> Solution:
@@ -85,8 +100,12 @@ class FieldModel:
         values, prior = np.zeros(COUNT), np.r_[np.full(9, 0.3), np.full(6, 3.0)]
         centred = self.readings - self.readings.mean(axis=0)
         if self.axes is not None:
-            both = np.concatenate([np.broadcast_to(np.eye(3), self.axes.shape), self.axes.transpose(0, 2, 1)], 2)
-            values[BIAS.start :] = np.linalg.lstsq(both.reshape(-1, 6), self.readings.ravel(), 1e-2)[0]
+            both = np.concatenate(
+                [np.broadcast_to(np.eye(3), self.axes.shape), self.axes.transpose(0, 2, 1)], 2
+            )
+            values[BIAS.start :] = np.linalg.lstsq(
+                both.reshape(-1, 6), self.readings.ravel(), 1e-2
+            )[0]
         else:
             known = 0.0 if self.field is None else np.sum(self.field**2, axis=1)
             centre = np.linalg.lstsq(2 * centred, np.sum(centred**2, axis=1) - known, 1e-1)[0]
@@ -105,7 +124,9 @@ class FieldModel:
         return solution
 
 
-def _models(log: Log, scenario: Scenario, readings: Series, size: float, notes: list[str]) -> list[FieldModel]:
+def _models(
+    log: Log, scenario: Scenario, readings: Series, size: float, notes: list[str]
+) -> list[FieldModel]:
     """The most telling first."""
     fields: dict[str, Array | None] = {}
     attitude = log["attitude"] if "attitude" in log else None
@@ -119,19 +140,27 @@ def _models(log: Log, scenario: Scenario, readings: Series, size: float, notes: 
     if scenario.orbit:
         start = orbit_time(log, scenario, notes)
         table = field_table(scenario.orbit, start, start + log.duration)
-        fields["the IGRF along the orbit"] = np.array([table.at(start + t) for t in times.tolist()]) / size
+        fields["the IGRF along the orbit"] = (
+            np.array([table.at(start + t) for t in times.tolist()]) / size
+        )
     fields["a constant field"] = None
     shared = times, smooth_at(readings, times) / size, noise_at(readings, times) / size
     ways = {"the strength of": None}
     if attitude:
         ways = {"the direction and strength of": matrices(attitudes_at(attitude, times))} | ways  # type: ignore[assignment]
-    return [FieldModel(f"{way} {name}", *shared, axes, field) for way, axes in ways.items() for name, field in fields.items()]
+    return [
+        FieldModel(f"{way} {name}", *shared, axes, field)
+        for way, axes in ways.items()
+        for name, field in fields.items()
+    ]
 
 
 def _errors(model: FieldModel, values: Array) -> Array:
     """The nine elements of S, and the rotation vector of M."""
     turn, soft_iron = polar(model.matrix(values), side="left")
-    return np.r_[soft_iron.ravel(), Rotation.from_matrix(turn.T * np.sign(np.linalg.det(turn))).as_rotvec()]
+    return np.r_[
+        soft_iron.ravel(), Rotation.from_matrix(turn.T * np.sign(np.linalg.det(turn))).as_rotvec()
+    ]
 
 
 def fit_magnetometer(log: Log, scenario: Scenario) -> Outcome:
@@ -139,7 +168,11 @@ def fit_magnetometer(log: Log, scenario: Scenario) -> Outcome:
     outcome, remedy = Outcome(), "it needs some dozens of samples of `magnetic_field`"
     found = {"bias": unknown((3,), units.FIELD), "soft_iron": unknown((3, 3), units.NUMBER)}
     found["noise"] = unknown((3,), units.FIELD)
-    if "magnetic_field" in log and len(log["magnetic_field"]) > 24 and log["magnetic_field"].values.any():
+    if (
+        "magnetic_field" in log
+        and len(log["magnetic_field"]) > 24
+        and log["magnetic_field"].values.any()
+    ):
         raw, remedy = despiked(log["magnetic_field"]), TUMBLE
         noise, other = white_noise(raw, 4), white_noise(raw, 6)
         sigma = np.hypot(1.2 * noise / np.sqrt(min(len(raw), 50_000)), 2 * (noise - other))
@@ -157,29 +190,47 @@ def fit_magnetometer(log: Log, scenario: Scenario) -> Outcome:
         if chosen:
             cause = f"the magnetometer does not follow {trials[0][0].description}"
             outcome.warnings.append(f"{cause}, so it is fitted to {model.description}")
-        if misfits[chosen] > 0.1 + 3 * noise.max() / size or np.abs(solution.value[MATRIX]).max() > 0.6:
-            remedy = "no model explains the readings: check the orbit, or keep iron and currents still"
+        if (
+            misfits[chosen] > 0.1 + 3 * noise.max() / size
+            or np.abs(solution.value[MATRIX]).max() > 0.6
+        ):
+            remedy = (
+                "no model explains the readings: check the orbit, or keep iron and currents still"
+            )
         else:
             found |= _estimates(model, solution, size)
             if found["bias"].is_whole:
                 outcome.overlays.append(_overlay(model, size))
     for name, each in found.items():
         outcome.estimates[KEY + name] = each
-        outcome.warnings += left_open(KEY + name, each, "sample faster" if name == "noise" and remedy == TUMBLE else remedy)
+        outcome.warnings += left_open(
+            KEY + name, each, "sample faster" if name == "noise" and remedy == TUMBLE else remedy
+        )
     return outcome
 
 
 def _estimates(model: FieldModel, solution: Solution, size: float) -> dict[str, Estimate]:
     values, sigma = solution.value, solution.sigma
     errors = _errors(model, values)
-    slopes = np.array([_errors(model, values + 1e-6 * step) - errors for step in np.eye(COUNT)]).T / 1e-6
+    slopes = (
+        np.array([_errors(model, values + 1e-6 * step) - errors for step in np.eye(COUNT)]).T / 1e-6
+    )
     spread = np.sqrt(np.diag(slopes @ solution.covariance @ slopes.T).clip(0))
     # A few readings in one place lie on any number of small ellipsoids.
-    is_sound = model.field is not None or np.linalg.norm(values[FIELD]) * size > 10e-6 or size < 10e-6
+    is_sound = (
+        model.field is not None or np.linalg.norm(values[FIELD]) * size > 10e-6 or size < 10e-6
+    )
     known = (spread < DETERMINED) & is_sound
     found = {
-        "bias": estimate(values[BIAS] * size, sigma[BIAS] * size, units.FIELD, (sigma[BIAS] < DETERMINED) & is_sound),
-        "soft_iron": estimate(*(a[:9].reshape(3, 3) for a in (errors, spread)), units.NUMBER, known[:9].reshape(3, 3)),  # type: ignore[call-arg]
+        "bias": estimate(
+            values[BIAS] * size,
+            sigma[BIAS] * size,
+            units.FIELD,
+            (sigma[BIAS] < DETERMINED) & is_sound,
+        ),
+        "soft_iron": estimate(
+            *(a[:9].reshape(3, 3) for a in (errors, spread)), units.NUMBER, known[:9].reshape(3, 3)
+        ),  # type: ignore[call-arg]
     }
     if model.axes is not None:
         found["misalignment"] = estimate(errors[9:], spread[9:], units.ANGLE, known[9:])
@@ -194,5 +245,7 @@ def _overlay(model: FieldModel, size: float) -> Overlay:
     if model.axes is None:  # the point of the fitted ellipsoid that lies in the reading's direction
         strength = model.terms(values, model.readings)[0]
         expected = values[BIAS] + (model.readings - values[BIAS]) * expected / strength
-    measured, predicted = (Series(model.times, each * size)[held] for each in (model.readings, expected))
+    measured, predicted = (
+        Series(model.times, each * size)[held] for each in (model.readings, expected)
+    )
     return Overlay("Magnetic field", list("xyz"), units.FIELD, measured, predicted)

@@ -18,12 +18,18 @@ def _cell(value: float, sigma: float) -> str:
         return "not determined"
     if not sigma:
         return f"{value:.6g}"
-    digits = int(np.clip(np.floor(np.log10(abs(value) + sigma)) - np.floor(np.log10(sigma)) + 2, 2, 6))
+    digits = int(
+        np.clip(np.floor(np.log10(abs(value) + sigma)) - np.floor(np.log10(sigma)) + 2, 2, 6)
+    )
     return f"{value:.{digits}g} ± {sigma:.2g}"
 
 
 def _rows(key: str, found: Estimate) -> list[list[str]]:
-    unit, size = ("%", 0.01) if key.endswith("scale_error") else SHOWN.get(found.quantity, found.quantity.shown)
+    unit, size = (
+        ("%", 0.01)
+        if key.endswith("scale_error")
+        else SHOWN.get(found.quantity, found.quantity.shown)
+    )
     rows = []
     for values, sigmas in zip(np.atleast_2d(found.value), np.atleast_2d(found.sigma), strict=True):
         cells = [_cell(v / size, s / size) for v, s in zip(values, sigmas, strict=True)]
@@ -41,7 +47,10 @@ def table(outcome: Outcome) -> list[list[str]]:
 def findings(outcome: Outcome) -> list[tuple[str, str]]:
     """The fit's own findings, and how well each model predicts."""
     checks = [
-        (each.title, f"On data left out of the fit, the error is {each.error:.1%} of the variation.")
+        (
+            each.title,
+            f"On data left out of the fit, the error is {each.error:.1%} of the variation.",
+        )
         for each in outcome.overlays
         if np.isfinite(each.error)
     ]
@@ -51,7 +60,9 @@ def findings(outcome: Outcome) -> list[tuple[str, str]]:
 def verdict(outcome: Outcome) -> str:
     """How much the log determines."""
     whole, count = sum(each.is_whole for each in outcome.estimates.values()), len(outcome.estimates)
-    return f"The log fully determines {whole} of {count} {'quantity' if count == 1 else 'quantities'}"
+    return (
+        f"The log fully determines {whole} of {count} {'quantity' if count == 1 else 'quantities'}"
+    )
 
 
 def _overlay(overlay: Overlay) -> Any:
@@ -69,7 +80,9 @@ def _allan(allan: dict[str, Any]) -> Any:
 
     figure = blank_figure("deg/h", "averaging time (s)")
     for name, deviation in zip("xyz", np.transpose(allan["deviations"]), strict=True):
-        figure.add_scatter(x=allan["times"], y=deviation / units.DEG * 3600, name=name, mode="lines+markers")
+        figure.add_scatter(
+            x=allan["times"], y=deviation / units.DEG * 3600, name=name, mode="lines+markers"
+        )
     return figure.update_xaxes(type="log", dtick=1).update_yaxes(type="log", dtick=1)
 
 
@@ -78,7 +91,9 @@ def render(log: Log, outcome: Outcome, scenario: str) -> str:
     from attitude_lab.logs.page import describe, signal_table
     from attitude_lab.report.html import Page
 
-    plots = [(f"{each.title}: predicted for unused data", _overlay(each)) for each in outcome.overlays]
+    plots = [
+        (f"{each.title}: predicted for unused data", _overlay(each)) for each in outcome.overlays
+    ]
     if allan := outcome.details.get("allan"):
         plots.append((f"Allan deviation of the gyro, {allan['of']}", _allan(allan)))
     return Page(

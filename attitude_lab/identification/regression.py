@@ -75,7 +75,9 @@ def solve(equations: Equations, prior_sigma: Array, prior: Array | float = 0.0) 
     independent = y.size / equations.overlap
     freedom = max(independent - np.trace(identity - inverse), 1.0)
     covariance = np.mean(options, axis=0) * np.outer(stretch, stretch) * (independent + 4) / freedom
-    return Solution(centre + theta * prior_sigma, covariance, residuals, float(np.mean(z > OUTLIER)))
+    return Solution(
+        centre + theta * prior_sigma, covariance, residuals, float(np.mean(z > OUTLIER))
+    )
 
 
 def _flat(values: Array, weights: Array) -> Array:
@@ -111,7 +113,9 @@ def _scales(residuals: Array, equations: Equations) -> Array:
     if equations.activity is None:
         return np.asarray(usual)
     activity = maximum_filter1d(equations.activity, equations.overlap + 1)[:, None] + 1e-300
-    is_active = activity[:, 0] >= 0.3 * np.quantile(activity, 1 - min(4 * equations.overlap / len(sizes), 0.5))
+    is_active = activity[:, 0] >= 0.3 * np.quantile(
+        activity, 1 - min(4 * equations.overlap / len(sizes), 0.5)
+    )
     share = MAD * np.median((sizes / activity)[is_active], axis=0)
     return np.asarray(np.maximum(usual, share * activity))
 

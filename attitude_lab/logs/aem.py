@@ -105,7 +105,9 @@ def _frames(meta: Metadata, notes: list[str]) -> tuple[str, str, bool]:
 
 def _sequence(meta: Metadata) -> str:
     if not (sequence := rotations.euler_sequence(_required(meta, "EULER_ROT_SEQ"))):
-        raise ValueError(f"EULER_ROT_SEQ {meta['EULER_ROT_SEQ']} is no sequence, such as 312 or ZXY")
+        raise ValueError(
+            f"EULER_ROT_SEQ {meta['EULER_ROT_SEQ']} is no sequence, such as 312 or ZXY"
+        )
     return sequence
 
 
@@ -228,7 +230,9 @@ def last_numbers(path: Path, rows: list[tuple[int, list[str]]], width: int, skip
     """The `width` numbers that follow `skip` words in each row, or an error with the line."""
     with suppress(ValueError):
         if {len(words) for _, words in rows} == {skip + width}:
-            return np.array([float(n) for _, words in rows for n in words[skip:]]).reshape(-1, width)
+            return np.array([float(n) for _, words in rows for n in words[skip:]]).reshape(
+                -1, width
+            )
     for line, words in rows:
         with suppress(ValueError):
             if len([float(word) for word in words[skip:]]) == width:
@@ -247,7 +251,10 @@ def _xml(path: Path, notes: list[str], progress: Callable[[float], None]) -> Ite
             for _, element in ElementTree.iterparse(file):
                 if (name := _name(element)) == "METADATA":
                     segments += 1
-                    meta, place = {_name(e): _value(e) for e in element}, f"{path}: segment {segments}"
+                    meta, place = (
+                        {_name(e): _value(e) for e in element},
+                        f"{path}: segment {segments}",
+                    )
                     meta["QUATERNION_TYPE"] = "LAST"  # as `_words` orders the named parts
                 elif name == "ATTITUDESTATE":
                     rows.append((segments, _words(element)))

@@ -85,7 +85,9 @@ def assemble(name: str, found: dict[str, RawSeries], notes: list[str]) -> Log:
     for signal, raw in raws.items():
         if id(raw.times) not in moved:
             shift = shifts[signal] - start
-            moved[id(raw.times)] = np.maximum((raw.times + shift).round(9), 0) if shift else raw.times
+            moved[id(raw.times)] = (
+                np.maximum((raw.times + shift).round(9), 0) if shift else raw.times
+            )
         signals[signal] = Series(moved[id(raw.times)], raw.values, raw.source)
     try:
         epoch = UNIX + timedelta(seconds=origin) + timedelta(seconds=start) if dated else None
@@ -148,7 +150,9 @@ def _remarks(log: Log) -> list[str]:
         steps = np.diff(series.times)
         if count := np.count_nonzero(steps > GAP * series.interval):
             longest = f"{TIME.show(steps.max())} after t = {series.times[steps.argmax()]:g} s"
-            text = f"{count:,} gaps, the longest of {longest}" if count > 1 else f"a gap of {longest}"
+            text = (
+                f"{count:,} gaps, the longest of {longest}" if count > 1 else f"a gap of {longest}"
+            )
             gaps.setdefault(text, []).append(signal)
     remarks += [f"{', '.join(signals)}: {text}" for text, signals in gaps.items()]
     spans = np.array([series.times[[0, -1]] for series in log.signals.values()])

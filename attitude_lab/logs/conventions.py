@@ -96,7 +96,9 @@ class Comparison:
             return dict.fromkeys(conventions, np.inf)
         steps = self.steps[rows, None]
         gyro, found = self._across(self._integral, offset)[rows] / steps, {}
-        seen = {key: self._turns(Convention(*key))[rows] / steps for key in {c[:2] for c in conventions}}
+        seen = {
+            key: self._turns(Convention(*key))[rows] / steps for key in {c[:2] for c in conventions}
+        }
         for convention in conventions:
             pair = seen[convention[:2]], gyro * convention.scale
             centred = [each - np.median(each, axis=0) for each in pair]

@@ -38,7 +38,9 @@ class NumberColumn:
     def __init__(self, file: CsvFile, index: int, quantity: Quantity, unit: str) -> None:
         self.index, self._file, self._quantity = index, file, quantity
         self._sizes = {"": unit_size(quantity, unit)}
-        sample = [m for _, row in file.rows if index < len(row) and (m := _CELL.fullmatch(row[index]))]
+        sample = [
+            m for _, row in file.rows if index < len(row) and (m := _CELL.fullmatch(row[index]))
+        ]
         for cell in sample:
             file.decimal(cell[1])  # refuses separators of thousands
         self._suffix = sample[0].string[sample[0].end(1) :] if sample else ""
@@ -80,7 +82,11 @@ class _Columns:
     def index(self, column: Column) -> int:
         titles, count = self.file.titles, self.file.column_count
         wanted = str(column).lstrip("#% ")
-        for names in (titles, [title.lower() for title in titles], [n for n, _ in self.file.headings]):
+        for names in (
+            titles,
+            [title.lower() for title in titles],
+            [n for n, _ in self.file.headings],
+        ):
             found = [i for i, name in enumerate(names) if name in (wanted, wanted.lower())]
             found = [i for i in found if titles[i] == wanted] or found
             if len(found) > 1:
@@ -93,7 +99,9 @@ class _Columns:
         raise ValueError(f"has no column `{column}`: {hint}")
 
     def clock(self, source: Source) -> tuple[list[int], Clock]:
-        indices = [self.index(each) for each in source.time or time_columns(self.file, self.headings)]
+        indices = [
+            self.index(each) for each in source.time or time_columns(self.file, self.headings)
+        ]
         heading = self.headings[indices[0]]
         stated = heading.unit or next((w for w in heading.words if w in (*DAY_COUNTS, "utc")), "")
         rows = [row for _, row in self.file.rows if len(row) > max(indices)]
@@ -129,7 +137,10 @@ def states_unit(file: CsvFile, signal: str, source: Source) -> bool:
 
 
 def read_csv(
-    file: CsvFile, sources: Mapping[str, Source], notes: list[str], progress: Callable[[float], None]
+    file: CsvFile,
+    sources: Mapping[str, Source],
+    notes: list[str],
+    progress: Callable[[float], None],
 ) -> dict[str, RawSeries]:
     """These signals, in one pass through the file."""
     finder, path = _Columns(file, notes), file.path

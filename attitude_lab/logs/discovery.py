@@ -23,7 +23,9 @@ def expanded(paths: Sequence[Path]) -> list[Path]:
     found = []
     for path in paths:
         is_bag = any(path.glob("*.mcap*")) or any(path.glob("*.db3*")) or (path / "bag").is_dir()
-        inside = [] if is_bag else [p for p in sorted(path.glob("*")) if p.suffix.lower() in SUFFIXES]
+        inside = (
+            [] if is_bag else [p for p in sorted(path.glob("*")) if p.suffix.lower() in SUFFIXES]
+        )
         found += inside or [path]
     return found
 

@@ -72,8 +72,12 @@ class FilterReport:
                 del each["rms"]
             if each["outliers"] > MOST_OUTLIERS * len(values) or each["ratio"] > 2:
                 share = f"{each['outliers']:,} of {len(values):,} samples were outliers"
-                cause = f"the {sensor}'s innovations are {each['ratio']:.2g} times as large as expected"
-                hint = "raise its noise, or the gyro's noise, bias or scale_error; see `attitude fit`"
+                cause = (
+                    f"the {sensor}'s innovations are {each['ratio']:.2g} times as large as expected"
+                )
+                hint = (
+                    "raise its noise, or the gyro's noise, bias or scale_error; see `attitude fit`"
+                )
                 warnings.append(f"{cause}, and {share}: {hint}")
         final = {
             channel.name: [self._last[column] for column in channel.columns]
@@ -95,7 +99,12 @@ class FilterReport:
         rows = [["Sensor", "Samples", "Innovation, rms", "Against the expected", "Outliers"]]
         for sensor, each in summary["innovations"].items():
             size = ANGLE.show(each["rms"]) if "rms" in each else ""
-            cells = f"{each['samples']:,}", size, f"{each['ratio']:.2g} times", str(each["outliers"])
+            cells = (
+                f"{each['samples']:,}",
+                size,
+                f"{each['ratio']:.2g} times",
+                str(each["outliers"]),
+            )
             rows.append([sensor, *cells])
         return rows
 
@@ -106,8 +115,12 @@ class FilterReport:
             series, label = self._series(sensor), sensor.replace("_", " ")
             if sensor != "magnetometer":
                 angles = Series(series.times, series.values[:, :3])
-                plots.append((f"Innovations of the {label}", plot(angles, "xyz", ANGLE, mode="markers")))
-            sizes = plot(Series(series.times, series.values[:, 3:]), ["size"], NUMBER, mode="markers")
+                plots.append(
+                    (f"Innovations of the {label}", plot(angles, "xyz", ANGLE, mode="markers"))
+                )
+            sizes = plot(
+                Series(series.times, series.values[:, 3:]), ["size"], NUMBER, mode="markers"
+            )
             sizes.update_yaxes(title="sigmas", rangemode="tozero")
             sizes.add_hline(run.settings.gate, line=LIMIT, annotation_text="gate")
             plots.append((f"Size of the {label}'s innovations", sizes))
@@ -117,7 +130,9 @@ class FilterReport:
                 names = [column.removeprefix(f"{channel.name}_") for column in channel.columns]
                 figure = plot(Series(states[:, 0], values), names, channel.quantity)
                 is_sigma = channel.name == "attitude_sigma"
-                plots.append((channel.label, figure.update_yaxes(type="log") if is_sigma else figure))
+                plots.append(
+                    (channel.label, figure.update_yaxes(type="log") if is_sigma else figure)
+                )
         bias = summary["final"].get("bias_estimate", ())
         return Page(
             name=f"The Kalman filter on {run.log.name}",
@@ -143,4 +158,6 @@ def verdict(summary: dict[str, Any]) -> str:
     """The outcome in a sentence."""
     if summary["status"] != "ok":
         return "The filter diverged"
-    return f"The filter's tuning {'covers' if is_consistent(summary) else 'does not cover'} this log"
+    return (
+        f"The filter's tuning {'covers' if is_consistent(summary) else 'does not cover'} this log"
+    )

@@ -42,7 +42,9 @@ def orbit_time(log: Log, scenario: Scenario, notes: list[str]) -> float:
     return since
 
 
-def _run(law: EstimationLaw, signals: Array, innovations: Array, samples: Array, out: Array) -> None:
+def _run(
+    law: EstimationLaw, signals: Array, innovations: Array, samples: Array, out: Array
+) -> None:
     """Each row of `out` gets the filter's signals, and then its innovations or NaN."""
     width = len(signals)
     for i in range(len(samples)):
@@ -107,7 +109,9 @@ class LogFilter:
             self.notes.append(f"the log has no {missing}, so the filter goes without")
         if "rate" not in log:
             self.notes.append("the log has no rate, so the filter estimates it from the rest")
-        return Mekf.model_validate(sheet | given.plain() | {"uses": uses, "gyro_period": self._period})
+        return Mekf.model_validate(
+            sheet | given.plain() | {"uses": uses, "gyro_period": self._period}
+        )
 
     def _steps(self) -> Array:
         times = self.log["rate"].times if "rate" in self.log else np.zeros(0)

@@ -29,7 +29,16 @@ OTHER = (
     "voltage power valid flag status"
 )
 ESTIMATED = ("est", "estimate", "estimated")
-PART_NAMES = {"scalar": "w", "s": "w", "c": "w", "real": "w", "r": "w", "i": "x", "j": "y", "k": "z"}
+PART_NAMES = {
+    "scalar": "w",
+    "s": "w",
+    "c": "w",
+    "real": "w",
+    "r": "w",
+    "i": "x",
+    "j": "y",
+    "k": "z",
+}
 _JOINED = re.compile(r"(q|w|g|m|b|om|omega|gyro?|mag|rate|quat|sun|rw|wheel)([wxyz])|(q)([scrijk])")
 _UNIT_AT_END = re.compile(
     r"[_ /]((?:deg|rad)(?:[_/]?(?:per_|p)?s(?:ec)?)?|m?dps|rpm|[num]t|m?nm|gauss|[mun]s|s|sec)$",
@@ -115,7 +124,9 @@ def recognize(file: CsvFile, wanted: str = "") -> tuple[dict[str, Source], list[
             used |= {each.column for each in group}
             if signal == "attitude" and not is_order_named(sources[signal]):
                 where = "first" if columns["w"] == group[0].column else "last"
-                cause = f"the headings do not say which part is the scalar, and the {where} is taken"
+                cause = (
+                    f"the headings do not say which part is the scalar, and the {where} is taken"
+                )
                 notes.append(f"attitude: {cause}: `attitude import` checks that against the gyro")
             elif signal == "attitude" and "yaw" in columns:
                 notes.append("attitude: yaw, pitch and roll are taken as turns about z, y, then x")
@@ -159,7 +170,9 @@ def _signal(group: list[Heading], file_words: list[str], wanted: str) -> str:
         bare = set(words) <= {"speed", "torque", "angle", "value", "axis", "vel", "velocity"}
         found = (wanted or _by_words([*file_words, *words], group)) if bare else ""
         if not found and group[0].unit and group[0].part and not _has(file_words, OTHER):
-            order = ("wheel_speed",) if "rpm" in group[0].unit.lower() else ("rate", "magnetic_field")
+            order = (
+                ("wheel_speed",) if "rpm" in group[0].unit.lower() else ("rate", "magnetic_field")
+            )
             found = next((signal for signal in order if _suits(signal, group)), "")
         if not found and (bare or {each.part for each in group} == set(QUATERNION)):
             found = "attitude" if _columns("attitude", group) and not group[0].unit else ""

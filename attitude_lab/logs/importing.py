@@ -95,7 +95,9 @@ class Import:
         why = "there is no gyro to check it against"
         if "rate" in self.sources:
             why = "under no convention do attitude and gyro agree"
-            hint = "the log may have too little motion, or the gyro other axes or signs than the body"
+            hint = (
+                "the log may have too little motion, or the gyro other axes or signs than the body"
+            )
             self._notes.append(f"{why}: {hint}. Check each line that says {ASSUMED}")
             if not self._states_unit("rate"):
                 self._say("rate unit", "rad/s", ASSUMED, why)
@@ -111,7 +113,9 @@ class Import:
         if kind_of(Path(given.file)) in ("csv", "bag"):
             self._say("rotation", "from the body to the reference frame", ASSUMED, why)
 
-    def _adopt(self, found: Match, meanings: dict[float, dict[str, Any]], is_bare_euler: bool) -> None:
+    def _adopt(
+        self, found: Match, meanings: dict[float, dict[str, Any]], is_bare_euler: bool
+    ) -> None:
         best, attitude = found.best, self.sources["attitude"]
 
         def say(subject: str, choice: str, value: str) -> None:
@@ -132,11 +136,15 @@ class Import:
         meaning = dict(meanings[best.scale])
         tick = TIME_UNITS[time_unit := meaning.pop("time_unit", "s")]
         self._set("rate", **meaning)
-        stated = f"NOT as stated, but {best.scale:.4g} times that" if "scale" in meaning else "as stated"
+        stated = (
+            f"NOT as stated, but {best.scale:.4g} times that" if "scale" in meaning else "as stated"
+        )
         say("rate unit", "scale", meaning.get("unit", stated))
         if time_unit != "s":
             say("time unit", "scale", time_unit)
-            for signal in [name for name, source in self.sources.items() if _has_bare_times(source)]:
+            for signal in [
+                name for name, source in self.sources.items() if _has_bare_times(source)
+            ]:
                 self._set(signal, time_unit=time_unit)
         self._shift(found.offset * tick, found.offset_sigma * tick)
 
@@ -173,7 +181,9 @@ class Import:
                 self._say(subject, unit, SURE if misses[unit] < 0.8 else ASSUMED, evidence)
             elif signal == "gimbal_angle" and np.abs(values).max() > 2 * math.tau:
                 self._set(signal, unit="deg")
-                self._say(subject, "deg", ASSUMED, "in radians, a gimbal would turn more than twice")
+                self._say(
+                    subject, "deg", ASSUMED, "in radians, a gimbal would turn more than twice"
+                )
             else:
                 self._say(subject, QUANTITIES[signal].si, ASSUMED, "the file states none")
 
@@ -199,12 +209,16 @@ class Import:
         signs = np.where(clear, -np.sign(scores), usual)
         self._set("wheel_speed", scale=_one_or_each(signs))
         where = "the scenario's axes" if cluster else "x, y and z"
-        evidence = f"for wheels along {where}, by {', '.join(f'{abs(s):.0f}' for s in scores)} sigma"
+        evidence = (
+            f"for wheels along {where}, by {', '.join(f'{abs(s):.0f}' for s in scores)} sigma"
+        )
         value = "as in the file" if (signs > 0).all() else f"times {signs.astype(int).tolist()}"
         self._say("wheel signs", value, SURE if clear.all() else ASSUMED, evidence)
         if not is_stated and self._scenario and cluster and clear.any():
             inverse = np.linalg.inv(self._scenario.spacecraft.body_inertia())
-            expected = np.einsum("ni,ij,nj->n", axes, inverse, axes) * cluster.wheels[:, SPIN_INERTIA]
+            expected = (
+                np.einsum("ni,ij,nj->n", axes, inverse, axes) * cluster.wheels[:, SPIN_INERTIA]
+            )
             size = float(np.median((np.abs(along) / expected)[clear]))
             unit = min(("rad/s", "rpm", "deg/s"), key=lambda u: abs(math.log(size / RATE_UNITS[u])))
             self._set("wheel_speed", unit=unit)
@@ -212,7 +226,9 @@ class Import:
             evidence = "from the body's reaction and the scenario's inertias"
             self._say("wheel_speed unit", unit, SURE if is_near else ASSUMED, evidence)
         elif not is_stated:
-            self._say("wheel_speed unit", "rad/s", ASSUMED, "a --scenario with the inertias would tell")
+            self._say(
+                "wheel_speed unit", "rad/s", ASSUMED, "a --scenario with the inertias would tell"
+            )
         if "wheel_torque" in log and log["wheel_torque"].values.shape[1] == count:
             slopes, sigmas = reactions(integral(log["wheel_torque"]), log["wheel_speed"])
             scores = np.diag(slopes) / np.diag(sigmas)
@@ -231,7 +247,10 @@ class Import:
             keys["file"] = os.path.relpath(Path(keys["file"]).resolve(), folder.resolve())
             if len(keys.get("time", ())) == 1:
                 keys["time"] = keys["time"][0]
-            lines += [f"  {signal}:", *(f"    {key}: {_yaml(value)}" for key, value in keys.items())]
+            lines += [
+                f"  {signal}:",
+                *(f"    {key}: {_yaml(value)}" for key, value in keys.items()),
+            ]
         return "\n".join(lines) + "\n"
 
 
@@ -248,7 +267,11 @@ def _tried(attitude: Source, gyro: Source) -> tuple[Match, dict[float, dict[str,
     """The match of two sources, and what each of its scales would mean for the gyro's source."""
     log = _read({"attitude": attitude, "rate": gyro}, [])
     path, orders = Path(gyro.file), [AS_READ]
-    meanings: dict[float, dict[str, Any]] = {1.0: {}, DEG: {"scale": DEG}, 1 / DEG: {"scale": 1 / DEG}}
+    meanings: dict[float, dict[str, Any]] = {
+        1.0: {},
+        DEG: {"scale": DEG},
+        1 / DEG: {"scale": 1 / DEG},
+    }
     kind = kind_of(path)
     if kind == "bag" or (kind == "csv" and not states_unit(open_csv(path), "rate", gyro)):
         meanings = {size: {"unit": unit} for unit, size in RATE_UNITS.items()}

@@ -30,7 +30,9 @@ def draw(
     gaps = np.flatnonzero(np.diff(series.times) > 10 * series.interval)[:MOST_GAPS]
     breaks = (series.times[gaps] + series.times[gaps + 1]) / 2
     for i, name in enumerate(names):
-        times, values = sketch.column(i + 1) if len(series) > 4000 else (series.times, series.values[:, i])
+        times, values = (
+            sketch.column(i + 1) if len(series) > 4000 else (series.times, series.values[:, i])
+        )
         places, colour = np.searchsorted(times, breaks), COLOURS[i % len(COLOURS)]
         look = {"mode": "lines" if len(series) > 60 else "lines+markers", "width": 1.5} | style
         figure.add_scatter(
@@ -106,7 +108,9 @@ def render(log: Log, summary: dict[str, Any]) -> str:
     if "attitude" in log:
         some = log["attitude"][:: max(len(log["attitude"]) // 20_000, 1)]
         angles = np.linalg.norm(turns(some.values[:1], some.values), axis=1, keepdims=True)
-        plots.append(("Angle from the first attitude", plot(Series(some.times, angles), ["angle"], ANGLE)))
+        plots.append(
+            ("Angle from the first attitude", plot(Series(some.times, angles), ["angle"], ANGLE))
+        )
     if summary["peak_rate"] is not None:
         figures.append(("Peak rate", RATE.show(summary["peak_rate"])))
     if (misfit := summary["gyro_misfit"]) is not None:

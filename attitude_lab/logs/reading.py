@@ -120,7 +120,9 @@ def csv_sources(path: Path, notes: list[str]) -> dict[str, Source]:
         raise InputError(f"{path}: {error}") from None
     if not sources:
         held = f"the headings {', '.join(file.titles):.200}" if file.titles else "no headings"
-        hint = "use headings such as qw, qx, qy, qz and wx, wy, wz, or name the columns in a log file"
+        hint = (
+            "use headings such as qw, qx, qy, qz and wx, wy, wz, or name the columns in a log file"
+        )
         raise InputError(f"{path}: has {held}, in which no signal is recognized: {hint}")
     notes += remarks
     return sources

@@ -52,7 +52,10 @@ def _as_table(guidance: Any) -> Any:
         raise SettingError("file", f"more than {MOST_SETPOINTS:,} attitudes: thin the log")
     for warning in log.warnings:
         logging.getLogger("attitude_stack").warning("warning: %s: %s", path.name, warning)
-    table = {"times": (attitude.times - attitude.times[0]).tolist(), "mrps": mrps_of(attitude.values)}
+    table = {
+        "times": (attitude.times - attitude.times[0]).tolist(),
+        "mrps": mrps_of(attitude.values),
+    }
     between = {} if guidance.get("max_rate") else {"between": "ramp"}
     return {**between, **guidance, "file": None, **table}
 
@@ -62,6 +65,10 @@ def _is_table(path: Path) -> bool:
     with suppress(InputError, ValueError, IndexError):
         file = CsvFile(path, read_start(path))
         names = [name for name, _ in file.headings]
-        time = file.rows[0][1][next((i for i, n in enumerate(names) if n in TIME_NAMES), len(names))]
-        return not re.search(r":|^\d{10}", time) and bool({"qw", "qx", "yaw", "pitch", "roll"} & set(names))
+        time = file.rows[0][1][
+            next((i for i, n in enumerate(names) if n in TIME_NAMES), len(names))
+        ]
+        return not re.search(r":|^\d{10}", time) and bool(
+            {"qw", "qx", "yaw", "pitch", "roll"} & set(names)
+        )
     return not path.exists()

@@ -51,7 +51,9 @@ class Source(Settings):
     )
     unit: str | None = setting(None, "Of the values that carry none.")
     scale: Annotated[Each, NUMBER] = setting(1.0, "Multiplies the values: one number, or one each.")
-    inverse: bool = setting(False, "The attitude rotates the reference frame's vectors to the body.")
+    inverse: bool = setting(
+        False, "The attitude rotates the reference frame's vectors to the body."
+    )
     time_unit: str | None = setting(None, "Such as ms, us, ns, jd or mjd.")
     time_format: str | None = setting(None, "Of dates, as Python's strptime takes it.")
     time_offset: Annotated[float, TIME] = setting(0.0, "Is added to the times.")

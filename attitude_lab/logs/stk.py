@@ -27,10 +27,19 @@ WIDTHS = {
     "DCMAngVels": 12,
 }
 ELAPSED = {"epsec": "s", "epmin": "min", "ephr": "h", "epday": "d"}
-DATED = {"utcg": "UTC", "iso-ymd": "UTC", "iso-yd": "UTC", "taig": "TAI", "gpsg": "GPS", "tdtg": "TT"}
+DATED = {
+    "utcg": "UTC",
+    "iso-ymd": "UTC",
+    "iso-yd": "UTC",
+    "taig": "TAI",
+    "gpsg": "GPS",
+    "tdtg": "TT",
+}
 
 
-def read_stk(path: Path, notes: list[str], progress: Callable[[float], None]) -> dict[str, RawSeries]:
+def read_stk(
+    path: Path, notes: list[str], progress: Callable[[float], None]
+) -> dict[str, RawSeries]:
     """The attitude, and the rate if the file has it."""
     keys: dict[str, str] = {}
     times, numbers = Rows(path), Rows(path)
@@ -126,5 +135,7 @@ def _motion(kind: str, numbers: Array, keys: dict[str, str], notes: list[str]) -
         sequence = sequence[::-1]
         order = ["ZYX".index(axis) for axis in sequence]
     if kind.endswith("Rates"):
-        found["rate"] = rotations.euler_body_rates(angles[:, order], angles[:, 3:][:, order], sequence)
+        found["rate"] = rotations.euler_body_rates(
+            angles[:, order], angles[:, 3:][:, order], sequence
+        )
     return found | {"attitude": rotations.from_euler(angles[:, order], sequence)}

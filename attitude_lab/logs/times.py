@@ -154,7 +154,9 @@ class Clock:
             day, hour, minute, second, half, sign, zone_hours, zone_minutes = stamp.groups("")
             hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour)
             zone = 60 * int(sign + zone_hours or 0) + int(sign + (zone_minutes or "0"))
-            whole = _midnight(day, self._day_first) - origin + 60 * (60 * hours + int(minute) - zone)
+            whole = (
+                _midnight(day, self._day_first) - origin + 60 * (60 * hours + int(minute) - zone)
+            )
             return whole + float(second.replace(",", ".") or 0)
         except ValueError:
             return math.nan

@@ -12,6 +12,7 @@ from attitude_control.gnc.controllers.python import Python
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.resolve import resolve
 from attitude_control.settings.fields import Whole, problems, setting
+from attitude_lab.logs.setpoints import with_logged_setpoints
 from attitude_lab.results.figures import Expectation, Gauge, gauges
 from attitude_lab.results.layout import Layout
 from attitude_lab.scenario.catalog import Draft, Source, find
@@ -38,6 +39,11 @@ class Scenario(World, FlightConfig):
     study: dict[str, Any] | None = setting(
         None, "`vary` and `runs`, for `attitude sweep` and `tune`. Other commands pass it over."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _reads_logs(cls, given: Any) -> Any:
+        return with_logged_setpoints(given)
 
     @field_validator("format")
     @classmethod

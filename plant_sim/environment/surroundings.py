@@ -133,6 +133,16 @@ class Atmosphere(Settings):
     drag_coefficient: Annotated[float, units.NUMBER, POSITIVE] = setting(2.2, "Of every face.")
 
 
+class BalanceMass(Settings):
+    """A mass on a slide. `attitude fit` says how far to move it; the simulation does not use it."""
+
+    mass: Annotated[float, units.MASS, POSITIVE] = setting(REQUIRED, "Of the part that slides.")
+    axis: Annotated[Direction, units.NUMBER] = setting(REQUIRED, "Of the slide, in body axes.")
+    travel: Annotated[float | None, units.SIZE, POSITIVE] = setting(
+        None, "How far it can still move, either way."
+    )
+
+
 class AirBearing(Part):
     """A spherical bearing on the ground, where the inertial z axis points up."""
 
@@ -141,6 +151,7 @@ class AirBearing(Part):
         (0.0, 0.0, 0.0), "From the centre of rotation to the centre of mass, in body axes."
     )
     drag: Annotated[PerAxis, units.DAMPING, NOT_NEGATIVE] = setting(0.0, "Of the air and the film.")
+    balance_masses: dict[str, BalanceMass] = setting({}, "Under names of your choice.")
 
     @model_validator(mode="after")
     def _has_a_weight(self) -> "AirBearing":

@@ -48,7 +48,9 @@ class Sensors(Settings):
         tracker, gyro, magnetometer, sun = self.all()
         named = [key for key, each in self if each and key in self.model_fields_set - {"gyro"}]
         wave = np.max(np.abs(gyro.sinusoid.amplitude)) if gyro.sinusoid else 0.0
-        field_errors = (magnetometer.noise, (_tilt(magnetometer) + _tilt(tracker)) * EARTH_FIELD)
+        iron = np.abs(magnetometer.soft_iron - np.eye(3)).max() if magnetometer.soft_iron else 0.0
+        distortion = _tilt(magnetometer) + _tilt(tracker) + iron
+        field_errors = (magnetometer.noise, distortion * EARTH_FIELD)
         # A slow gyro's noise is held for several periods, and so adds up faster.
         held = np.sqrt((gyro.period or period) / period)
         noise = gyro.sample_noise(period) if np.any(gyro.angle_random_walk) else gyro.noise

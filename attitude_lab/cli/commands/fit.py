@@ -28,7 +28,12 @@ def main(arguments: Namespace) -> int:
     draft = draft.overridden(overrides(arguments.set))
     log = read_log(arguments.log, arguments.namespace)
     found = fit_draft(log, draft, getattr(arguments, "for"), trusted=bool(arguments.scenario))
-    if not report and out and not os.path.lexists(beside := out.with_suffix(".html")) and beside != out:
+    if (
+        not report
+        and out
+        and not os.path.lexists(beside := out.with_suffix(".html"))
+        and beside != out
+    ):
         report = beside
     files = {"scenario": str(found.save(out))} if out else {}
     files["report"] = str(found.report(report or claim_folder(None, log.name) / "report.html"))

@@ -4,13 +4,13 @@ import json
 import sys
 from argparse import Namespace
 
+from attitude_control.errors import InputError
 from attitude_control.settings.units import DIPOLE, RATE, TIME, TORQUE
 from attitude_lab.logs.replay import Replay
 from attitude_lab.logs.rosbag.reader import Recording
-from attitude_control.errors import InputError
 from attitude_lab.logs.rosbag.runs import open_run
-from attitude_lab.results.files import check_folder, claim_folder
 from attitude_lab.results.changes import change_lines
+from attitude_lab.results.files import check_folder, claim_folder
 from attitude_lab.scenario.catalog import find, overrides
 from attitude_lab.scenario.document import Section
 from attitude_lab.scenario.model import Scenario, validate

@@ -55,5 +55,7 @@ def _report_log(arguments: Namespace) -> int:
         return 0
     print(printable(f"{log.name}: {page.describe(log)}"))
     print_table(page.signal_table(log))
-    print_table([*(("warning", w) for w in summary["warnings"]), ("report", str(out / "report.html"))])
+    print_table(
+        [*(("warning", w) for w in summary["warnings"]), ("report", str(out / "report.html"))]
+    )
     return 0

@@ -92,7 +92,9 @@ class _Reader:
         for stream, (messages, times) in pending.items():
             self.take(stream, wanted[stream], messages, times)
 
-    def take(self, stream: Stream, signals: list[str], messages: list[bytes], received: list[int]) -> None:
+    def take(
+        self, stream: Stream, signals: list[str], messages: list[bytes], received: list[int]
+    ) -> None:
         topic, unread = stream.topic, len(messages)
         for batch in batches(type_store(stream).fielddefs, stream.type, messages):
             unread -= len(batch.rows)
@@ -100,7 +102,9 @@ class _Reader:
                 start = batch["stamp.sec"][0] + batch["stamp.nanosec"][0] / 1e9
                 self.starts[topic.removesuffix("start")] = start
                 continue
-            transforms = [key[:-14] for key in batch.layout.texts if key.endswith(".child_frame_id")]
+            transforms = [
+                key[:-14] for key in batch.layout.texts if key.endswith(".child_frame_id")
+            ]
             for prefix in transforms if self.types[topic] == "TFMessage" else [""]:
                 times = self.times(topic, batch, prefix, np.array(received)[batch.rows])
                 for signal in signals:
@@ -140,7 +144,9 @@ class _Reader:
         elif signal == "wheel_torque":
             paths = [key for key in batch.layout.numbers if key.startswith(f"{name}.")]
         else:
-            paths = [f"{prefix}{name}.{part}" for part in ("wxyz" if signal == "attitude" else "xyz")]
+            paths = [
+                f"{prefix}{name}.{part}" for part in ("wxyz" if signal == "attitude" else "xyz")
+            ]
         if not paths or not all(path in batch for path in paths):
             return
         values = np.column_stack([batch[path] for path in paths])
@@ -164,7 +170,9 @@ class _Reader:
             if name == signal and track.times.count and topic.startswith(namespace):
                 values = track.values.whole()
                 is_blank = not (np.abs(values) > 0).any()
-                is_blank |= self.types[topic] == "Imu" and name == "attitude" and not values[:, 1:].any()
+                is_blank |= (
+                    self.types[topic] == "Imu" and name == "attitude" and not values[:, 1:].any()
+                )
                 is_ours = any(
                     topic.endswith(f"/{own}") and kind.endswith(f"/{self.types[topic]}")
                     for own, kind in TYPES.items()
@@ -201,9 +209,14 @@ def read_bag(
     for signal in sources or dict.fromkeys(name for name, _, _ in reader.tracks):
         if not (choices := list(reader.candidates(signal, prefix))):
             continue
-        (topic, track), others = choices[0], [f"{t} {' '.join(k.names)}".strip() for t, k in choices[1:]]
+        (topic, track), others = (
+            choices[0],
+            [f"{t} {' '.join(k.names)}".strip() for t, k in choices[1:]],
+        )
         if is_run:  # the stack's own topics need no mention, but a second spacecraft does
-            others = [other for other in others if other.split()[0].endswith(topic.rpartition("/")[2])]
+            others = [
+                other for other in others if other.split()[0].endswith(topic.rpartition("/")[2])
+            ]
         if others:
             hint = "choose with --namespace, or with `topic` in a log file"
             notes.append(f"{signal}: read from {topic}, and not from {', '.join(others)}: {hint}")

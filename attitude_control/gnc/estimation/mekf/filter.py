@@ -172,7 +172,9 @@ class MekfLaw(NamedTuple):
         before, after = load(memory, RATE), held(memory, RATE, samples.rate)
         span = min(elapsed, time - self.age(time))
         rate, change = after - state.bias, norm(after - before)
-        learning = self.calibration.is_on() and not (self.outage.is_on() or self.search.is_searching())
+        learning = self.calibration.is_on() and not (
+            self.outage.is_on() or self.search.is_searching()
+        )
         if self.outage.is_on():
             # Half of the rate's walk comes before the turn, and so enters the attitude.
             wander = (self.agility + dot(rate, rate) ** 2) * max(elapsed, COHERENCE)

@@ -9,7 +9,12 @@ from attitude_control.errors import SettingError
 from attitude_control.gnc.estimation.base import Estimator
 from attitude_control.gnc.estimation.gyro_monitor import gyro_monitor
 from attitude_control.gnc.estimation.mekf.calibration import gyro_calibration
-from attitude_control.gnc.estimation.mekf.filter import CALIBRATION, FIELD_BIAS, MekfLaw, first_memory
+from attitude_control.gnc.estimation.mekf.filter import (
+    CALIBRATION,
+    FIELD_BIAS,
+    MekfLaw,
+    first_memory,
+)
 from attitude_control.gnc.estimation.mekf.gyro_outage import gyro_outage
 from attitude_control.gnc.estimation.mekf.hypotheses import hypotheses
 from attitude_control.gnc.estimation.mekf.stuck_sensor import StuckSensorCheck
