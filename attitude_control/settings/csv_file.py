@@ -21,7 +21,8 @@ COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #N/A
 TIME_NAMES = ("t", "time", "at", "seconds")
 LONGEST_PREAMBLE = 200  # rows
 
-_HEADING = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]])?", re.DOTALL)
+# A name and a unit in brackets. A number right after the name is an index, as in q[0].
+HEADING = re.compile(r"(.*?)\s*(?:(?!(?<=\S).\d+.$)[(\[](.*)[)\]])?", re.DOTALL)
 _LONE_NUMBER = re.compile(r"[-+−–\d.,e]*\d\s*[a-z]{0,3}")
 _ONLY_NUMBERS = re.compile(r"\s*\S*\d\S*(\s+(\S*\d\S*|(?i:nan)))+\s*")
 _UNIT_ROW_START = re.compile(r"[(\[]?(s|sec|[muµn]s|min|h|d|utc|-)?[)\]]?", re.IGNORECASE)
@@ -164,7 +165,7 @@ def _headings(above: list[list[str]], width: int) -> tuple[list[str], list[tuple
 
     def parts(cells: list[str]) -> list[tuple[str, str]]:
         plain = (unicodedata.normalize("NFKC", cell).lstrip("#% ") for cell in cells)
-        return [(m[1].lower(), m[2] or "") for m in map(_HEADING.fullmatch, plain) if m]
+        return [(m[1].lower(), m[2] or "") for m in map(HEADING.fullmatch, plain) if m]
 
     def has_time(cells: list[str]) -> bool:
         return any(name in TIME_NAMES or name.startswith("time") for name, _ in parts(cells))

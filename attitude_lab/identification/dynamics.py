@@ -73,7 +73,7 @@ class Motion:
                 spin, across = spin * cosine + across * sine, across * cosine - spin * sine
                 h += gimbal * wheel.frame_inertia.z * rates[:, [wheel.gimbal]]
             h += spin * wheel.spin_inertia * speeds[:, [i]]
-            moments = np.add(wheel.frame_inertia, (wheel.spin_inertia, 0, 0))
+            moments = np.add(tuple(wheel.frame_inertia), (wheel.spin_inertia, 0, 0))
             for axis, moment in zip((spin, across, gimbal), moments, strict=True):
                 inertia = inertia + moment * axis[:, :, None] * axis[:, None, :]
         return h, inertia

@@ -221,10 +221,9 @@ def _fit(
         )
     if determined(solution).any():
         if abs(lag := solution.value[LAG]) > 4 * solution.sigma[LAG]:
-            text = f"The joints' stamps are {units.TIME.show(abs(lag))} {'later' if lag > 0 else 'earlier'}"
-            outcome.findings.append(
-                ("Timing", f"{text} than the gyro's, which the fit allows for.")
-            )
+            shift = f"{units.TIME.show(abs(lag))} {'later' if lag > 0 else 'earlier'}"
+            text = f"The joints' stamps are {shift} than the gyro's, which the fit allows for."
+            outcome.findings.append(("Timing", text))
         outcome.overlays += filter(None, [fit.overlay(fit.windows)])
 
 

@@ -129,7 +129,7 @@ def _models(
 ) -> list[FieldModel]:
     """The most telling first."""
     fields: dict[str, Array | None] = {}
-    attitude = log["attitude"] if "attitude" in log else None
+    attitude = log.signals.get("attitude")
     if attitude and (covered := attitude.covers(readings.times)).sum() > 24:
         readings = readings[covered]
     else:
@@ -185,7 +185,8 @@ def fit_magnetometer(log: Log, scenario: Scenario) -> Outcome:
         misfits = [MAD * np.median(np.abs(solution.residuals)) for _, solution in trials]
         chosen = next(i for i, misfit in enumerate(misfits) if misfit <= 3 * min(misfits) + 0.01)
         model, solution = trials[chosen]
-        text = f"The fit is to {model.description}, and leaves {units.FIELD.show(misfits[chosen] * size)}."
+        left = units.FIELD.show(misfits[chosen] * size)
+        text = f"The fit is to {model.description}, and leaves {left}."
         outcome.findings.append(("Magnetometer", text))
         if chosen:
             cause = f"the magnetometer does not follow {trials[0][0].description}"

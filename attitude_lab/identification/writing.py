@@ -19,17 +19,34 @@ NOT_NEGATIVE = ("coulomb", "viscous", "delay")
 
 def fitted_scenario(log: Log, draft: Draft, scenario: Scenario, outcome: Outcome) -> str:
     """Its YAML. An estimate that the scenario would refuse is left out, with a warning."""
+    refused: dict[str, list[str]] = {}
+    fitted = scenario
     for key, found in outcome.estimates.items():
         if np.isfinite(found.value).any():
-            changed = draft.overridden(adopt(_changes(key, found, scenario, log), "the fit"))
+            changes = _changes(key, found, scenario, log)
+            changes = {k: v for k, v in changes.items() if v is not None or _has(draft, k)}
+            changed = draft.overridden(adopt(changes, "the fit"))
             try:
-                validate(changed, trusted=False)
-                draft = changed
+                draft, fitted = changed, validate(changed, trusted=False)
             except InputError as error:
                 cause = str(error).partition("\n")[0].removeprefix("the fit: ")
-                outcome.warnings.append(f"{key} is left out of the fitted scenario: {cause}")
+                refused.setdefault(cause, []).append(key)
+    for cause, keys in refused.items():
+        outcome.warnings.append(f"the fitted scenario leaves out {', '.join(keys)}: {cause}")
+    scale = getattr(fitted.flight.controller, "inertia_scale", None)
+    moments = np.linalg.eigvalsh(fitted.spacecraft.body_inertia())
+    if scale and INERTIA_KEY in outcome.estimates and not moments[0] < scale < 1.2 * moments[2]:
+        text = f"controller.inertia_scale stays at {scale:g} kg m², but the principal moments are"
+        outcome.findings.append(("Retune", f"{text} {', '.join(f'{m:.3g}' for m in moments)}."))
     name = " ".join(log.name.split())
     return f"# Fitted to the log {name}. The fitted values are in SI.\n{as_yaml(draft.document)}"
+
+
+def _has(draft: Draft, key: str) -> bool:
+    section: Any = draft.document
+    for step in key.split("."):
+        section = section.get(step) if isinstance(section, dict) else None
+    return section is not None
 
 
 def _changes(key: str, found: Estimate, scenario: Scenario, log: Log) -> dict[str, Any]:

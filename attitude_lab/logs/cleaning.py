@@ -163,7 +163,8 @@ def _remarks(log: Log) -> list[str]:
         remarks.append(f"the attitude is relative to {log.frame}, {cause}")
     if log.time_scale != "UTC":
         remarks.append(f"the dates are in the time scale {log.time_scale}, not UTC")
-    elif log.epoch and log.duration < 1e9:
-        if leap_seconds(log.epoch) != leap_seconds(log.epoch + timedelta(seconds=log.duration)):
+    elif log.epoch:
+        end = log.epoch + timedelta(seconds=min(log.duration, 1e9))
+        if leap_seconds(log.epoch) != leap_seconds(end):
             remarks.append("the log spans a leap second, which its times do not count")
     return remarks

@@ -5,7 +5,7 @@ import unicodedata
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from attitude_control.settings.csv_file import CsvFile
+from attitude_control.settings.csv_file import HEADING, CsvFile
 from attitude_control.settings.units import ANGLE
 from attitude_lab.logs.log import QUANTITIES, VECTORS
 from attitude_lab.logs.source import EULER, QUATERNION, Column, Source, unit_size
@@ -69,8 +69,8 @@ def parse_headings(file: CsvFile) -> list[Heading]:
     parsed = []
     for i in range(file.column_count):
         title, unit = (file.titles[i], file.headings[i][1]) if file.headings else ("", "")
-        name = re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", title)
-        if re.fullmatch(r"\d+|[wxyzXYZ]", unit) and name != title:  # an index, as in q[0]
+        name = match[1] if (match := HEADING.fullmatch(title)) else title
+        if unit in QUATERNION:  # as in q[w]
             name, unit = f"{name} {unit}", ""
         elif not unit and (end := _UNIT_AT_END.search(name)) and name[: end.start()] != "q":
             unit = re.sub(r"(?<=deg|rad).+", "/s", end[1].lower())

@@ -150,6 +150,5 @@ if __name__ == "__main__":
         errors = np.array([np.abs(each[key].value - true).ravel() for each in fits])
         scores = errors / [each[key].sigma.ravel() for each in fits]
         covered = f"all within 3 sigma in {(scores < 3).all(axis=1).sum()} of {len(fits)}"
-        print(
-            f"{key}: worst {errors.max():.2g}, rms {np.sqrt(np.mean(scores**2)):.2f} sigma, {covered}"
-        )
+        rms = np.sqrt(np.mean(scores**2))
+        print(f"{key}: worst {errors.max():.2g}, rms {rms:.2f} sigma, {covered}")

@@ -1,5 +1,7 @@
 """attitude import"""
 
+# ruff: noqa: N999  (a command's module has the command's name)
+
 import json
 from argparse import Namespace
 

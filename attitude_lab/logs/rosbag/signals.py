@@ -50,6 +50,15 @@ class _Track:
     times: Rows
     values: Rows
     names: list[str] = field(default_factory=list)  # of the joints, or of the moving frame
+    pending: list[tuple[Array, Array, Array]] = field(default_factory=list)  # rows, times, values
+
+    def flush(self) -> None:
+        """Add a block's batches, with the messages in their order again."""
+        if self.pending:
+            rows, times, values = map(np.concatenate, zip(*self.pending, strict=True))
+            order, self.pending = np.argsort(rows, kind="stable"), []
+            self.times.add(times[order])
+            self.values.add(values[order])
 
 
 class _Reader:
@@ -109,6 +118,8 @@ class _Reader:
                 times = self.times(topic, batch, prefix, np.array(received)[batch.rows])
                 for signal in signals:
                     self.add(signal, topic, batch, prefix, times)
+        for track in self.tracks.values():
+            track.flush()
         if unread:
             self.bag.damaged.add(topic)
 
@@ -149,19 +160,18 @@ class _Reader:
             ]
         if not paths or not all(path in batch for path in paths):
             return
-        values = np.column_stack([batch[path] for path in paths])
+        rows, values = batch.rows, np.column_stack([batch[path] for path in paths])
         if source and source.unit:
             values *= unit_size(source.quantity(signal), source.unit)
         if source and source.is_euler:
             values = from_euler(values, "ZYX")
         if (flag := f"{name}_covariance.0") in batch:  # -1 marks a field that is not measured
-            times, values = times[batch[flag] != -1], values[batch[flag] != -1]
+            rows, times, values = (each[batch[flag] != -1] for each in (rows, times, values))
         frame = "" if kind == "Imu" else texts.get(f"{prefix}header.frame_id", "")
         rank = list(FIELDS).index(kind) if kind in FIELDS else 0
         fresh = _Track(rank, frame, Rows(topic), Rows(topic), names)
         track = self.tracks.setdefault((signal, topic, f"{len(paths)} {names}"), fresh)
-        track.times.add(times)
-        track.values.add(values)
+        track.pending.append((rows, times, values))
 
     def candidates(self, signal: str, namespace: str) -> Iterator[tuple[str, _Track]]:
         """The topics that carry a signal, the likeliest first."""
