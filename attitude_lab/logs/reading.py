@@ -118,7 +118,7 @@ def csv_sources(path: Path, notes: list[str]) -> dict[str, Source]:
         sources, remarks = recognize(file)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-    if not sources:
+    if not (sources and file.titles):
         held = f"the headings {', '.join(file.titles):.200}" if file.titles else "no headings"
         hint = (
             "use headings such as qw, qx, qy, qz and wx, wy, wz, or name the columns in a log file"
