@@ -77,6 +77,7 @@ class Summarizer:
         return outcome | {
             "warnings": [*foreseen, *outcome["warnings"]],
             "controller": flown["controller"],
+            "auto": dict(scenario.flight.reasons),
             "parameter_changes": [
                 change._replace(time=max(change.time, 0.0))._asdict() for change in ending.changes
             ],

@@ -11,6 +11,7 @@ from scipy.optimize import Bounds, differential_evolution
 from attitude_control.errors import InputError, suggestion
 from attitude_control.kernel import Array
 from attitude_lab.results.summary import Summary
+from attitude_lab.scenario.document import adopt
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.studies.batch import BatchRunner, figure_of
 from attitude_lab.studies.plan import StudyPlan
@@ -29,6 +30,19 @@ class Score(NamedTuple):
     met: int
     runs: int
     cost: float
+
+
+def with_chosen_defaults(plan: StudyPlan, scenario: Scenario) -> StudyPlan:
+    """The plan with its law and steering written out, if they were chosen together with the gains.
+
+    Otherwise a gain that the search sets would turn off the slew limiter, or be unknown to `auto`.
+    """
+    flight = scenario.flight
+    if not (flight.reasons or getattr(flight.controller, "slew", None)):
+        return plan
+    parts = {"controller": flight.controller, "steering": flight.steering}
+    chosen = {key: part.plain() for key, part in parts.items() if part}
+    return replace(plan, draft=plan.draft.overridden(adopt(chosen, "tune")))
 
 
 def gains_of(scenario: Scenario, named: Sequence[str]) -> dict[str, Any]:

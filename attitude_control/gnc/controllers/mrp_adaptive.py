@@ -8,7 +8,7 @@ from attitude_control.gnc.controllers.base import Controller
 from attitude_control.gnc.controllers.capacity import Capacity, capacity_of
 from attitude_control.gnc.controllers.gains import scaled_gains
 from attitude_control.gnc.controllers.tuned import TunedController
-from attitude_control.kernel import State, kernel
+from attitude_control.kernel import Array, State, kernel
 from attitude_control.math.inertia import INERTIA_ESTIMATE, add_gradient, inertia_of, parameters_of
 from attitude_control.math.matrix import mat
 from attitude_control.math.mrp import G, G_inverse, G_rate, G_transposed
@@ -128,7 +128,7 @@ class MrpAdaptive(TunedController):
         """The estimate."""
         return (INERTIA_ESTIMATE,)
 
-    def _law(self, vehicle: Vehicle) -> MrpAdaptiveLaw:
+    def _law(self, vehicle: Vehicle, slew_status: Array) -> MrpAdaptiveLaw:
         assert self.kd is not None and self.slope is not None and self.adaptation is not None
         estimate = np.array(parameters_of(mat(self.inertia or self.inertia_scale or 0.0)))
         step = self.adaptation * vehicle.period

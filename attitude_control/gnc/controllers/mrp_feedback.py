@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 from attitude_control.gnc.controllers.base import Controller, TorqueLaw
 from attitude_control.gnc.controllers.feedforward import Feedforward
 from attitude_control.gnc.controllers.pid import PidController
-from attitude_control.kernel import kernel
+from attitude_control.kernel import Array, kernel
 from attitude_control.math.quaternion import to_mrp
 from attitude_control.math.tracking import tracking_error
 from attitude_control.math.vector import Vec3, times, vec
@@ -53,7 +53,7 @@ class MrpFeedback(PidController):
         assert self.k is not None and self.p is not None
         return self._least_slope(self.k, self.p)
 
-    def _law(self, vehicle: Vehicle) -> TorqueLaw:
+    def _law(self, vehicle: Vehicle, slew_status: Array) -> TorqueLaw:
         assert self.k is not None and self.p is not None
         law = MrpFeedbackLaw(vec(self.k), vec(self.p), self._feedforward(vehicle))
         return self._with_integral(law, vehicle)

@@ -7,7 +7,7 @@ from attitude_control.errors import SettingError
 from attitude_control.gnc.controllers.base import Controller, TorqueLaw
 from attitude_control.gnc.controllers.feedforward import Feedforward, ModelledController
 from attitude_control.gnc.controllers.pid import PidController
-from attitude_control.kernel import clip, kernel
+from attitude_control.kernel import Array, clip, kernel
 from attitude_control.math.quaternion import unrotate
 from attitude_control.math.tracking import TrackingError, tracking_error
 from attitude_control.math.vector import Vec3, cross, norm, times, vec
@@ -110,7 +110,7 @@ class QuaternionPd(QuaternionFeedback, PidController):
         assert self.kp is not None and self.kd is not None
         return self._least_slope(self.kp, self.kd)
 
-    def _law(self, vehicle: Vehicle) -> TorqueLaw:
+    def _law(self, vehicle: Vehicle, slew_status: Array) -> TorqueLaw:
         law = self._feedback(vehicle)
         if self.slew and (self.max_rate or self.max_acceleration):
             raise SettingError("slew", "it replaces `max_rate` and `max_acceleration`: keep one")

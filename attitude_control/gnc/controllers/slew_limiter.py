@@ -13,6 +13,8 @@ from attitude_control.settings.units import NUMBER, RATE
 from attitude_control.signals import Observation, Reference
 
 MOST_LINEAR = 0.5  # rad: beyond this the laws' measures of error part from the angle itself
+STALLED = 0.25  # the share of the wanted closing rate under which the approach is over
+SLEWING = 0  # the one place in `status`
 
 
 @kernel
@@ -27,6 +29,9 @@ class SlewLimiter(NamedTuple):
     While λ θ is the least, the law gets the true reference. Otherwise it gets one that lies on the
     body and turns at that rate, which asks for the same torque where the two meet. The third rate
     equals the present one just when the actuators are full, so a wrong J does not change the coast.
+
+    After a slew the law keeps the second kind of reference until the error stops falling. Its
+    integrators therefore see none of the approach, and cause no overshoot.
     """
 
     slope: float  # λ
@@ -36,16 +41,19 @@ class SlewLimiter(NamedTuple):
     least_momentum: float  # that a slew may always use, so that full wheels do not hold it still
     max_rate: float
     capacity: Capacity
+    status: State  # 1 during a slew and its approach; a law's estimators may share it
 
     def reference(self, now: Observation, wanted: Reference) -> Reference:
         """The reference for the law to follow."""
         rotation = shortest(conjugate(wanted.attitude) @ now.attitude)
         error, axis = angle(rotation), unit(rotation.v)
-        if error == 0.0:
-            return wanted
         target_rate = unrotate(rotation, wanted.rate)
-        rate = self.closing_rate(now, error, axis, dot(target_rate - now.rate, axis))
-        if rate >= self.slope * error and error < MOST_LINEAR:
+        present = dot(target_rate - now.rate, axis)
+        rate = self.closing_rate(now, error, axis, present)
+        is_limited = rate < self.slope * error or error > MOST_LINEAR
+        approaches = self.status[SLEWING] > 0.0 and present > STALLED * rate
+        self.status[SLEWING] = 1.0 if is_limited or approaches else 0.0
+        if self.status[SLEWING] == 0.0:
             return wanted
         acceleration = unrotate(rotation, wanted.acceleration)
         return Reference(now.attitude, target_rate - axis * rate, acceleration)

@@ -3,6 +3,8 @@
 import math
 from typing import Annotated, Any, ClassVar, TypeVar
 
+import numpy as np
+
 from attitude_control.errors import SettingError
 from attitude_control.gnc.component import signals_of
 from attitude_control.gnc.controllers.base import ScaledController, TorqueLaw
@@ -12,6 +14,7 @@ from attitude_control.gnc.controllers.slew_limiter import Slew, SlewLimitedLaw, 
 from attitude_control.gnc.controllers.torque_filter import TorqueFilter
 from attitude_control.gnc.steering.base import Steering
 from attitude_control.gnc.steering.singularity_robust import agile_steering
+from attitude_control.kernel import Array
 from attitude_control.math.matrix import mat
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.fields import NOT_NEGATIVE, POSITIVE, Inertia, setting
@@ -65,15 +68,16 @@ class TunedController(ScaledController):
 
     def build(self, vehicle: Vehicle) -> TorqueLaw:
         """The law, with any limiter before it and any filters behind it."""
-        law = self._law(vehicle)
+        status = np.zeros(1)
+        law = self._law(vehicle, status)
         if self.torque_filter:
             law = self.torque_filter.behind(law, vehicle.period)
         if self.slew:
-            law = SlewLimitedLaw(self._limiter(vehicle, self.slew), law, signals_of(law))
+            law = SlewLimitedLaw(self._limiter(vehicle, self.slew, status), law, signals_of(law))
         return law
 
-    def _law(self, vehicle: Vehicle) -> TorqueLaw:
-        """The kernel of the law itself."""
+    def _law(self, vehicle: Vehicle, slew_status: Array) -> TorqueLaw:
+        """The kernel of the law itself. `slew_status` is the limiter's, and zero without one."""
         raise NotImplementedError
 
     def _slope(self) -> float:
@@ -130,7 +134,7 @@ class TunedController(ScaledController):
         update["slew"] = (self.slew or SLEW) if self._limits_slews(vehicle) else None
         return self.model_copy(update=update | dict.fromkeys(DESIGN_KEYS))
 
-    def _limiter(self, vehicle: Vehicle, slew: Slew) -> SlewLimiter:
+    def _limiter(self, vehicle: Vehicle, slew: Slew, status: Array) -> SlewLimiter:
         if not 0.0 < (slope := self._slope()) < math.inf:
             raise SettingError("slew", "this needs a spring and a damper on every axis: raise them")
         capacity = capacity_of(vehicle)
@@ -144,4 +148,5 @@ class TunedController(ScaledController):
             LEAST_MOMENTUM * share * momentum,
             slew.max_rate or math.inf,
             capacity,
+            status,
         )

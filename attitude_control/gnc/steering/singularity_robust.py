@@ -11,7 +11,6 @@ from attitude_control.settings.units import FREQUENCY, NUMBER
 
 STEYN_MOMENTUM = 1.5  # N m s. His λ = 0.2 exp(-det(A Aᵀ)) is in SI, and ours is a pure number.
 MOST_TURN = 0.2  # rad in one period: the pace of gimbals that have no rate limit
-AGILE = {"frequency": 0.5, "null_motion": 0.0, "keep_direction": True, "dither": 0.2}
 
 
 class SingularityRobust(GimbalSteering):
@@ -63,12 +62,4 @@ def agile_steering(vehicle: Vehicle) -> GeneralizedRobust:
         )
         for each in gimbals
     )
-    return GeneralizedRobust(
-        **(
-            AGILE
-            | {
-                "frequency": AGILE["frequency"] * pace,
-                "null_motion": AGILE["null_motion"] * pace * (len(gimbals) > 3),
-            }
-        )
-    )
+    return GeneralizedRobust(dither=0.2, frequency=0.5 * pace, keep_direction=True)

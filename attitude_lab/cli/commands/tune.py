@@ -13,7 +13,7 @@ from attitude_lab.simulation.loop import noise_sources
 from attitude_lab.simulation.run import Simulation
 from attitude_lab.studies.comparison import EFFORT
 from attitude_lab.studies.plan import StudyPlan, cell, make_plan
-from attitude_lab.studies.tuning import Score, TuningProblem, gains_of, search
+from attitude_lab.studies.tuning import Score, TuningProblem, gains_of, search, with_chosen_defaults
 from attitude_lab.studies.validation import validate_plan
 from attitude_lab.studies.workers import Workers
 from attitude_lab.terminal import print_table, progress_bar
@@ -38,6 +38,7 @@ def main(arguments: Namespace) -> int:
     if os.path.lexists(out) or not os.access(out.parent, os.W_OK):
         raise InputError(f"{out}: exists, or cannot be written: choose another with --out")
     limits = {name: gauges[name].figure.limits(gauges[name].quantity) for name in scenario.expect}
+    plan = with_chosen_defaults(plan, scenario)
     problem = TuningProblem(plan, objective, gains_of(scenario, arguments.gains), limits)
     validate_plan(plan)
     Simulation(scenario)  # compiles once, before the workers start

@@ -19,7 +19,7 @@ from attitude_control.gnc.controllers.inertia_free.extremum import (
 from attitude_control.gnc.controllers.inertia_free.feedback import Feedback
 from attitude_control.gnc.controllers.inertia_free.saturation import AntiWindup, SaturationStatus
 from attitude_control.gnc.controllers.inertia_free.settings import So3Controller
-from attitude_control.kernel import State, kernel
+from attitude_control.kernel import Array, State, kernel
 from attitude_control.math.inertia import INERTIA_ESTIMATE, add_gradient, inertia_of, parameters_of
 from attitude_control.math.matrix import mat
 from attitude_control.math.tracking import tracking_error
@@ -171,13 +171,13 @@ class Ebac(So3Controller):
             *(EXTREMUM_CHANNELS if self.extremum else ()),
         )
 
-    def _law(self, vehicle: Vehicle) -> EbacLaw:
+    def _law(self, vehicle: Vehicle, slew_status: Array) -> EbacLaw:
         assert self.adaptation is not None
         model, state, estimate = self._disturbance_model(vehicle)
         rejects, searches = self.integrators == 9, self.extremum is not None
         inertia = parameters_of(mat(self.inertia or self.inertia_scale or 0.0))
         return EbacLaw(
-            self._feedback(vehicle),
+            self._feedback(vehicle, slew_status),
             self.adaptation * vehicle.period,
             self._anti_windup(vehicle, self.vag_inertia),
             rejects,

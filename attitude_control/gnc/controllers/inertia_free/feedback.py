@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from attitude_control.gnc.controllers.inertia_free.saturation import SaturationStatus
-from attitude_control.kernel import kernel
+from attitude_control.gnc.controllers.slew_limiter import SLEWING
+from attitude_control.kernel import State, kernel
 from attitude_control.math.tracking import (
     TrackingError,
     shortened,
@@ -36,6 +37,7 @@ class Feedback(NamedTuple):
     weights: Vec3
     max_error: float
     limits: TorqueLimits
+    slew_status: State  # of the slew limiter, which writes it
 
     def errors(self, error: TrackingError) -> FeedbackErrors:
         """S vanishes at half a turn, where the papers' laws stall; `max_error` keeps it away."""
@@ -65,4 +67,5 @@ class Feedback(NamedTuple):
         """How the actuators will fare with the whole torque."""
         excess = self.limits.excess(torque)
         spent = self.limits.is_spent(torque, now.joints)
-        return SaturationStatus(excess, excess > 0.0 or spent or errors.far)
+        far = errors.far or self.slew_status[SLEWING] > 0.0
+        return SaturationStatus(excess, excess > 0.0 or spent or far)

@@ -3,6 +3,8 @@
 import math
 from typing import Annotated, Any, NamedTuple
 
+import numpy as np
+
 from attitude_control.errors import SettingError
 from attitude_control.gnc.controllers.base import AGILE, Controller
 from attitude_control.gnc.controllers.capacity import torque_limits
@@ -12,7 +14,7 @@ from attitude_control.gnc.controllers.inertia_free.disturbance import (
 )
 from attitude_control.gnc.controllers.inertia_free.feedback import Feedback
 from attitude_control.gnc.controllers.inertia_free.settings import So3Controller
-from attitude_control.kernel import State, kernel
+from attitude_control.kernel import Array, State, kernel
 from attitude_control.math.tracking import tracking_error
 from attitude_control.math.vector import Vec3, load, vec
 from attitude_control.models.vehicle import Vehicle
@@ -114,7 +116,7 @@ class Fgac(So3Controller):
         """Gains that were given outright overrule `delta`."""
         if self.delta is None:
             return []
-        law = self._feedback(vehicle)
+        law = self._feedback(vehicle, np.zeros(1))
         most = vec(law.kp * sum(law.weights)) + law.kv * law.knee
         if max(most - law.limits.per_axis() * (1 + 1e-9)) > 0:
             return ["`kp` and `kv` overrule `delta`, and can saturate: leave them out"]
@@ -124,7 +126,9 @@ class Fgac(So3Controller):
         """The integral is an estimate of the disturbance."""
         return DISTURBANCE_CHANNELS if self.integrators else ()
 
-    def _law(self, vehicle: Vehicle) -> FgacLaw | IntegralLaw:
+    def _law(self, vehicle: Vehicle, slew_status: Array) -> FgacLaw | IntegralLaw:
         if self.integrators:
-            return IntegralLaw(self._feedback(vehicle), *self._disturbance_model(vehicle))
-        return FgacLaw(self._feedback(vehicle))
+            return IntegralLaw(
+                self._feedback(vehicle, slew_status), *self._disturbance_model(vehicle)
+            )
+        return FgacLaw(self._feedback(vehicle, slew_status))

@@ -161,7 +161,7 @@ class So3Controller(TunedController):
             if getattr(self, key) is not None:
                 raise SettingError(key, f"has no effect {cause}, or leave this out")
 
-    def _feedback(self, vehicle: Vehicle) -> Feedback:
+    def _feedback(self, vehicle: Vehicle, slew_status: Array) -> Feedback:
         assert self.kp and self.kv and self.weights
         if self.anti_windup != "vag":
             self._refuse("as it is: set `anti_windup: vag`", "vag_disturbance", "vag_limit")
@@ -174,6 +174,7 @@ class So3Controller(TunedController):
             vec(self.weights),
             min(self.max_error or math.pi, math.pi),
             torque_limits(vehicle, self.saturation == "scaling"),
+            slew_status,
         )
 
     def _anti_windup(self, vehicle: Vehicle, slowing: float | None) -> AntiWindup:
