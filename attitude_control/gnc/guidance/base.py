@@ -5,6 +5,7 @@ from typing import Protocol
 from attitude_control.gnc.component import Component, Registry
 from attitude_control.kernel import Link
 from attitude_control.models.orbit import Orbit
+from attitude_control.models.vehicle import Vehicle
 from attitude_control.signals import Reference
 
 
@@ -21,6 +22,10 @@ class GuidanceLink(Link):
 
 class Guidance(Component):
     """The settings of guidance."""
+
+    def resolved(self, vehicle: Vehicle) -> "Guidance":
+        """A copy with all that is worked out before the flight, such as a solved plan."""
+        return self
 
     def guarded_axis(self) -> tuple[float, float, float] | None:
         """The body axis that it keeps away from the Sun, if any."""

@@ -50,6 +50,16 @@ class Target(Place):
     at: Annotated[float, TIME, NOT_NEGATIVE] = setting(REQUIRED, "When tracking begins.")
     duration: Annotated[float, TIME, POSITIVE] = setting(REQUIRED, "How long it lasts.")
 
+    def check_in_sight(self, orbit: Orbit | None) -> None:
+        """Raise `ValueError` if the place is below the horizon as tracking begins or ends."""
+        times = self.at, self.at + self.duration
+        during = orbit.build(*times) if orbit else ephemeris(orbit)
+        for time in times:
+            place = circling(self.place(orbit), Z * EARTH_RATE, time).value
+            if dot(during.position(time).value - place, zenith(place)) <= 0.0:
+                cause = f"at t = {time:g} s this place is beyond the horizon"
+                raise ValueError(f"{cause}: check its latitude and longitude, `at` and the orbit")
+
 
 class GroundTargets(Guarded, Aimed):
     """Track places on the ground in turn with `axis`, with `second_axis` toward the way ahead."""
@@ -67,8 +77,9 @@ class GroundTargets(Guarded, Aimed):
         motion, made = ephemeris(orbit), [Segment(0.0, self.start.quat())]
         visits = [(each.at, each.at + each.duration, *each.place(orbit)) for _, each in in_turn]
         planner = Planner(self.max_rate, self.max_acceleration, self.guard(orbit))
-        for (name, _), visit in zip(in_turn, visits, strict=True):
+        for (name, target), visit in zip(in_turn, visits, strict=True):
             with error_path(f"targets.{name}"):
+                target.check_in_sight(orbit)
                 # A visit may lie past the end of the run, and so of the orbit's table.
                 during = orbit.build(visit[START], visit[END]) if orbit else motion
                 alone = Tour(self._aim(), during, np.array([visit]), trajectory_of(made[:1]))
@@ -78,11 +89,6 @@ class GroundTargets(Guarded, Aimed):
     def _visit(self, alone: Tour, rest: Segment, planner: Planner) -> list[Segment]:
         """The slew, a run-up to the target's rate, and after the visit the braking to rest."""
         start, end = alone.visits[0, :PLACE].tolist()
-        for time in (start, end):
-            place = circling(load(alone.visits[0], PLACE), Z * EARTH_RATE, time).value
-            if dot(alone.orbit.position(time).value - place, zenith(place)) <= 0.0:
-                cause = f"at t = {time:g} s this place is beyond the horizon"
-                raise ValueError(f"{cause}: check its latitude and longitude, `at` and the orbit")
         first, last = alone.step(start), alone.step(end)
         run_up, braking = (norm(each.rate) / self.max_acceleration for each in (first, last))
         waiting = first.attitude @ from_rotation_vector(first.rate * (-0.5 * run_up))
