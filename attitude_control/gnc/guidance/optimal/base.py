@@ -128,11 +128,6 @@ class Planned(Guidance):
         assert self.plan is not None
         return self.plan.table()
 
-    def planned_time(self) -> float:
-        """How long the slews take in all, for resolved settings."""
-        assert self.plan is not None
-        return sum((slew.duration for slew in self.plan.slews.values()), 0.0)
-
     def guarded_axis(self) -> tuple[float, float, float] | None:
         """That of `keep_out`."""
         return self.keep_out.axis if self.keep_out else None
