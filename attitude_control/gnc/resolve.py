@@ -18,6 +18,7 @@ from attitude_control.gnc.controllers.base import CONTROLLERS, Controller, Scale
 from attitude_control.gnc.controllers.external import External
 from attitude_control.gnc.estimation.base import Estimator
 from attitude_control.gnc.guidance.base import Guidance
+from attitude_control.gnc.guidance.optimal.stage import with_feedforward
 from attitude_control.gnc.guidance.trajectory import Hold
 from attitude_control.gnc.modes.base import Mode
 from attitude_control.gnc.modes.handover import Handover
@@ -72,6 +73,7 @@ def resolve(
         else stages.controller_stage(actuation, law),
         None if modes else stages.steering_stage(actuation),
     )
+    flown = with_feedforward(flown, actuation, law, guidance)
     return FlightPlan(
         vehicle,
         guidance,
@@ -89,9 +91,9 @@ def resolve(
 
 @cache_by_identity
 def resolve_guidance(vehicle: Vehicle, given: Guidance | None) -> Guidance:
-    """Without guidance, the spacecraft holds the identity attitude."""
-    chosen = given or Hold()
+    """Without guidance, the spacecraft holds the identity attitude. A plan is solved here."""
     with error_path("guidance"):
+        chosen = (given or Hold()).resolved(vehicle)
         chosen.build(vehicle.orbit)
     return chosen
 

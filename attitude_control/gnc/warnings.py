@@ -1,6 +1,7 @@
 """What a flight plan allows, but is likely to be a mistake."""
 
 from attitude_control.gnc.config import FlightConfig
+from attitude_control.gnc.guidance.optimal.warnings import check_planning
 from attitude_control.gnc.modes.manager import unreachable
 from attitude_control.gnc.modes.pointing import own_guidance
 from attitude_control.gnc.plan import FlightPlan
@@ -16,7 +17,7 @@ def check_flight_plan(given: FlightConfig, plan: FlightPlan) -> list[str]:
         for text in (part.warnings(vehicle) if part else ())
     ]
     found += [f"modes.{name}: no `until` leads here" for name in unreachable(plan.modes)]
-    found += _about_keep_out(plan)
+    found += [*_about_keep_out(plan), *check_planning(plan)]
     if plan.controllers:
         used = {driven, plan.dumping and plan.dumping.by}
         used |= {"torquers" for mode in plan.modes.values() if mode.type == "bdot"}

@@ -7,6 +7,7 @@ from attitude_control.gnc.config import (
     AllocationSection,
     ControllerSection,
     DumpingSection,
+    GuidanceSection,
     ModesSection,
     SteeringSection,
 )
@@ -34,6 +35,7 @@ class ControllerSettings(StageSettings):
     slot = "controller"
     missing = "controller.type: name a law for this node to run, such as fgac"
 
+    guidance: GuidanceSection = None  # only where its plan is fed forward
     controller: ControllerSection = None
     dumping: DumpingSection = None
     allocation: AllocationSection = None

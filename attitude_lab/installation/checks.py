@@ -26,6 +26,7 @@ REQUIREMENTS = {
     "zstandard": "zstandard",
     "ppigrf": "ppigrf",
     "sgp4.api": "sgp4",
+    "casadi": "casadi>=3.6",
     "can": "python-can>=4.3",
     "serial": "pyserial",
     "dynamixel_sdk": "dynamixel-sdk>=4",
@@ -58,7 +59,7 @@ NUMERICS = Requirement(
     (
         *("numpy", "scipy.optimize", "numba", "pydantic", "transforms3d", "yaml", "rich.progress"),
         *("plotly.graph_objects", "rosbags.typesys", "mcap.reader", "lz4.frame", "zstandard"),
-        *("ppigrf", "sgp4.api", "attitude_lab.simulation.run"),
+        *("ppigrf", "sgp4.api", "casadi", "attitude_lab.simulation.run"),
     ),
     "install the stack again (docs/install.md)",
 )

@@ -4,6 +4,7 @@ from attitude_control.kernel import Array
 from attitude_lab.report.findings import Findings
 from attitude_lab.report.html import Page
 from attitude_lab.report.panels import panels
+from attitude_lab.report.planning import plan_findings, plan_panels
 from attitude_lab.report.playback import Playback
 from attitude_lab.report.sketch import Sketch
 from attitude_lab.results.changes import change_lines
@@ -34,6 +35,8 @@ class Report:
         facts += [f"{summary['steps']} steps of {scenario.period:g} s"]
         if scenario.orbit and self.sketch.column(scenario.layout.columns.index("eclipse"))[1].any():
             facts.append("eclipses are shaded")
+        plots = list(panels(scenario, self.sketch))
+        plots[1:1] = plan_panels(scenario.flight)  # after the error
         return Page(
             name=scenario.name,
             description=scenario.description or "",
@@ -45,10 +48,11 @@ class Report:
             warnings=summary["warnings"],
             findings=[
                 *(("Parameters", f"{line}.") for line in change_lines(summary)),
+                *plan_findings(scenario.flight),
                 *self.findings.sentences(),
             ],
             playback=self.playback.film(),
-            plots=list(panels(scenario, self.sketch)),
+            plots=plots,
             scenario=scenario.text(),
         ).html()
 

@@ -1,4 +1,4 @@
-"""The report's account of planned slews: each beside the eigenaxis slew, and the limits that bind."""
+"""The report's account of planned slews: each beside the eigenaxis slew, and what binds it."""
 
 from collections.abc import Iterator, Mapping
 from html import escape

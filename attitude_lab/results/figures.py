@@ -229,14 +229,37 @@ class Gauge:
         return value if value is not None and math.isfinite(value) else None
 
 
-def gauges(expect: Mapping[str, Expectation], layout: Layout, period: float) -> list[Gauge]:
+class PlannedTime(Gauge):
+    """The one figure that is known before the flight."""
+
+    def __init__(
+        self, band: Expectation, layout: Layout, period: float, time: float | None
+    ) -> None:
+        if time is None:
+            raise SettingError("", "only `guidance: {type: optimal}` plans a time: use that")
+        as_a_time = band.model_copy(update={"of": "t", "take": "final"})
+        super().__init__("planned_time", as_a_time, layout, period)
+        self._time = time
+
+    @property
+    def value(self) -> float:
+        """How long the planned slews take in all."""
+        return self._time
+
+
+def gauges(
+    expect: Mapping[str, Expectation], layout: Layout, period: float, planned: float | None = None
+) -> list[Gauge]:
     """A gauge for each standard figure and each expectation."""
     made = []
     for name in {**STANDARD, **expect}:
         figure = expect.get(name) or Expectation()
         unset = {k: v for k, v in STANDARD.get(name, {}).items() if getattr(figure, k) is None}
         with error_path(name):
-            made.append(Gauge(name, figure.model_copy(update=unset), layout, period))
+            if name == "planned_time" and figure.of is None:
+                made.append(PlannedTime(figure, layout, period, planned))
+            else:
+                made.append(Gauge(name, figure.model_copy(update=unset), layout, period))
     return made
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from attitude_control.gnc.guidance.optimal.base import Planned
 from attitude_control.gnc.guidance.trajectory import Hold
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.kernel import Array
@@ -44,6 +45,8 @@ class Shortfall(NamedTuple):
 
 def check_feasibility(world: World, flight: FlightPlan) -> list[str]:
     """A warning each for too little torque and too little momentum, at their worst."""
+    if isinstance(flight.guidance, Planned):  # which keeps the limits by design
+        return []
     if flight.controller is None or (
         isinstance(flight.guidance, Hold) and flight.guidance.frame == "inertial"
     ):

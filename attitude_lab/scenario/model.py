@@ -15,6 +15,7 @@ from attitude_control.settings.fields import Whole, problems, setting
 from attitude_lab.logs.setpoints import with_logged_setpoints
 from attitude_lab.results.figures import Expectation, Gauge, gauges
 from attitude_lab.results.layout import Layout
+from attitude_lab.results.planning import planned_time
 from attitude_lab.scenario.catalog import Draft, Source, find
 from attitude_lab.scenario.document import Section, adopt, as_yaml
 from attitude_lab.scenario.priors import with_priors
@@ -74,7 +75,7 @@ class Scenario(World, FlightConfig):
 
     def gauges(self) -> list[Gauge]:
         """Fresh gauges for the standard figures and those of `expect`."""
-        return gauges(self.expect, self.layout, self.period)
+        return gauges(self.expect, self.layout, self.period, planned_time(self.flight))
 
     def warnings(self) -> list[str]:
         """What is allowed but likely to be a mistake."""

@@ -33,6 +33,6 @@ def check_plan_fits(world: World, flight: FlightPlan) -> list[str]:
     ratios = np.linalg.solve(np.array(guidance.inertia), np.array(body.body_inertia()))
     heavier = float(np.linalg.eigvals(ratios).real.max())
     if guidance.minimize == "time" and heavier * (1.0 - guidance.reserve) > 1.0 + ROUNDING:
-        cause = f"the body is up to {heavier - 1:.0%} heavier than this model, so it may fall behind"
+        cause = f"the body is up to {heavier - 1:.0%} heavier than this, so it may fall behind"
         found.append(f"guidance.inertia: {cause}: correct the model, or raise `reserve`")
     return found

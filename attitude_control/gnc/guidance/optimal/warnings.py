@@ -23,7 +23,7 @@ def _about_the_flight(flight: FlightPlan) -> list[str]:
     thrusters, law = flight.vehicle.actuators.thrusters, flight.controller
     if flight.modes or (law and (law.type == "external" or not flight.steering)):
         culprit = "with `modes`" if flight.modes else "under this controller"
-        cause = f"{culprit} only the reference is flown, and the planned efforts are not fed forward"
+        cause = f"{culprit} only the reference is flown, and no efforts are fed forward"
         return [f"{cause}, so the body may fall behind: use `auto` alone, or raise `reserve`"]
     is_driven = flight.vehicle.actuator_type == "thrusters"
     if thrusters and is_driven and thrusters.mode in ("on_off", "schmitt"):
