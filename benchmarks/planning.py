@@ -78,9 +78,13 @@ def main() -> None:
         outcomes = np.array([fly(kind, seed) for seed in seeds])
         planned, flown, seconds, _ = np.median(outcomes, axis=0)
         worst, fallbacks = outcomes[:, 1].max(), int((outcomes[:, 3] == 0).sum())
-        line = f"  {kind:<11}{planned:>8.2f}{flown:>7.2f}{worst:>7.2f}{seconds:>6.1f} s{fallbacks:>11}"
+        line = (
+            f"  {kind:<11}{planned:>8.2f}{flown:>7.2f}{worst:>7.2f}{seconds:>6.1f} s{fallbacks:>11}"
+        )
         if kind in TARGETS:
-            line += "  met" if flown <= TARGETS[kind][0] and worst <= TARGETS[kind][1] else "  MISSED"
+            line += (
+                "  met" if flown <= TARGETS[kind][0] and worst <= TARGETS[kind][1] else "  MISSED"
+            )
         print(line, flush=True)
 
 

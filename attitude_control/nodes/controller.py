@@ -70,7 +70,9 @@ class ControllerNode(SampledNode[ControllerSettings]):
         return settings.completed()
 
     def is_tunable(self, name: str) -> bool:
-        return name.partition(".")[0] in self.settings.stage.settings and not is_fixed(name)
+        section = name.partition(".")[0]
+        is_own = section in self.settings.stage.settings and section != "guidance"
+        return is_own and not is_fixed(name)
 
     def build(self, settings: ControllerSettings) -> Any:
         try:

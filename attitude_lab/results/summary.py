@@ -11,6 +11,7 @@ from attitude_lab.results.drift import DriftCheck
 from attitude_lab.results.energy import EXPLAINED, EnergyBooks, energy_lines
 from attitude_lab.results.figures import STANDARD, Expectation, Gauge
 from attitude_lab.results.oscillation import OscillationDetector, oscillation_warning
+from attitude_lab.results.planning import planned_time, planning_lines
 from attitude_lab.scenario.drift import superseded
 from attitude_lab.scenario.model import Scenario
 
@@ -104,6 +105,7 @@ class Summarizer:
             "status": ending.status,
             "reason": ending.reason,
             **{name: values.get(name) for name in STANDARD},
+            "planned_time": planned_time(scenario.flight),
             "steps": max(self.rows - 1, 0),
             "loop_seconds": ending.loop_seconds,
             "oscillates": oscillation is not None,
@@ -153,7 +155,7 @@ def headline(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
         lines.append(
             (label, gauge.figure.verdict(summary.get(gauge.name), gauge.quantity)["shown"])
         )
-    return lines + energy_lines(scenario, summary.get("energy"))
+    return planning_lines(scenario.flight) + lines + energy_lines(scenario, summary.get("energy"))
 
 
 def verdict_line(summary: Summary) -> str:
