@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from attitude_control.errors import AttitudeError, InputError
 
 if TYPE_CHECKING:
+    from attitude_lab.flight_code.project import codegen
     from attitude_lab.identification.fitting import Fit, fit
     from attitude_lab.logs.log import Log
     from attitude_lab.logs.reading import read_log
@@ -21,6 +22,7 @@ __all__ = [
     "InputError",
     "Log",
     "Result",
+    "codegen",
     "fit",
     "read_log",
     "simulate",
@@ -31,6 +33,7 @@ _MODULES = {
     "fit": "identification.fitting",
     "read_log": "logs.reading",
     "Result": "simulation.result",
+    "codegen": "flight_code.project",
     "simulate": "simulation.result",
 }
 

@@ -8,6 +8,9 @@ from typing import Any
 from attitude_lab.graph.speed import Parser, read_speed
 
 NEW_FOLDER = "(default: a new one under runs/)"
+FLIGHT_COMPUTER = (
+    "fly a board in lockstep: a serial port, tcp://HOST:PORT, or `qemu` to emulate one"
+)
 
 
 def parser() -> ArgumentParser:
@@ -18,7 +21,7 @@ def parser() -> ArgumentParser:
         epilog="Exit status: 0 done; 1 diverged, aborted or a case missed; 2 bad input.",
     )
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add_group in (_flying, _scenarios, _bags, _studies):
+    for add_group in (_flying, _scenarios, _bags, _studies, _flight_code):
         add_group(commands)
     _command(commands, "doctor", "say what is installed, what is missing and how to get it")
     return top
@@ -58,6 +61,14 @@ def _flying(commands: Any) -> None:
     )
     _scenario(simulate)
     _files(simulate, "folder for a report (default: write none)")
+    stand_ins = simulate.add_mutually_exclusive_group()
+    stand_ins.add_argument(
+        "--flight-code",
+        type=_path,
+        metavar="DIR",
+        help="compile and fly the C that `codegen` wrote",
+    )
+    stand_ins.add_argument("--flight-computer", metavar="PORT", help=FLIGHT_COMPUTER)
 
     reproduce = _command(commands, "reproduce", "fly the published cases", "the verdicts")
     reproduce.add_argument("prefix", nargs="?", default="", metavar="PREFIX", help="of their names")
@@ -151,6 +162,20 @@ def _studies(commands: Any) -> None:
     tune.add_argument("--generations", type=int, default=25, metavar="N", help="(default: 25)")
     tune.add_argument(
         "--out", type=_path, default="tuned.yaml", metavar="FILE", help="(default: tuned.yaml)"
+    )
+
+
+def _flight_code(commands: Any) -> None:
+    codegen = _command(commands, "codegen", "write the flight software as C99", "what was written")
+    _scenario(codegen)
+    codegen.add_argument("--out", type=_path, required=True, metavar="DIR", help="folder for the C")
+    codegen.add_argument(
+        "--horizon",
+        metavar="TIME",
+        help="how long the tables of the orbit and the field last, such as 2d (default: the run)",
+    )
+    codegen.add_argument(
+        "--start", default="0", metavar="TIME", help="when those tables begin (default: t = 0)"
     )
 
 

@@ -34,6 +34,7 @@ class Ending:
     software: FlightSoftware | None = field(default=None, compare=False, repr=False)
     joints: Joints | None = field(default=None, compare=False, repr=False)
     changes: list[ParameterChange] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # warnings that the telemetry cannot show
 
 
 class Summarizer:
@@ -76,7 +77,7 @@ class Summarizer:
         scenario, outcome = self.scenario, self.outcome(ending)
         foreseen = [text for text in scenario.warnings() if not superseded(text)]
         return outcome | {
-            "warnings": [*foreseen, *outcome["warnings"]],
+            "warnings": [*ending.notes, *foreseen, *outcome["warnings"]],
             "controller": flown["controller"],
             "auto": dict(scenario.flight.reasons),
             "parameter_changes": [

@@ -1,5 +1,6 @@
 """The closed loop in one process: the truth, the sensors, the flight software and the plant."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from attitude_control.gnc.software import FlightSoftware
@@ -50,10 +51,18 @@ def fly(loop: Loop, first_step: int, rows: Array) -> tuple[int, bool]:
     return len(rows), True
 
 
-def build_loop(scenario: Scenario, draws: list[Array], link: Linker = unlinked) -> Loop:
-    """A run in its initial state, with an array for each sensor's random draws."""
+def build_loop(
+    scenario: Scenario,
+    draws: list[Array],
+    link: Linker = unlinked,
+    stand_in: Callable[[Plant | ImperfectPlant, Linker], FlightSoftware] | None = None,
+) -> Loop:
+    """A run in its initial state, with an array for each sensor's random draws.
+
+    `stand_in` builds what flies in place of the scenario's own flight software.
+    """
     plant, sensors = scenario.plant(), build_sensors(scenario, draws, link)
-    software = scenario.flight.build(link)
+    software = stand_in(plant, link) if stand_in else scenario.flight.build(link)
     command, modes = idle_command(plant.joints), deflections(scenario.spacecraft, plant)
     return Loop(plant, sensors, software, command, scenario.layout.writer, modes)
 

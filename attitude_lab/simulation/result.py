@@ -15,6 +15,7 @@ from attitude_lab.results.summary import Summarizer, Summary
 from attitude_lab.scenario.catalog import Source
 from attitude_lab.scenario.model import Scenario, load
 from attitude_lab.scenario.recorded import from_text, validate_recorded
+from attitude_lab.simulation.opening import open_simulation
 from attitude_lab.simulation.run import BLOCK, Simulation
 from attitude_lab.terminal import summary_html, summary_text
 
@@ -79,20 +80,32 @@ class Result:
         return np.column_stack([self.telemetry[name] for name in self._flown().layout.columns])
 
 
-def simulate(scenario: Source, overrides: Mapping[str, Any] | None = None) -> Result:
+def simulate(
+    scenario: Source,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    flight_code: str | os.PathLike[str] | None = None,
+    flight_computer: str | None = None,
+) -> Result:
     """Fly a shipped name, a file or a mapping. `overrides` maps dotted keys to values.
 
     A value may be a NumPy array, a SciPy `Rotation`, a `Path`, a `datetime` or a `timedelta`, and
-    the `controller` may be a law of your own, as an object.
+    the `controller` may be a law of your own, as an object. `flight_code` is a folder from
+    `codegen`, and `flight_computer` a board's port: either flies in place of the scenario's laws.
 
     Raises `InputError` for a scenario that is refused. A run that diverges is a result.
     """
-    return simulate_loaded(load(scenario, overrides))
+    with open_simulation(load(scenario, overrides), flight_code, flight_computer) as simulation:
+        return _flown_whole(simulation)
 
 
 def simulate_loaded(scenario: Scenario) -> Result:
     """Fly a validated scenario and keep all its telemetry."""
-    simulation, summarizer = Simulation(scenario), Summarizer(scenario)
+    return _flown_whole(Simulation(scenario))
+
+
+def _flown_whole(simulation: Simulation) -> Result:
+    scenario, summarizer = simulation.scenario, Summarizer(simulation.scenario)
     table = np.empty((scenario.steps + 1, len(scenario.layout.columns)))
     for rows in simulation.blocks(table):
         summarizer.add(rows)

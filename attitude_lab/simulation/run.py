@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from attitude_lab.simulation.loop import build_loop, build_sensors, fly, noise_s
 from plant_sim.deflections import deflections
 from plant_sim.world import divergence
 
+if TYPE_CHECKING:
+    from attitude_lab.flight_code.computer import StandIn
+
 BLOCK = 8192  # steps between two looks at progress, interrupts and figures
 NO_ROWS = np.zeros((0, 0))
 
@@ -27,11 +30,14 @@ class Simulation:
     """One run. `ending` is final once `blocks` is used up.
 
     Without `disturbances`, the columns of the disturbance torques are left at zero, to save time.
+    With a `stand_in`, exported C or a board flies in place of the scenario's flight software.
     """
 
-    def __init__(self, scenario: Scenario, disturbances: bool = True) -> None:
+    def __init__(
+        self, scenario: Scenario, disturbances: bool = True, stand_in: "StandIn | None" = None
+    ) -> None:
         for key, component in (("controller", scenario.controller), ("power", scenario.power)):
-            if component and component.type == "external":
+            if component and component.type == "external" and not stand_in:
                 raise InputError(f"{key}.type: `external` is a ROS node: use `attitude run`")
         self.scenario, self.ending = scenario, Ending()
         self._meters = disturbances and scenario.layout.has_disturbances
@@ -39,7 +45,9 @@ class Simulation:
         self._link, self._compiled = compiler(self._fail)
         self._noises = noise_sources(scenario)
         self._draws = self._room_for_draws()
-        self._loop = build_loop(scenario, self._draws, self._link)
+        self._stand_in, self._block = stand_in, (stand_in and stand_in.block) or BLOCK
+        other = partial(stand_in.build, fail=self._fail) if stand_in else None
+        self._loop = build_loop(scenario, self._draws, self._link, other)
         self._first = scenario, self._loop, self._draws
         self._start = Snapshot(self._loop.sensors, self._loop.software, self._loop.command)
         self._fly = self._compiled(fly, self._loop, 0, NO_ROWS)
@@ -86,7 +94,7 @@ class Simulation:
             meter = disturbance_meter(scenario, self._loop.plant, scenario.layout)
             derive = self._compiled(fill_in, meter, NO_ROWS)
         while done < total and self.ending.status == "ok":
-            rows = store[0 if table is None else done :][: min(BLOCK, total - done)]
+            rows = store[0 if table is None else done :][: min(self._block, total - done)]
             started = time.perf_counter()
             for noise, draws in zip(self._noises, self._draws, strict=True):
                 noise.fill(draws[: len(rows)])
@@ -94,6 +102,8 @@ class Simulation:
             self.ending.loop_seconds += time.perf_counter() - started
             if self._interruption:
                 raise self._interruption
+            if self._stand_in and (failure := self._stand_in.failure()):
+                self.stop(failure)
             if self._meters:
                 derive(meter, rows[:filled])
             else:
@@ -105,7 +115,10 @@ class Simulation:
                 self.ending.status = "diverged"
                 self.ending.reason = divergence(last, command, spoilt if sound else "")
             yield rows
-        self.ending.software, self.ending.joints = self._loop.software, self._loop.plant.joints
+        if self._stand_in:
+            self.ending.notes += self._stand_in.warnings()
+        else:
+            self.ending.software, self.ending.joints = self._loop.software, self._loop.plant.joints
 
     def _finite(self, rows: Array) -> tuple[Array, str]:
         """The rows before the first value that is not finite, and the name of its column."""

@@ -8,6 +8,7 @@ from attitude_control.kernel import Array
 from attitude_lab.results.files import check_csv, claim_folder, digest
 from attitude_lab.scenario.catalog import overrides
 from attitude_lab.scenario.model import load
+from attitude_lab.simulation.opening import open_simulation
 from attitude_lab.simulation.run import Simulation
 from attitude_lab.terminal import conclude, progress_bar
 
@@ -15,7 +16,12 @@ from attitude_lab.terminal import conclude, progress_bar
 def main(arguments: Namespace) -> int:
     """Fly in this process. An interrupt keeps the data so far."""
     scenario = load(arguments.scenario, overrides(arguments.set))
-    simulation = Simulation(scenario)
+    with open_simulation(scenario, arguments.flight_code, arguments.flight_computer) as simulation:
+        return _fly(simulation, arguments)
+
+
+def _fly(simulation: Simulation, arguments: Namespace) -> int:
+    scenario = simulation.scenario
     out = arguments.out and claim_folder(arguments.out, scenario.name)
     check_csv(arguments.csv)
 
