@@ -65,7 +65,7 @@ class PoleJudge(NamedTuple):
 
     period: float
     crossover: float  # rad/s, the lowest of the axes'
-    orbit_rate: float
+    orbit_rate: float  # or that at which an accelerating reference changes, if that is faster
     spin_rate: float
 
     def tolerance(self, poles: Complex) -> Array:
@@ -117,6 +117,7 @@ def loop_margins(scenario: Scenario, ending: Ending, settled: bool) -> LoopMargi
     with np.errstate(all="ignore"):
         crossovers = {axis: _main_crossover(curve(axis), period) for axis in driven}
         orbit_rate = scenario.orbit.elements().mean_motion if scenario.orbit else 0.0
+        orbit_rate = max(orbit_rate, math.sqrt(norm(loop.goal.acceleration)))
         slowest = min(crossovers.values(), default=1e-3 / period)
         judge = PoleJudge(period, slowest, orbit_rate, norm(loop.goal.rate))
         poles = closed(cut).poles(period, RATE)

@@ -1,6 +1,7 @@
 """Figures: single numbers measured on the telemetry, and the bands that `expect` sets for them."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -14,14 +15,25 @@ from attitude_control.settings import units
 from attitude_control.settings.fields import (
     ANY_CASE,
     NOT_NEGATIVE,
+    POSITIVE,
     REQUIRED,
     Direction,
+    Range,
     Settings,
     setting,
 )
 from attitude_control.settings.memo import cache_by_identity
 from attitude_lab.results.layout import Layout
-from attitude_lab.results.reducers import REDUCERS, TIMES
+from attitude_lab.results.margin_figures import MARGINS, margin_named
+from attitude_lab.results.pointing import (
+    INDICES,
+    KNOWLEDGE,
+    PointingIndex,
+    PointingReducer,
+    across_boresight,
+)
+from attitude_lab.results.reducers import REDUCERS, TIMES, Reducer
+from attitude_lab.results.units import fitted
 
 Quantity = Any  # read once the kind of the figure is known
 Seconds = Annotated[float | None, units.TIME, NOT_NEGATIVE]
@@ -33,6 +45,12 @@ COMBINERS: dict[str, Callable[[Array], Array]] = {
     "sum": lambda columns: np.abs(columns.T, order="C").sum(axis=0),
     "spread": lambda columns: np.ptp(columns, axis=1),
 }
+POINTING_KEYS = {  # and the indices that each goes with
+    "window": ("mpe", "rpe", "pde"),
+    "separation": ("pde",),
+    **dict.fromkeys(("confidence", "over", "boresight"), ("ape", "mpe", "rpe", "pde")),
+}
+ERROR_VECTORS = {"error": "error_vector", "estimate_error": "estimate_error_vector"}
 
 
 class Band(Settings):
@@ -65,10 +83,17 @@ class Band(Settings):
             raise SettingError("", "no value lies in this band: widen it")
         return low, high
 
+    def shown_as(self, quantity: units.Quantity, value: float | None) -> units.Quantity:
+        """A band that was written in arcseconds or the like is not shown in degrees."""
+        if not re.search("arcsec|[uµμ]rad", f"{self.min} {self.max} {self.near}"):
+            return quantity
+        return fitted(quantity, units.DEG / 3600)
+
     def verdict(self, value: float | None, quantity: units.Quantity) -> dict[str, Any]:
         """How a value fared, as plain data. `passed` is None where there is no band."""
         low, high = self.limits(quantity)
         passed: bool | None = value is not None and low <= value <= high
+        quantity = self.shown_as(quantity, value)
         if self.never:
             band, passed = "never", value is None
         elif low == -math.inf:
@@ -81,6 +106,8 @@ class Band(Settings):
             band = f"{quantity.show(low)} to {quantity.show(high)}"
         absent = "never" if quantity is units.TIME else "none"
         shown = absent if value is None else quantity.show(value)
+        if value == math.inf:
+            value, shown = None, "unbounded"
         verdict = {"value": value, "shown": shown, "band": band, "passed": passed}
         if self.claim:
             verdict |= self.model_dump(include={"claim", "reproduced", "remark"}, exclude_none=True)
@@ -121,14 +148,55 @@ class Expectation(Band):
     angle_to: Annotated[Direction | None, units.NUMBER] = setting(
         None, "Measure the angle between a channel of three columns and this direction."
     )
-    take: Annotated[str | None, ANY_CASE] = setting(None, "One of " + ", ".join(REDUCERS) + ".")
+    take: Annotated[str | None, ANY_CASE] = setting(
+        None, "One of " + ", ".join([*REDUCERS, *INDICES]) + "."
+    )
     level: Quantity = setting(None, "The threshold, where a time is taken.")
     hold: Seconds = setting(None, "How long `first_below` and `first_above` must last.")
     after: Seconds = setting(None, "Look only from this time on.")
     before: Seconds = setting(None, "Look only up to this time.")
+    window: Annotated[float | None, units.TIME, POSITIVE] = setting(
+        None, "For `mpe`, `rpe` and `pde`: the length of the sliding window."
+    )
+    separation: Annotated[float | None, units.TIME, POSITIVE] = setting(
+        None, "For `pde`: from the start of one window to the start of the other."
+    )
+    confidence: Annotated[float | None, SHARE, Range(0, 1, open_low=True)] = setting(
+        None, "For a pointing index: the share that must be within it. Left out: 100 %."
+    )
+    over: Annotated[Literal["time", "runs"] | None, ANY_CASE] = setting(
+        None, "What `confidence` is a share of: the time, or the runs of a sweep. Left out: time."
+    )
+    boresight: Annotated[Direction | None, units.NUMBER] = setting(
+        None, "For a pointing index: count only the error of this direction, in body axes."
+    )
     across: dict[str, Comparison] | None = setting(
         None, "For `attitude reproduce`: each name pools the variants of a case that give it."
     )
+
+    def shown_as(self, quantity: units.Quantity, value: float | None) -> units.Quantity:
+        """A pointing index is shown in the unit that suits its band, or else its value."""
+        if self.take not in INDICES:
+            return super().shown_as(quantity, value)
+        return fitted(quantity, self.limits(quantity)[1] if self.max else value or 0.0)
+
+    def pointing_index(self, period: float) -> PointingIndex | None:
+        """The index that it takes, if any. Refuses keys that do not go with `take`."""
+        kind = KNOWLEDGE.get(str(self.take), self.take)
+        for key, takes in POINTING_KEYS.items():
+            if getattr(self, key) is not None and kind not in takes:
+                raise SettingError(key, f"this goes only with `take`: {', '.join(takes)}")
+            if getattr(self, key) is None and kind in takes and key in ("window", "separation"):
+                raise SettingError(key, f"`take: {self.take}` needs this key: add it")
+        if self.take not in INDICES:
+            return None
+        lengths = {key: getattr(self, key) or 0.0 for key in ("window", "separation")}
+        for key, seconds in lengths.items():
+            if 0.0 < seconds < period * (1.5 if kind == "rpe" else 0.5):
+                raise SettingError(key, f"too short to see at a period of {period:g} s: raise it")
+        window, separation = (round(seconds / period) for seconds in lengths.values())
+        confidence = 1.0 if self.over == "runs" else self.confidence or 1.0
+        return PointingIndex(str(kind), max(window, 1), separation, confidence)
 
 
 STANDARD: dict[str, dict[str, Any]] = {
@@ -149,15 +217,16 @@ class Gauge:
 
     def __init__(self, name: str, figure: Expectation, layout: Layout, period: float) -> None:
         self.name, self.figure = name, figure
-        if figure.of is None or figure.take is None:
-            hint = suggestion(name, STANDARD)
+        of = _error_of(figure, layout) if figure.take in INDICES else figure.of
+        if of is None or figure.take is None:
+            hint = suggestion(name, [*STANDARD, *MARGINS])
             raise SettingError("", f"not a standard figure ({hint}), so it needs `of` and `take`")
-        if figure.take not in REDUCERS:
-            raise SettingError("take", f"unknown: {suggestion(figure.take, REDUCERS)}")
+        if figure.take not in (takes := [*REDUCERS, *INDICES]):
+            raise SettingError("take", f"unknown: {suggestion(figure.take, takes)}")
         if (figure.take in TIMES) != (figure.level is not None):
             raise SettingError("level", f"`level` goes with, and only with, {', '.join(TIMES)}")
         with error_path("of"):
-            self._columns, quantity = layout.select(figure.of)
+            self._columns, quantity = layout.select(of)
         with error_path("minus"):
             self._offset = self._read_offset(layout, quantity)
         if figure.angle_to:
@@ -169,7 +238,11 @@ class Gauge:
             self.quantity = units.Quantity(f"an integral of {quantity.name}", f"{quantity.si} s")
         figure.limits(self.quantity)
         self.level = _scalar(figure, "level", quantity)
-        self._new_reducer = partial(REDUCERS[figure.take], period, self.level, figure.hold or 0.0)
+        self._new_reducer: Callable[[], Reducer] = (
+            partial(PointingReducer, index)
+            if (index := figure.pointing_index(period))
+            else partial(REDUCERS[figure.take], period, self.level, figure.hold or 0.0)
+        )
         self.restart()
 
     @property
@@ -218,6 +291,8 @@ class Gauge:
         if figure.angle_to:
             sideways = COMBINERS["norm"](np.cross(columns, figure.angle_to))
             return np.arctan2(sideways, columns @ figure.angle_to)
+        if figure.take in INDICES and figure.combine is None:
+            return across_boresight(columns, figure.boresight) if figure.boresight else columns
         if columns.shape[1] == 1 and self._offset is None and figure.combine is None:
             return columns[:, 0]
         return COMBINERS[figure.combine or "largest"](columns)
@@ -247,17 +322,50 @@ class PlannedTime(Gauge):
         return self._time
 
 
+def _error_of(figure: Expectation, layout: Layout) -> str:
+    """What a pointing index reads. An error's mean is that of its vector, not of its size."""
+    of = figure.of or ("estimate_error" if figure.take in KNOWLEDGE else "error")
+    if figure.take in KNOWLEDGE:
+        if "estimate_error" not in layout.channels:
+            raise SettingError("take", "a knowledge error is that of an `estimator`: add one")
+        of = f"estimate_{of}" if of.startswith("error") else of
+    of = ERROR_VECTORS.get(of, of)
+    if figure.boresight and (of not in ERROR_VECTORS.values() or figure.combine or figure.angle_to):
+        raise SettingError("boresight", "this takes the whole `error` or `estimate_error`")
+    return of
+
+
+class MarginGauge(Gauge):
+    """Stands for a margin of the loop, which the `Summarizer` finds once the run has ended."""
+
+    reach, level, value = 0, 0.0, None
+
+    def __init__(self, name: str, figure: Expectation, quantity: units.Quantity) -> None:
+        self.name, self.figure, self.quantity = name, figure, quantity
+        for key in figure.plain().keys() - Band.model_fields.keys() - {"across"}:
+            raise SettingError(key, "a margin takes only a band, such as {min: 6 dB}")
+        figure.limits(quantity)
+
+    def restart(self) -> None:
+        """It keeps nothing."""
+
+    def add(self, rows: Array) -> None:
+        """It reads no telemetry."""
+
+
 def gauges(
     expect: Mapping[str, Expectation], layout: Layout, period: float, planned: float | None = None
 ) -> list[Gauge]:
     """A gauge for each standard figure and each expectation."""
-    made = []
+    made: list[Gauge] = []
     for name in {**STANDARD, **expect}:
         figure = expect.get(name) or Expectation()
         unset = {k: v for k, v in STANDARD.get(name, {}).items() if getattr(figure, k) is None}
         with error_path(name):
             if name == "planned_time" and figure.of is None:
                 made.append(PlannedTime(figure, layout, period, planned))
+            elif (margin := margin_named(name)) and figure.take is None:
+                made.append(MarginGauge(name, figure, MARGINS[margin[0]]))
             else:
                 made.append(Gauge(name, figure.model_copy(update=unset), layout, period))
     return made

@@ -3,19 +3,21 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from attitude_control.errors import AttitudeError
 from attitude_control.gnc.software import FlightSoftware
 from attitude_control.kernel import Array
 from attitude_control.signals import Channel, Joints
 from attitude_lab.results.changes import ParameterChange, with_changes
 from attitude_lab.results.drift import DriftCheck
 from attitude_lab.results.energy import EXPLAINED, EnergyBooks, energy_lines
-from attitude_lab.results.figures import STANDARD, Expectation, Gauge
+from attitude_lab.results.figures import STANDARD, Expectation, Gauge, MarginGauge
 from attitude_lab.results.oscillation import OscillationDetector, oscillation_warning
 from attitude_lab.results.planning import planned_time, planning_lines
 from attitude_lab.scenario.drift import superseded
 from attitude_lab.scenario.model import Scenario
 
 Summary = dict[str, Any]
+ON_REFERENCE = 0.1  # rad: a run that ends farther off has not reached the loop's operating point
 LABELS = {
     "settling_weiss": "settling by Weiss et al.",
     "settling_cruz": "settling by Cruz et al.",
@@ -92,6 +94,8 @@ class Summarizer:
             gauge.name: gauge.value if whole or gauge.figure.take != "settle" else None
             for gauge in self.gauges
         }
+        margins, doubts = self._margins(ending)
+        values |= margins
         verdicts = {
             gauge.name: gauge.figure.verdict(values[gauge.name], gauge.quantity)
             for gauge in self.gauges
@@ -100,7 +104,7 @@ class Summarizer:
         warnings = list(filter(None, map(_Alarm.text, self._alarms)))
         if oscillation := self._detector.oscillation():
             warnings.insert(0, oscillation_warning(oscillation, scenario))
-        warnings += [*self._drift.warnings(), *self._books.warnings()]
+        warnings += [*self._drift.warnings(), *self._books.warnings(), *doubts]
         return {
             "name": scenario.name,
             "status": ending.status,
@@ -115,6 +119,25 @@ class Summarizer:
             "expect": verdicts,
             "passed": whole and all(v["passed"] is not False for v in verdicts.values()),
         }
+
+    def ended_on_reference(self, ending: Ending) -> bool:
+        """Whether the run came to its end near the reference, and not swinging at the limits."""
+        error = next(gauge.value for gauge in self.gauges if gauge.name == "final_error")
+        is_near = error is not None and error < ON_REFERENCE
+        return ending.status == "ok" and is_near and self._detector.oscillation() is None
+
+    def _margins(self, ending: Ending) -> tuple[dict[str, float | None], list[str]]:
+        """The margins that `expect` names, or else a warning that says why there are none."""
+        if not (names := [each.name for each in self.gauges if isinstance(each, MarginGauge)]):
+            return {}, []
+        from attitude_lab.analysis import figures  # SciPy is slow to import
+
+        try:
+            margins = figures.margins_after(self, ending)
+        except AttitudeError as error:
+            return {}, [f"expect.{names[0]}: there is no linear margin: {error}"]
+        unstable = [] if margins.stable else ["the linearised loop is not stable"]
+        return {name: figures.margin_figure(margins, name) for name in names}, unstable
 
 
 def _gauges(scenario: Scenario) -> list[Gauge]:
