@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from attitude_control.errors import AttitudeError, InputError
 
 if TYPE_CHECKING:
+    from attitude_lab.analysis.result import Analysis, analyze
     from attitude_lab.flight_code.project import codegen
     from attitude_lab.identification.fitting import Fit, fit
     from attitude_lab.logs.log import Log
@@ -17,17 +18,21 @@ if TYPE_CHECKING:
     from attitude_lab.simulation.result import Result, simulate
 
 __all__ = [
+    "Analysis",
     "AttitudeError",
     "Fit",
     "InputError",
     "Log",
     "Result",
+    "analyze",
     "codegen",
     "fit",
     "read_log",
     "simulate",
 ]
 _MODULES = {
+    "Analysis": "analysis.result",
+    "analyze": "analysis.result",
     "Fit": "identification.fitting",
     "Log": "logs.log",
     "fit": "identification.fitting",

@@ -40,12 +40,18 @@ def print_warnings(warnings: Sequence[str]) -> None:
         print(printable(f"warning: {warning}"), file=sys.stderr)
 
 
-def print_table(rows: Sequence[Sequence[str]]) -> None:
-    """Print rows in aligned columns."""
+def table_lines(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Rows in aligned columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = (f"{cell:<{width}}" for cell, width in zip(row, widths, strict=True))
-        print(printable("  " + "  ".join(cells)).rstrip())
+        yield printable("  " + "  ".join(cells)).rstrip()
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Print rows in aligned columns."""
+    for line in table_lines(rows):
+        print(line)
 
 
 def settings_line(plain: dict[str, object]) -> str:

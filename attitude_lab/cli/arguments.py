@@ -132,6 +132,18 @@ def _bags(commands: Any) -> None:
 
 
 def _studies(commands: Any) -> None:
+    analyze = _command(
+        commands, "analyze", "find the margins, the sizing and the pointing budget", "the results"
+    )
+    _scenario(analyze)
+    analyze.add_argument("--out", type=_path, help=f"folder for the report {NEW_FOLDER}")
+    analyze.add_argument(
+        "--no-budget",
+        dest="budget",
+        action="store_false",
+        help="skip the budget, which flies the run again for each source of error",
+    )
+
     sweep = _command(commands, "sweep", "fly a grid of values, or random draws", "the counts")
     _dispersions(sweep, "draws at each point of the grid, each with its own noise")
     sweep.add_argument("--csv", type=_path, metavar="FILE", help="one row a run (default: in OUT)")
@@ -157,7 +169,9 @@ def _studies(commands: Any) -> None:
         metavar="FIGURE",
         help="a standard figure, one of `expect`, or effort (default: settling_time)",
     )
-    _repeated(tune, "--limit", "FIGURE=MOST", "a limit that every run must keep, beside `expect`")
+    _repeated(
+        tune, "--limit", "FIGURE=BOUND", "the most that any run may have, or for a margin the least"
+    )
     _repeated(tune, "--gains", "NAME,NAME", "the gains to search (default: those that are derived)")
     tune.add_argument("--generations", type=int, default=25, metavar="N", help="(default: 25)")
     tune.add_argument(

@@ -27,6 +27,7 @@ REQUIREMENTS = {
     "ppigrf": "ppigrf",
     "sgp4.api": "sgp4",
     "casadi": "casadi>=3.6",
+    "control": "control>=0.10",
     "can": "python-can>=4.3",
     "serial": "pyserial",
     "dynamixel_sdk": "dynamixel-sdk>=4",
@@ -82,6 +83,7 @@ NEEDS = (
         "apt install build-essential python3-dev, then install again with pip --no-cache-dir, "
         "or build again with colcon",
     ),
+    Requirement("python-control", "Analysis.state_space", ("control",)),
     Requirement("ODrive", "wheels over CAN", ("can",)),
     Requirement("Dynamixel", "gimbals", ("serial", "dynamixel_sdk")),
     Requirement("viser", "run --view", ("viser",)),

@@ -5,12 +5,32 @@ from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 from string import Template
-from typing import Any
+from typing import Any, NamedTuple
 
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
 MOODS = {"met": "good", "missed": "bad"}  # cells that are coloured
+TALL = ' class="tall"'
+
+
+class Chapter(NamedTuple):
+    """A titled part of a page, with its tables side by side and its plots under them."""
+
+    title: str
+    tables: Sequence[Sequence[Sequence[str]]]
+    plots: Sequence[tuple[str, Any]]
+
+    def html(self) -> str:
+        """This part. A tall plot takes two rows."""
+        plots = "".join(
+            f"<section{TALL if figure.layout.height > 500 else ''}><h2>{escape(title)}</h2>"
+            f'<div class="plot" style="height: {figure.layout.height}px"></div></section>'
+            for title, figure in self.plots
+        )
+        tables = "".join(map(_table, self.tables))
+        heading = f'<h2>{escape(self.title)}</h2><div class="results">{tables}</div>'
+        return f'<article>{heading}<div class="plots">{plots}</div></article>'
 
 
 @dataclass
@@ -30,10 +50,12 @@ class Page:
     plots: Sequence[tuple[str, Any]] = ()
     closing_tables: dict[str, Sequence[Sequence[str]]] = field(default_factory=dict)
     scenario: str = ""
+    chapters: Sequence[Chapter] = ()  # which stand after the plots
 
     def html(self) -> str:
         """The page."""
-        figures = [figure.to_dict() for _, figure in self.plots]
+        plots = [*self.plots, *(plot for chapter in self.chapters for plot in chapter.plots)]
+        figures = [figure.to_dict() for _, figure in plots]
         return Template(_asset("page.html")).substitute(
             name=escape(self.name),
             description=escape(self.description),
@@ -55,6 +77,7 @@ class Page:
                 f'<section><h2>{escape(title)}</h2><div class="plot"></div></section>'
                 for title, _ in self.plots
             ),
+            chapters="".join(chapter.html() for chapter in self.chapters),
             closing="".join(
                 f"<h2>{escape(title)}</h2>{_table(rows)}"
                 for title, rows in self.closing_tables.items()

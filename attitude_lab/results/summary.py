@@ -1,7 +1,7 @@
 """The summary of a run: how it ended, its figures, and how `expect` fared."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from attitude_control.errors import AttitudeError
 from attitude_control.gnc.software import FlightSoftware
@@ -15,6 +15,9 @@ from attitude_lab.results.oscillation import OscillationDetector, oscillation_wa
 from attitude_lab.results.planning import planned_time, planning_lines
 from attitude_lab.scenario.drift import superseded
 from attitude_lab.scenario.model import Scenario
+
+if TYPE_CHECKING:
+    from attitude_lab.analysis.margins import LoopMargins
 
 Summary = dict[str, Any]
 ON_REFERENCE = 0.1  # rad: a run that ends farther off has not reached the loop's operating point
@@ -46,6 +49,7 @@ class Summarizer:
         self.scenario = scenario
         self.gauges = _gauges(scenario)
         self.rows = 0
+        self.margins: LoopMargins | None = None  # once `outcome` has needed them
         self._drift, self._books = DriftCheck(scenario), EnergyBooks(scenario)
         channels = [each for each in scenario.layout.channels.values() if each.name != EXPLAINED]
         self._alarms = [_Alarm(channel, scenario) for channel in channels if channel.alarm]
@@ -55,7 +59,7 @@ class Summarizer:
 
     def restart(self, scenario: Scenario) -> None:
         """Begin another run, which has the same columns and expectations."""
-        self.scenario, self.rows = scenario, 0
+        self.scenario, self.rows, self.margins = scenario, 0, None
         self._drift.restart(scenario)
         self._books.restart(scenario)
         for gauge in self._all:
@@ -133,7 +137,7 @@ class Summarizer:
         from attitude_lab.analysis import figures  # SciPy is slow to import
 
         try:
-            margins = figures.margins_after(self, ending)
+            self.margins = margins = figures.margins_after(self, ending)
         except AttitudeError as error:
             return {}, [f"expect.{names[0]}: there is no linear margin: {error}"]
         unstable = [] if margins.stable else ["the linearised loop is not stable"]

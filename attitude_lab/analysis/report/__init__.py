@@ -1,0 +1,1 @@
+"""The analysis for people: findings in words, tables and plots."""

@@ -1,0 +1,1 @@
+"""What the mission asks of the actuators, beside what they have."""
