@@ -20,8 +20,8 @@ import yaml
 
 from attitude_control.errors import InputError
 from attitude_control.ros.messages import nanoseconds
-from attitude_control.ros.node import message_class, quality
 from attitude_control.ros.priority import PRIORITY_VARIABLE, require_priority, set_priority
+from attitude_control.ros.publisher import message_class, quality
 from attitude_control.ros.waiting import Waiter
 from attitude_lab.resources import config_dir
 from benchmarks.measure import ATTITUDE, show

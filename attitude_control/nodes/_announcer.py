@@ -5,7 +5,8 @@ import time
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from attitude_control.ros.node import StampedPublisher
+from attitude_control.ros.publisher import StampedPublisher
+from attitude_control.ros.run_folder import RunFolder
 from attitude_control.safety.supervisor import Phase, Supervisor
 
 REPEAT_SECONDS = 0.2
@@ -56,6 +57,8 @@ class Announcer:
         message, ending = self.status.message, "aborted" if supervisor.reason else "ok"
         message.status = ending if self.phase == Phase.SAFE else "running"
         message.reason, message.loop_seconds = supervisor.reason, self.seconds
+        if self.phase == Phase.SAFE:
+            RunFolder.given().note_ending(ending, supervisor.reason)
         self.status.send(stamp)
         self._diagnose(stamp, obstacle)
 

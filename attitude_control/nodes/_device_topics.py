@@ -6,7 +6,8 @@ from typing import Any
 
 from attitude_control.drivers.base import DeviceError, Driver
 from attitude_control.ros.messages import Message
-from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.ros.node import BaseNode
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.topics import MONITORS, TYPES, absolute
 
 DISCOVERY_SECONDS = 10.0  # three of Fast DDS's announcements

@@ -21,7 +21,7 @@ from attitude_control.ros.messages import (
     put_reference,
     put_vector,
 )
-from attitude_control.ros.node import StampedPublisher
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.stage_settings import StageSettings
 from attitude_control.ros.stage_topics import observed_topics, reference_topic

@@ -13,7 +13,8 @@ from attitude_control.errors import AttitudeError
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.nodes._device_topics import DeviceTopics
 from attitude_control.ros.messages import Message, get_command, nanoseconds, numbers
-from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.ros.node import BaseNode
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.settings.fields import REQUIRED, setting
 
 HEARTBEAT_SLACK = 0.3  # s beyond the command timeout, since `armed` comes only ten times a second
@@ -35,6 +36,7 @@ class DriverNode(LifecycleNodeMixin, BaseNode[DriverSettings]):
 
     name = "driver"
     model = DriverSettings
+    can_share = False
 
     def __init__(self) -> None:
         BaseNode.__init__(self)

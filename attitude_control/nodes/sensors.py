@@ -20,7 +20,8 @@ from attitude_control.ros.messages import (
     put_quaternion,
     put_vector,
 )
-from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.ros.node import BaseNode
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.timing import Timing
 from attitude_control.ros.topics import INERTIAL_FRAME
 from attitude_control.settings.fields import REQUIRED, setting

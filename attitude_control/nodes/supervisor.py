@@ -12,7 +12,8 @@ from attitude_control.models.vehicle import Vehicle
 from attitude_control.nodes._announcer import Announcer
 from attitude_control.ros import messages
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.ros.node import BaseNode
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.safety.limiter import CommandLimiter
 from attitude_control.safety.monitor import (
     ATTITUDE_TOPIC,

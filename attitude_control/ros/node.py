@@ -1,27 +1,20 @@
 """The base of every node: its parameters, its topics, and a life that ends cleanly."""
 
-import gc
-import importlib
-import os
-import signal
-import sys
 import time
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, Generic, TypeVar
 
-import rclpy
-from rclpy.duration import Duration
+from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from rclpy.signals import SignalHandlerOptions
+from rclpy.qos import ReliabilityPolicy
+from rclpy.time import Time
 
-from attitude_control.errors import AttitudeError, InputError
-from attitude_control.ros import middleware, parameters
-from attitude_control.ros.distribution import require_supported
-from attitude_control.ros.messages import Message, put_stamp
-from attitude_control.ros.priority import PRIORITY_VARIABLE, set_priority
-from attitude_control.ros.topics import BODY_FRAME, LATCHED, PARENT_VARIABLE, TYPES
-from attitude_control.ros.waiting import DEPTH, Waiter, answer_requests
+from attitude_control.ros import parameters
+from attitude_control.ros.messages import Message
+from attitude_control.ros.notices import Notices
+from attitude_control.ros.process import run_process
+from attitude_control.ros.publisher import StampedPublisher, message_class, quality
+from attitude_control.ros.waiting import Waiter, answer_requests
 from attitude_control.settings.fields import Settings
 
 S = TypeVar("S", bound=Settings)
@@ -29,63 +22,20 @@ HOUSEKEEPING_SECONDS = 0.1
 RENEW_SECONDS = 4.0  # longer than discovery takes when it works
 
 
-def message_class(topic: str, kind: str = "") -> Any:
-    """The Python class of a topic's messages."""
-    package, _, name = (kind or TYPES[topic]).split("/")
-    return getattr(importlib.import_module(f"{package}.msg"), name)
-
-
-def quality(topic: str, reliable: bool = True) -> QoSProfile:
-    """Reliable and volatile, so that a node that restarts never meets an old command."""
-    return QoSProfile(
-        depth=DEPTH,
-        reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
-        durability=DurabilityPolicy.TRANSIENT_LOCAL
-        if topic in LATCHED
-        else DurabilityPolicy.VOLATILE,
-    )
-
-
-class StampedPublisher:
-    """A publisher with one message, which is filled in and sent again and again."""
-
-    def __init__(
-        self, node: Node, topic: str, frame: str = BODY_FRAME, kind: str = "", reliable: bool = True
-    ) -> None:
-        self.topic, self.message = topic, message_class(topic, kind)()
-        self.publisher = node.create_publisher(type(self.message), topic, quality(topic, reliable))
-        header = getattr(self.message, "header", self.message)
-        if hasattr(header, "frame_id"):
-            header.frame_id = frame
-        self._stamp = getattr(header, "stamp", None) or getattr(header, "clock", None)
-        self.dispatch: Callable[[], None] = self.publish  # nodes that share a process replace it
-        if isinstance(node, BaseNode):
-            node.outlets.append(self)
-
-    def send(self, stamp: int | None = None) -> None:
-        """Publish the message, with a new stamp if one is given."""
-        if stamp is not None:
-            put_stamp(self._stamp, stamp)
-        self.dispatch()
-
-    def publish(self) -> None:
-        """Hand the message to the middleware."""
-        self.publisher.publish(self.message)
-
-    def drain(self) -> None:
-        """Give the subscribers a moment to acknowledge what was sent, before the process ends."""
-        self.publisher.wait_for_all_acked(Duration(seconds=0.2))
-
-
 class BaseNode(Node, Generic[S]):
     """A node that waits on its subscriptions directly, and serves the rest between messages."""
 
     name: ClassVar[str]
     model: type[S]
+    can_share: ClassVar[bool] = True  # a process; not if it blocks
 
     def __init__(self) -> None:
         super().__init__(self.name, automatically_declare_parameters_from_overrides=True)
-        self.settings = self.complete(parameters.validated(self.model, parameters.take_given(self)))
+        # With `use_sim_time`, the clock follows the node's own samples. That is cheaper than
+        # /clock, and right for a second spacecraft too, whose time /clock does not tell.
+        for clock in list(self.subscriptions):
+            self.destroy_subscription(clock)
+        self.settings = self.complete(parameters.starting_settings(self, self.model))
         parameters.declare(self, self.settings, self.is_tunable, self.retune)
         self.exit_status: int | None = None
         self.deadline = float("inf")  # when `on_deadline` is due, on the monotonic clock
@@ -93,6 +43,7 @@ class BaseNode(Node, Generic[S]):
         self.inlets: dict[str, Any] = {}
         self.outlets: list[StampedPublisher] = []
         self.urgent: list[Any] = []  # services that cannot wait for the chores
+        self.notices = Notices(self)
         self._waiter, self._surveyed = Waiter(self), 0
         self._renewal_due = 0.0
         self._silent: set[str] = set()
@@ -107,6 +58,16 @@ class BaseNode(Node, Generic[S]):
 
     def retune(self, settings: S) -> None:
         """Take new values of tunable parameters, or raise `InputError`."""
+
+    def set_parameters_atomically(self, parameter_list: list[Any]) -> Any:
+        """As rclpy's, but a parameter may always be set to the value that it has."""
+        if changed := parameters.new_values(self, parameter_list):
+            return super().set_parameters_atomically(changed)
+        return SetParametersResult(successful=True)
+
+    def sample_stamp(self) -> int:
+        """The stamp of the newest sample, which is the node's time in a simulation."""
+        return 0
 
     def on_deadline(self) -> None:
         """Called once when `deadline` has come."""
@@ -183,9 +144,13 @@ class BaseNode(Node, Generic[S]):
             self.on_deadline()
         if now >= self.housekeeping_due:
             self.housekeeping_due = now + HOUSEKEEPING_SECONDS
+            if (clock := self.get_clock()).ros_time_is_active:
+                stamp = max(self.sample_stamp(), 0)
+                clock.set_ros_time_override(Time(nanoseconds=stamp, clock_type=clock.clock_type))
             for service in self.services:
                 answer_requests(service)
             self.housekeeping()
+            self.notices.repeat()
             self._match_reliability()
             self._renew_silent(now)
 
@@ -199,51 +164,3 @@ class BaseNode(Node, Generic[S]):
     def main(cls) -> None:
         """Run as a process."""
         run_process(cls.name, cls)
-
-
-def run_process(name: str, make: Callable[[], Any]) -> None:
-    """Make a node and serve it. Exit status 2 is for bad parameters and 1 for a fault."""
-    middleware.set_defaults()
-    stopped = watch_for_stop()
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    try:
-        require_supported()
-        node = make()
-        gc.freeze()  # a full collection over all that was imported takes several periods
-        if priority := int(os.environ.get(PRIORITY_VARIABLE, "0")):
-            set_priority(priority)  # only now, since starting keeps a core busy for seconds
-        try:
-            node.serve(stopped)
-        except Exception as error:  # whatever it is, the motors must stop and the run must end
-            node.shutdown(f"{name}: {error}")
-            raise
-        node.shutdown(stopped())
-        node.destroy_node()
-    except AttitudeError as error:
-        print(f"{name}: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    finally:
-        # Launch repeats a Ctrl-C, and Python drops its handlers as it exits.
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        rclpy.shutdown()
-    sys.exit(node.exit_status)
-
-
-def watch_for_stop() -> Callable[[], str]:
-    """A function that says why this process should stop, or nothing while it should go on."""
-    received: list[str] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, lambda caught, _: received.append(signal.Signals(caught).name))
-    parent = os.environ.get(PARENT_VARIABLE)
-
-    def stopped() -> str:
-        if received:
-            return f"interrupted by {received[0]}"
-        return (
-            "the process that started the run has gone"
-            if parent and parent != str(os.getppid())
-            else ""
-        )
-
-    return stopped

@@ -14,7 +14,8 @@ from attitude_control.gnc.state import carry_over
 from attitude_control.models.orbit.renewal import TableRenewal
 from attitude_control.ros import parameters
 from attitude_control.ros.messages import Message, nanoseconds, numbers
-from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.ros.node import BaseNode
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.stage_topics import signals_topic
 from attitude_control.ros.timing import Timing
 from attitude_control.ros.topics import BODY_FRAME
@@ -56,6 +57,9 @@ class SampledNode(BaseNode[S]):
 
     def _on_start(self, message: Message) -> None:
         self._start, self._has_begun = nanoseconds(message.stamp), False
+
+    def sample_stamp(self) -> int:
+        return self._answered or 0
 
     def begin(self) -> None:
         """Called at t = 0 on a testbed."""
@@ -114,7 +118,11 @@ class SampledNode(BaseNode[S]):
         self.settings, self.kernel = settings, kernel
 
     def _receive(self, topic: str, message: Message) -> None:
-        stamp, pacing = nanoseconds(message.header.stamp), topic == self._inputs[0]
+        self.take(topic, message, nanoseconds(message.header.stamp))
+
+    def take(self, topic: str, message: Message, stamp: int) -> None:
+        """Take an input as that of the sample with this stamp."""
+        pacing = topic == self._inputs[0]
         if pacing and self._answered is not None and stamp < self._answered:
             self.kernel, self._answered = self.build(self.settings), None
             self.latest.pop(LAGGING, None)

@@ -21,6 +21,7 @@ from attitude_stack.action import Slew
 
 PASSES = 4  # of the executor at a time, each of which does one thing
 BUSY_SECONDS = 2.0  # for which it is run after a request or a result
+KEPT_SECONDS = 10**6  # for which a result can be fetched: simulated seconds may pass very fast
 
 
 class _Goal(NamedTuple):
@@ -49,6 +50,7 @@ class SlewServer:
             handle_accepted_callback=self._begin,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
             execute_callback=lambda _: Slew.Result(),
+            result_timeout=KEPT_SECONDS,
         )
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)

@@ -31,11 +31,12 @@ TYPES = {
     "run_status": "attitude_stack/msg/RunStatus",
     "recorded": "std_msgs/msg/Header",
     "scenario": "std_msgs/msg/String",
+    "robot_description": "std_msgs/msg/String",
     "parameter_changes": "rcl_interfaces/msg/ParameterEvent",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "/parameter_events": "rcl_interfaces/msg/ParameterEvent",
 }
-LATCHED = frozenset({"mode", "scenario", "start", "parameter_changes"})
+LATCHED = frozenset({"mode", "scenario", "start", "parameter_changes", "robot_description"})
 
 # The topic that brings each part of an `Observation`.
 SOURCES = {
@@ -48,6 +49,8 @@ SOURCES = {
 }
 SENSOR_TOPICS = ("imu/data", "attitude", "imu/mag", "sun")  # for which `estimate` can stand
 
+OF_A_TESTBED = ("motor_states", "driver_active", "armed")  # only drivers and supervisors publish
+
 # The beginnings of the names of nodes that subscribe only to watch.
 MONITORS = ("_ros2cli", "rosbag2_recorder", "rqt", "rviz", "foxglove", "plotjuggler")
 
@@ -57,6 +60,11 @@ WALL_CLOCK = 10**18  # ns; a stamp after 2001 is a date, and not a time since th
 
 # Holds the id of the process that started a node. The node stops once that process has gone.
 PARENT_VARIABLE = "ATTITUDE_STACK_PARENT"
+
+
+def frame_name(frame: str, namespace: str) -> str:
+    """Spacecraft share the inertial frame. Their other frames begin with their namespace."""
+    return frame if frame == INERTIAL_FRAME else absolute(frame, namespace)[1:]
 
 
 def absolute(name: str, namespace: str) -> str:

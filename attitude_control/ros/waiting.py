@@ -9,7 +9,7 @@ from rclpy.node import Node
 from attitude_control.ros.messages import Message
 
 DEPTH = 1000  # messages kept for a slow reader; well above the plant's lead over the recorder
-MOST_INLETS, MOST_SERVICES = 64, 4
+MOST_INLETS, MOST_SERVICES = 128, 4
 
 
 class Waiter:

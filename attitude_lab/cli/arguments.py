@@ -39,6 +39,16 @@ def _flying(commands: Any) -> None:
         metavar="FACTOR",
         help="follow the wall clock, or a multiple of it, and not lockstep",
     )
+    run.add_argument("--composed", action="store_true", help="run the nodes in one process")
+    _repeated(run, "--without", "NODE", "leave a node out, for one of your own")
+    run.add_argument(
+        "--params-file",
+        action="append",
+        default=[],
+        type=_path,
+        metavar="FILE",
+        help="take ROS parameters, such as those of `ros2 param dump`; repeatable",
+    )
     run.add_argument("--view", action="store_true", help="serve a live page, at a pace to watch")
     run.add_argument("--namespace", default="", help="namespace of every node and topic")
     run.add_argument(
@@ -76,6 +86,9 @@ def _flying(commands: Any) -> None:
 
 
 def _scenarios(commands: Any) -> None:
+    urdf = _command(commands, "urdf", "print a scenario's spacecraft as a URDF")
+    _scenario(urdf)
+    urdf.add_argument("--namespace", default="", help="with which the links' names begin")
     _command(commands, "list", "name the shipped scenarios")
     _scenario(_command(commands, "show", "print a scenario as YAML, to copy"))
     _scenario(_command(commands, "check", "validate a scenario, and print the gains it would fly"))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from attitude_control.errors import InputError, suggestion
 from attitude_control.gnc.controllers.external import External
 from attitude_control.ros.stage_topics import published_topics
 from attitude_lab.graph.specification import NodeSpec, Options
@@ -16,42 +17,99 @@ TOPIC_OF_SENSOR = {
     "magnetometer": "imu/mag",
     "sun_sensor": "sun",
 }
+LEFT_OUT = "the node {} was left out: another flew in its place, whatever the scenario says of it"
 
 
 def describe(scenario: Scenario, options: Options) -> list[NodeSpec]:
     """The processes. The first, the plant's or the supervisor's, ends the run."""
+    _check_left_out(scenario, options)
     monitors = [
         NodeSpec(f"attitude_lab.nodes.{name}", {}, is_monitor=True) for name in options.monitors
     ]
-    return [*_run(scenario, options), *monitors]
+    run = _testbed if options.hardware else _simulation
+    return [*run(scenario, options), *monitors]
 
 
-def _run(scenario: Scenario, options: Options) -> list[NodeSpec]:
+def outside_topics(scenario: Scenario, options: Options) -> list[str]:
+    """Those on which the user's own nodes must answer each sample."""
+    left_out = (node for node in _loop(scenario, options) if node.name in options.without)
+    topics = [topic for node in left_out for topic in node.answers if not _is_telemetry(topic)]
+    return topics + ["torque_command"] * isinstance(scenario.controller, External)
+
+
+def _is_telemetry(topic: str) -> bool:
+    return topic.endswith(("/signals", "/status"))
+
+
+def _check_left_out(scenario: Scenario, options: Options) -> None:
+    names = [node.name for node in _loop(scenario, options)]
+    names += ["state_publisher", *["recorder"] * options.report]
+    for name in (name for name in options.without if name not in names):
+        raise InputError(
+            f"without: {name} cannot be left out of this run: {suggestion(name, names)}"
+        )
+
+
+def _timing(scenario: Scenario, options: Options) -> dict[str, Any]:
     timing: dict[str, Any] = {"period": scenario.period, "realtime": bool(options.realtime)}
     if options.realtime or options.monitors:  # at full speed there would be nothing to watch
         timing["speed"] = options.realtime or 1.0
-    if options.hardware:
-        timing |= {"realtime": True, "testbed": True}
-        recorder = _recorder(scenario, options, ["imu/data"])
-        flight = _flight_software(scenario, timing)
-        return testbed_nodes(scenario, _world(scenario), options, flight, recorder)
-    nodes = [*_sensors(scenario, timing), *_flight_software(scenario, timing)]
-    answers = [topic for node in nodes for topic in node.answers]
+    return timing | ({"realtime": True, "testbed": True} if options.hardware else {})
+
+
+def _loop(scenario: Scenario, options: Options) -> list[NodeSpec]:
+    """The nodes that answer each sample, in order."""
+    timing = _timing(scenario, options)
+    return [
+        *([] if options.hardware else _sensors(scenario, timing)),
+        *_flight_software(scenario, timing),
+    ]
+
+
+def _kept(nodes: list[NodeSpec], options: Options) -> list[NodeSpec]:
+    return [node for node in nodes if node.name not in options.without]
+
+
+def _testbed(scenario: Scenario, options: Options) -> list[NodeSpec]:
+    flight = _kept(_loop(scenario, options), options)
+    recorder = _recorder(scenario, options, ["imu/data"])
+    nodes = testbed_nodes(scenario, _world(scenario), options, flight, recorder)
+    return nodes + _state_publisher(scenario, options)
+
+
+def _simulation(scenario: Scenario, options: Options) -> list[NodeSpec]:
+    loop, outside = _loop(scenario, options), outside_topics(scenario, options)
+    nodes = _kept(loop, options)
+    answers = [t for node in loop for t in node.answers if node in nodes or t in outside]
     chain = [topic for topic in answers if topic != "actuator_command"]
     plant = _world(scenario)
-    if isinstance(outside := scenario.controller, External):
+    if isinstance(external := scenario.controller, External):
         chain.insert(chain.index("reference") + 1, "torque_command")
-        plant |= {"wait": outside.wait, "timeout": outside.timeout}
+        plant |= {"wait": external.wait, "timeout": external.timeout}
     joints = ["joint_states"] if "wheel_speed" in scenario.layout.channels else []
     modes = ["plant/signals"] if "deflection" in scenario.layout.channels else []
-    nodes += _recorder(scenario, options, ["truth", *joints, *modes, *answers])
-    plant |= timing | {
+    recorder = _recorder(scenario, options, ["truth", *joints, *modes, *answers])
+    nodes += [*recorder, *_state_publisher(scenario, options)]
+    plant |= _timing(scenario, options) | {
         "scenario": scenario.text(),
         "peers": [*(node.name for node in nodes), *options.watchers],
         "chain": chain,
+        "outside": [topic for topic in outside if topic in chain],
+        "notes": [LEFT_OUT.format(node.name) for node in loop if node not in nodes],
     }
-    plant |= {"commanded": scenario.flight.is_commanded, "recorded": options.record}
-    return [NodeSpec("plant_sim.nodes.plant", plant), *nodes]
+    plant |= {"commanded": scenario.flight.is_commanded, "recorded": bool(recorder)}
+    nodes.insert(0, NodeSpec("plant_sim.nodes.plant", plant))
+    if options.composed:
+        return [NodeSpec("attitude_lab.nodes.composed", {}, members=tuple(nodes))]
+    return nodes
+
+
+def _state_publisher(scenario: Scenario, options: Options) -> list[NodeSpec]:
+    settings = {"scenario": scenario.text()}
+    node = NodeSpec(
+        "attitude_lab.nodes.state_publisher", settings, is_monitor=bool(options.hardware)
+    )
+    return _kept([node] * options.has_frames, options)
 
 
 def _world(scenario: Scenario) -> dict[str, Any]:
@@ -65,7 +123,8 @@ def _world(scenario: Scenario) -> dict[str, Any]:
 def _recorder(scenario: Scenario, options: Options, sampled: list[str]) -> list[NodeSpec]:
     settings: dict[str, Any] = {"out": str(options.out.absolute()), "scenario": scenario.text()}
     settings |= {"report": options.report, "sampled": sampled, "linger": options.linger}
-    return [NodeSpec("attitude_lab.nodes.recorder", settings)] if options.record else []
+    node = NodeSpec("attitude_lab.nodes.recorder", settings | {"bag": options.record})
+    return _kept([node] if options.record or options.report else [], options)
 
 
 def _sensors(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:

@@ -32,6 +32,7 @@ def require_programs(windows: Collection[str]) -> None:
 def window_actions(windows: Collection[str], scenario: Scenario, options: Options) -> list[Any]:
     """rqt waits for the visualizer, and stays in the root namespace, with `/diagnostics`."""
     actions, waiting = [], []
+    clock = [{"use_sim_time": options.hardware is None}]
     if "rviz" in windows:
         arguments = ["-d", str(rviz_configuration())]
         actions.append(
@@ -40,12 +41,21 @@ def window_actions(windows: Collection[str], scenario: Scenario, options: Option
                 executable="rviz2",
                 namespace=options.namespace,
                 arguments=arguments,
+                parameters=clock,
             )
         )
     if "rqt" in windows:
         perspective = write_perspective(scenario, options.namespace, options.out)
         arguments = ["--perspective-file", str(perspective)]
-        waiting.append(Node(package="rqt_gui", executable="rqt_gui", arguments=arguments))
+        waiting.append(
+            Node(
+                package="rqt_gui",
+                executable="rqt_gui",
+                namespace="/",
+                arguments=arguments,
+                parameters=clock,
+            )
+        )
 
         def on_output(event: Any) -> Any:
             return waiting.pop() if waiting and READY.encode() in event.text else None

@@ -1,26 +1,28 @@
 """What is checked before any node joins the graph."""
 
-import fcntl
-import hashlib
 import importlib
 import os
 import re
-import tempfile
 import time
+from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from attitude_control.errors import InputError
 from attitude_control.ros import middleware
 from attitude_control.ros.distribution import require_supported
-from attitude_control.ros.topics import absolute
+from attitude_control.ros.locks import release_lock, take_lock
+from attitude_control.ros.reach import beyond_localhost, middleware_in_use
+from attitude_control.ros.topics import OF_A_TESTBED, TYPES, absolute
 
 # A newcomer often hears nothing of a live node until that node's next announcement, which
 # Fast DDS makes every 3 s.
 LISTEN_SECONDS = 4.0
 LISTENER = "_attitude_preflight"
-EXCLUSIVE = ("actuator_command", "joint_states", "truth", "imu/data", "attitude")
-# Any other subscriber to the commands might be a motor.
-WATCHERS = ("_ros2cli", "rosbag2_recorder", "rqt", "rviz", "foxglove", "plotjuggler")
+EXCLUSIVE = ("actuator_command", "joint_states", "truth", "imu/data", "attitude", *OF_A_TESTBED)
+# Every participant of a domain listens on a UDP port in that domain's range (DDSI-RTPS, 9.6.1).
+FIRST_PORT, PORTS_OF_A_DOMAIN = 7400, 250
 
 
 def require_ros() -> None:
@@ -48,61 +50,82 @@ def clean_namespace(given: str) -> str:
 class Claim:
     """Refuses to join a run or a testbed that is live in this domain and namespace.
 
-    It listens from the moment it is made, so other work can fill the wait for `confirm`.
+    `outside` are the topics that the user's own nodes are expected to publish.
     """
 
-    def __init__(self, namespace: str) -> None:
-        import rclpy
-
+    def __init__(self, namespace: str, outside: Collection[str] = ()) -> None:
         middleware.set_defaults()
         self.namespace, self.domain = namespace, os.environ.get("ROS_DOMAIN_ID") or "0"
+        self._exclusive = [
+            absolute(topic, namespace) for topic in EXCLUSIVE if topic not in outside
+        ]
         if not self.domain.isdigit() or int(self.domain) > 232:
             raise InputError(f"ROS_DOMAIN_ID: {self.domain!r} is not a number from 0 to 232")
-        self._refuse(_lock(f"{int(self.domain)} {namespace}"))
+        if holder := take_lock(namespace):
+            raise self._refusal(f"another run, process {holder}, is there")
+
+    def release(self) -> None:
+        """Let another run have the namespace before this process ends."""
+        release_lock(self.namespace)
+
+    def confirm(self) -> list[str]:
+        """Return once every live node has had time to be heard, and none is in the way.
+
+        Gives a remark on each node that was taken for a mere listener to the commands.
+        """
+        if self._is_alone():
+            return []
+        import rclpy
+
         context = rclpy.Context()
         context.init(args=[], initialize_logging=False)
-        self._node = rclpy.create_node(
+        node = rclpy.create_node(
             LISTENER, context=context, enable_rosout=False, start_parameter_services=False
         )
-        self._deadline = time.monotonic() + LISTEN_SECONDS
-
-    def confirm(self) -> None:
-        """Return once every live node has had time to be heard, and none is in the way."""
         try:
-            time.sleep(max(0.0, self._deadline - time.monotonic()))
-            self._refuse(self._clash())
+            time.sleep(LISTEN_SECONDS)
+            return self._inspect(node)
         finally:
-            self._node.destroy_node()
-            self._node.context.shutdown()
+            node.destroy_node()
+            context.shutdown()
 
-    def _clash(self) -> str:
-        for topic in (absolute(name, self.namespace) for name in EXCLUSIVE):
-            for found in self._node.get_publishers_info_by_topic(topic):
-                return f"the node {found.node_name} publishes {topic}"
-        topic = absolute("actuator_command", self.namespace)
-        for found in self._node.get_subscriptions_info_by_topic(topic):
-            if not found.node_name.startswith(WATCHERS):
-                return f"the node {found.node_name} takes commands on {topic}"
-        return ""
+    def _is_alone(self) -> bool:
+        """Whether there is nobody to listen for: none on this machine, and no way to another."""
+        if beyond_localhost(middleware_in_use()):
+            return False
+        first = FIRST_PORT + PORTS_OF_A_DOMAIN * int(self.domain)
+        tables = [Path("/proc/net/udp"), *Path("/proc/net").glob("udp6")]
+        with suppress(OSError, ValueError, IndexError):
+            rows = (row for table in tables for row in table.read_text().splitlines()[1:])
+            ports = (int(row.split()[1].rpartition(":")[2], 16) for row in rows)
+            return not any(first <= port < first + PORTS_OF_A_DOMAIN for port in ports)
+        return False
 
-    def _refuse(self, clash: str) -> None:
-        if clash:
-            raise InputError(
-                f"ROS domain {self.domain}, namespace {self.namespace} is already in use: {clash}. "
-                "Stop it, or choose another namespace or ROS_DOMAIN_ID."
-            )
+    def _inspect(self, node: Any) -> list[str]:
+        for topic in self._exclusive:
+            for found in node.get_publishers_info_by_topic(topic):
+                raise self._refusal(f"the node {found.node_name} publishes {topic}")
+        topic, remarks = absolute("actuator_command", self.namespace), []
+        drivers = _reporters_of_joints(node)
+        for found in node.get_subscriptions_info_by_topic(topic):
+            taker = f"the node {found.node_name} takes commands on {topic}"
+            if reported := drivers.get((found.node_namespace, found.node_name)):
+                raise self._refusal(f"{taker}, and reports joints on {reported} as a driver does")
+            remarks.append(f"{taker}; it reports no joints, so it is taken for a listener")
+        return remarks
+
+    def _refusal(self, clash: str) -> InputError:
+        return InputError(
+            f"ROS domain {self.domain}, namespace {self.namespace} is already in use: {clash}. "
+            "Stop it, or choose another namespace or ROS_DOMAIN_ID."
+        )
 
 
-def _lock(key: str) -> str:
-    """Two runs that start together cannot see each other yet, so they also take a file lock."""
-    name = f"attitude_stack-{os.getuid()}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.lock"
-    # Never closed: the lock lasts as long as this process.
-    file = os.open(Path(tempfile.gettempdir(), name), os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        holder = os.read(file, 20).decode().strip()
-        os.close(file)
-        return f"another run, process {holder}, is there"
-    os.write(file, f"{os.getpid():<20}".encode())
-    return ""
+def _reporters_of_joints(node: Any) -> dict[tuple[str, str], str]:
+    """The nodes that publish joint states anywhere, by namespace and name, each with its topic."""
+    return {
+        (found.node_namespace, found.node_name): topic
+        for topic, kinds in node.get_topic_names_and_types()
+        if TYPES["joint_states"] in kinds
+        for found in node.get_publishers_info_by_topic(topic)
+    }

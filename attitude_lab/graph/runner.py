@@ -8,7 +8,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.node import StampedPublisher, message_class, quality, watch_for_stop
+from attitude_control.ros.process import watch_for_stop
+from attitude_control.ros.publisher import StampedPublisher, message_class, quality
 from attitude_lab.graph.processes import Processes
 from attitude_lab.graph.specification import Options
 from attitude_lab.results.summary import Ending

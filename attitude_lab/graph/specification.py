@@ -1,7 +1,10 @@
 """A node of the graph as a specification, and the parameters file that a list of them makes."""
 
 import os
-from dataclasses import dataclass
+import re
+import signal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +13,7 @@ import yaml
 from attitude_control.ros.flat import flatten
 from attitude_control.ros.priority import PRIORITY_VARIABLE
 from attitude_control.ros.reach import network_warnings
+from attitude_control.ros.run_folder import FOLDER_VARIABLE
 from attitude_control.ros.topics import PARENT_VARIABLE, absolute
 from attitude_lab.graph.hardware import Hardware
 
@@ -39,12 +43,13 @@ class NodeSpec:
         """The name of the node."""
         return self.alias or self.executable
 
-    def environment(self) -> dict[str, str]:
+    def environment(self, options: "Options | None" = None) -> dict[str, str]:
         """The variables that the process is given by the one that starts it."""
         return {
             "OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1"),
             PARENT_VARIABLE: str(os.getpid()),
             PRIORITY_VARIABLE: str(self.priority),
+            FOLDER_VARIABLE: str(options.run_folder) if options else "",
         }
 
 
@@ -54,13 +59,17 @@ class Options:
 
     out: Path
     record: bool = True
-    report: bool = False  # whether the recorder writes the report
+    report: bool = False  # whether the recorder writes the report; without `record`, a summary
     realtime: float | None = None  # the multiple of the wall clock; else lockstep
     namespace: str = "/"
     watchers: tuple[str, ...] = ()  # other nodes that must not miss the start
     hardware: Hardware | None = None  # fitted to the scenario
     arm: bool = False
     monitors: tuple[str, ...] = ()  # of the nodes `visualizer` and `viewer`
+    has_frames: bool = False  # whether `state_publisher` runs
+    composed: bool = False  # whether a simulation's nodes share one process
+    without: tuple[str, ...] = ()  # nodes for which the user runs their own
+    parameters: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # more, by node
 
     @property
     def linger(self) -> float:
@@ -71,6 +80,11 @@ class Options:
     def parameters_file(self) -> Path:
         """Where the nodes find their parameters."""
         return self.out.absolute() / "parameters.yaml"
+
+    @property
+    def run_folder(self) -> Path:
+        """Where the processes leave notes while they run."""
+        return self.out.absolute() / ".running"
 
     def warnings(self) -> list[str]:
         """What is unsafe about the testbed, or about who can reach it."""
@@ -85,6 +99,22 @@ class Options:
         if not self.arm:
             lines.append(f"Nothing moves until armed: ros2 service call {arm} std_srvs/srv/Trigger")
         return [*lines, f"To stop the motors, press Ctrl-C or call {stop}."]
+
+
+def members_of(processes: Iterable[NodeSpec]) -> list[NodeSpec]:
+    """The nodes in these processes."""
+    return [node for process in processes for node in process.members or [process]]
+
+
+def node_names(*texts: str) -> tuple[str, ...]:
+    """The names in lists such as `gyro,controller` or `[gyro, controller]`."""
+    return tuple(name for text in texts for name in re.findall(r"[^\s,\[\]'\"/]+", text))
+
+
+def how_it_ended(name: str, code: int) -> str:
+    """From the exit status of a node's process."""
+    how = f"was killed by {signal.Signals(-code).name}" if code < 0 else f"exited ({code})"
+    return f"the node {name} {how}"
 
 
 def write_parameters(nodes: list[NodeSpec], options: Options) -> Path:
@@ -107,16 +137,13 @@ def write_parameters(nodes: list[NodeSpec], options: Options) -> Path:
     Dumper.add_representer(
         Text, lambda d, t: d.represent_scalar("tag:yaml.org,2002:str", str(t), '"')
     )
-    document = {
-        absolute(node.name, options.namespace): {
-            "ros__parameters": {
-                name: quoted(value) for name, value in flatten(node.settings).items()
-            }
-        }
-        for process in nodes
-        for node in process.members or [process]
-        if node.settings
-    }
+
+    def parameters_of(node: NodeSpec) -> dict[str, Any]:
+        values = {**options.parameters.get(node.name, {}), **flatten(node.settings)}
+        values["use_sim_time"] = options.hardware is None
+        return {"ros__parameters": {name: quoted(value) for name, value in values.items()}}
+
+    document = {absolute(n.name, options.namespace): parameters_of(n) for n in members_of(nodes)}
     path = options.parameters_file
     with path.open("x", encoding="utf-8") as file:
         yaml.dump(document, file, Dumper, sort_keys=False, default_flow_style=None, width=100)

@@ -9,7 +9,8 @@ from typing import TypeVar
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.node import BaseNode, message_class
+from attitude_control.ros.node import BaseNode
+from attitude_control.ros.publisher import message_class
 from attitude_control.ros.topics import TYPES
 from attitude_control.settings.fields import Settings
 from attitude_lab.scenario.model import Scenario
@@ -26,11 +27,13 @@ GLANCE = QoSProfile(depth=KEPT, reliability=ReliabilityPolicy.BEST_EFFORT)
 class MonitorNode(BaseNode[S]):
     """It learns the spacecraft from `scenario`, so it can join a run or `ros2 bag play`."""
 
+    can_share = False
+
     def __init__(self) -> None:
         super().__init__()
         os.nice(NICENESS)
         self.live_state: LiveState | None = None
-        self._text, self.origin = "", 0
+        self._text, self.origin, self._stamp = "", 0, 0
         self.listen("scenario", self._on_scenario)
         self.listen("start", self._on_start)
         for topic in filter(TYPES.__contains__, (*MOTION, *TOPICS)):
@@ -39,6 +42,9 @@ class MonitorNode(BaseNode[S]):
     def glance(self, topic: str, callback: Callable[[Message], None]) -> None:
         """Subscribe to the newest messages of a topic, and let the rest go."""
         self.inlets[topic] = self.create_subscription(message_class(topic), topic, callback, GLANCE)
+
+    def sample_stamp(self) -> int:
+        return self._stamp
 
     def begin(self, scenario: Scenario) -> None:
         """Called with each new scenario."""
@@ -63,4 +69,5 @@ class MonitorNode(BaseNode[S]):
         time.sleep(FRAME_SECONDS)
         super().pump(0.0)
         if self.live_state and (now := self.live_state.snapshot(self.origin)):
+            self._stamp = now.stamp
             self.show(now)

@@ -11,7 +11,8 @@ from attitude_control.drivers.group import index_of
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.ros import messages
 from attitude_control.ros.messages import Message, nanoseconds
-from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.ros.node import BaseNode
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.settings.fields import REQUIRED, setting
 from attitude_control.settings.units import NUMBER, TIME
 from attitude_control.signals import Command, idle_command

@@ -7,7 +7,6 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from visualization_msgs.msg import MarkerArray
 
-from attitude_control.ros.topics import BODY_FRAME, absolute
 from attitude_control.settings.fields import Settings
 from attitude_lab.graph.windows import READY
 from attitude_lab.nodes._monitor import MonitorNode
@@ -16,18 +15,14 @@ from attitude_lab.view import markers
 from attitude_lab.view.diagnostics import Diagnostics
 from attitude_lab.view.scene import Scene
 from attitude_lab.view.state import StateSnapshot
+from attitude_lab.view.transforms import TFMessage, attitude_transforms
 from attitude_stack.msg import Readout
-
-try:
-    from tf2_msgs.msg import TFMessage
-except ImportError:  # it comes with RViz, but not with the ROS wheels
-    TFMessage = None
 
 DIAGNOSTICS_SECONDS = 1.0
 
 
 class VisualizerNode(MonitorNode[Settings]):
-    """In a namespace, its frames are prefixed with that."""
+    """It publishes `/tf` only where no `state_publisher` does."""
 
     name = "visualizer"
     model = Settings
@@ -49,19 +44,15 @@ class VisualizerNode(MonitorNode[Settings]):
 
     def show(self, now: StateSnapshot) -> None:
         feeds, namespace = self.feeds, self.get_namespace()
-        frames = {BODY_FRAME: now.pose.attitude, "reference": now.pose.target}
         feeds["readout"].publish(markers.readout(now))
         feeds["pose"].publish(markers.pose(now.pose.attitude, now.stamp))
         feeds["reference_pose"].publish(markers.pose(now.pose.target, now.stamp))
         if feeds["markers"].get_subscription_count():
             feeds["markers"].publish(markers.markers(self.scene.shapes(now.pose), now.stamp))
-        if TFMessage and now.stamp != self.transformed:  # tf2 complains of a repeated stamp
+        # As for a bag that is played. tf2 complains of a repeated stamp.
+        if TFMessage and now.stamp != self.transformed and self.absent(["state_publisher"]):
             self.transformed = now.stamp
-            transforms = [
-                markers.transform(absolute(frame, namespace)[1:], attitude, now.stamp)
-                for frame, attitude in frames.items()
-            ]
-            feeds["/tf"].publish(TFMessage(transforms=transforms))
+            feeds["/tf"].publish(TFMessage(transforms=list(attitude_transforms(now, namespace))))
         if time.monotonic() > self.diagnostics_due:
             self.diagnostics_due = time.monotonic() + DIAGNOSTICS_SECONDS
             checks = self.health.checks(now)

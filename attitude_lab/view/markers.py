@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import PoseStamped, TransformStamped
+from geometry_msgs.msg import PoseStamped
 from visualization_msgs.msg import Marker, MarkerArray
 
 from attitude_control.math.quaternion import Quat, from_rotation_vector
@@ -53,13 +53,6 @@ def pose(attitude: Quat, stamp: int) -> Message:
     """An attitude at the origin."""
     message = _place(PoseStamped(), stamp)
     put_quaternion(message.pose.orientation, attitude)
-    return message
-
-
-def transform(child: str, attitude: Quat, stamp: int) -> Message:
-    """From the inertial frame to a frame with this attitude."""
-    message = _place(TransformStamped(child_frame_id=child), stamp)
-    put_quaternion(message.transform.rotation, attitude)
     return message
 
 

@@ -61,6 +61,12 @@ class LiveState:
         recent = self._recent[topic]
         return min(recent, key=lambda m: abs(nanoseconds(m.header.stamp) - stamp), default=None)
 
+    def joint_angles(self, stamp: int) -> dict[str, float]:
+        """By the joints' names, from the message that is nearest to a stamp."""
+        states = self._at("joint_states", stamp)
+        pairs = zip(states.name, states.position, strict=False) if states else ()
+        return {name: angle for name, angle in pairs if math.isfinite(angle)}
+
     def snapshot(self, origin: int) -> StateSnapshot | None:
         """The newest sample that has its reference: against another, a spin would show an error.
 

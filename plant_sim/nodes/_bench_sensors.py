@@ -8,7 +8,7 @@ from attitude_control.drivers.sensors import IMU_TYPE, POSE_TYPE, Sources
 from attitude_control.math.quaternion import unrotate
 from attitude_control.math.vector import vec
 from attitude_control.ros.messages import NOT_MEASURED, put_quaternion, put_vector
-from attitude_control.ros.node import StampedPublisher
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.topics import INERTIAL_FRAME
 from plant_sim.dynamics import Truth
 from plant_sim.world import World

@@ -6,6 +6,7 @@ import numpy as np
 from rclpy.node import Node
 
 from attitude_control.math.vector import Vec3
+from attitude_control.ros.locks import take_lock
 from attitude_control.ros.messages import (
     joint_names,
     numbers,
@@ -14,7 +15,7 @@ from attitude_control.ros.messages import (
     put_state,
     put_vector,
 )
-from attitude_control.ros.node import StampedPublisher
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.topics import INERTIAL_FRAME
 from plant_sim.deflections import deflection_channels, deflections
 from plant_sim.dynamics import Plant
@@ -43,8 +44,8 @@ class PlantOutputs:
             self.signals.message.names = names
 
     def take_clock(self, node: Node) -> None:
-        """There is one `/clock`, so a second spacecraft leaves it to the first."""
-        if not node.count_publishers("/clock"):
+        """There is one `/clock`, so a spacecraft leaves it to another that has it."""
+        if not (self.clock or node.count_publishers("/clock") or take_lock("/clock")):
             self.clock = StampedPublisher(node, "/clock")
 
     def send_sample(self, stamp: int) -> None:

@@ -13,7 +13,8 @@ from attitude_control.drivers.base import DRIVERS, Driver
 from attitude_control.drivers.sensors import Sources
 from attitude_control.errors import AttitudeError
 from attitude_control.ros.messages import Message, nanoseconds, put_state
-from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.ros.node import BaseNode
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.topics import INERTIAL_FRAME
 from attitude_control.settings.fields import REQUIRED, section, setting
 from plant_sim.emulators.rig import Rig

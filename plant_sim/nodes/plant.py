@@ -9,11 +9,16 @@ from typing import Annotated
 import numpy as np
 
 from attitude_control.ros.messages import Message, get_command, nanoseconds
-from attitude_control.ros.node import BaseNode, StampedPublisher
+from attitude_control.ros.node import BaseNode
+from attitude_control.ros.publisher import StampedPublisher
+from attitude_control.ros.run_folder import RunFolder
+from attitude_control.ros.stamps import is_unstamped, taken_as_latest
 from attitude_control.ros.timing import Timing
+from attitude_control.ros.topics import OF_A_TESTBED
 from attitude_control.settings.fields import POSITIVE, setting
 from attitude_control.settings.units import TIME
 from attitude_control.signals import idle_command, sample_time
+from plant_sim.nodes._chain import ChainWatch, Punctuality
 from plant_sim.nodes._console import Console
 from plant_sim.nodes._outputs import PlantOutputs
 from plant_sim.world import World, divergence
@@ -21,6 +26,8 @@ from plant_sim.world import World, divergence
 LEAD = 200  # steps that the plant may be ahead of the recorder
 SETTLE_SECONDS = 0.3  # for discovery to finish after the last peer has appeared
 REPEAT_SECONDS = 1.0  # before a sample that has no answer is sent again
+FIRST_REPEAT_SECONDS = 0.25  # the same for the first, which nodes that are starting may miss
+CURIOUS_SECONDS = 5.0  # of silence at most, before the plant listens for its cause
 START_SECONDS = 60.0
 STATUS_SECONDS = 0.2
 
@@ -32,6 +39,8 @@ class PlantSettings(World, Timing):
     chain: tuple[str, ...] = setting(
         (), "Topics that answer a sample, in order, to name a silent one."
     )
+    outside: tuple[str, ...] = setting((), "Those of them that come from the user's own nodes.")
+    notes: tuple[str, ...] = setting((), "Warnings for the run's summary.")
     commanded: bool = setting(True, "Whether `actuator_command` is expected.")
     recorded: bool = setting(False, "Whether to keep in step with a recorder.")
     wait: Annotated[float, TIME, POSITIVE] = setting(
@@ -59,8 +68,16 @@ class PlantNode(BaseNode[PlantSettings]):
         self.status = StampedPublisher(self, "run_status")
         self.command = idle_command(self.plant.joints)
         self.step = -1  # of the sample that is out; none yet
+        self.sample = 0  # its stamp
         self.commanded_stamp = self.recorded_stamp = -1
-        self.heard: dict[str, int] | None = None  # on `chain`, once something seems wrong
+        settings = self.settings
+        self.chain = ChainWatch(self, settings.chain, settings.period, settings.realtime)
+        self.chain.listen(settings.outside)
+        self.punctuality = Punctuality()
+        if settings.realtime:
+            self.notices.open()
+        for note in settings.notes:
+            self.notices.warn(note, note)
         self.waiting_since = self.ready_since = self.sent_at = time.monotonic()
         self.loop_began = self.status_due = 0.0
         if self.settings.scenario:
@@ -76,17 +93,36 @@ class PlantNode(BaseNode[PlantSettings]):
         """The stamp of a step."""
         return round(sample_time(max(step, 0), self.settings.period) * 1e9)
 
+    def sample_stamp(self) -> int:
+        return self.sample
+
     def unheard(self) -> Iterable[str]:
         stamps = {"actuator_command": self.commanded_stamp, "recorded": self.recorded_stamp}
         return [topic for topic, stamp in stamps.items() if stamp < 0]
 
     def on_command(self, message: Message) -> None:
         stamp = nanoseconds(message.header.stamp)
-        if self.step >= 0 and (self.settings.realtime or stamp == self.stamp(self.step)):
-            self.command, self.commanded_stamp = get_command(message, self.plant.joints), stamp
-            if self.settings.realtime:  # in lockstep, a repeated answer is no progress
-                self.waiting_since = time.monotonic()
-            self.advance_if_answered()
+        if self.step < 0:
+            return
+        self.chain.hear("actuator_command", stamp)
+        if self.settings.realtime:
+            stamp, self.waiting_since = self.dated(stamp), time.monotonic()
+            step = round(stamp / 1e9 / self.settings.period)
+            self.punctuality.add(step, self.waiting_since <= self.end_of_period(step))
+        elif stamp != self.sample:
+            return
+        self.command, self.commanded_stamp = get_command(message, self.plant.joints), stamp
+        self.advance_if_answered()
+
+    def dated(self, stamp: int) -> int:
+        """In real time, a command whose stamp tells nothing answers the newest sample."""
+        is_frozen = self.chain.is_frozen("actuator_command")
+        if not (is_frozen or is_unstamped(stamp, self.sample)):
+            return min(stamp, self.sample)
+        if is_frozen or stamp:  # one zero may be a late answer to the first sample
+            self.chain.listen(self.settings.chain)  # the fault may be a sensor's
+            self.notices.warn("stamps", taken_as_latest("actuator_command", stamp))
+        return self.sample
 
     def on_recorded(self, message: Message) -> None:
         self.recorded_stamp = nanoseconds(message.stamp)
@@ -101,44 +137,59 @@ class PlantNode(BaseNode[PlantSettings]):
         return not self.settings.recorded or self.recorded_stamp >= self.stamp(self.step - LEAD)
 
     def advance_if_answered(self) -> None:
-        answered = not self.settings.commanded or self.commanded_stamp == self.stamp(self.step)
+        answered = not self.settings.commanded or self.commanded_stamp == self.sample
         if self.step >= 0 and not self.settings.realtime and answered and self.is_recorded():
-            self.deadline = self.end_of_period()
+            speed = self.settings.speed
+            self.deadline = self.end_of_period(self.step) if speed else time.monotonic()
 
-    def end_of_period(self) -> float:
-        """When the next sample is due, on the monotonic clock."""
-        return self.loop_began + (self.step + 1) * self.settings.wall_period
+    def end_of_period(self, step: int) -> float:
+        """When the sample after a step's is due, on the monotonic clock."""
+        return self.loop_began + (step + 1) * self.settings.wall_period
 
     def resume(self, paused: float) -> None:
         self.loop_began += paused if self.loop_began else 0.0
         self.waiting_since = self.sent_at = time.monotonic()
         if self.settings.realtime and self.step >= 0:
-            self.deadline = self.end_of_period()
+            self.deadline = self.end_of_period(self.step)
         self.advance_if_answered()
 
     def on_deadline(self) -> None:
         """Integrate one period, and publish the next sample."""
         if self.exit_status is not None or self.console.paused_at:
             return
-        settings, stamp = self.settings, self.stamp(self.step)
+        settings, stamp = self.settings, self.sample
         self.loop_began = self.loop_began or time.monotonic()
         with np.errstate(all="ignore"):
             torque = self.plant.step(stamp / 1e9, self.command)
         self.outputs.send_actuation(stamp, torque)
         if self.step == settings.steps:
-            self.finish("ok", "")
+            self.conclude()
         elif not self.plant.is_sound():
             self.finish("diverged", divergence(stamp / 1e9, self.command))
         else:
             self.next_sample()
 
+    def conclude(self) -> None:
+        """In real time the end may come before any answer, or before a fault has been told."""
+        fault = self.chain.fault()
+        if self.settings.realtime and self.settings.commanded:
+            if self.commanded_stamp < 0:
+                awaited = next(iter(self.settings.outside), "actuator_command")
+                fault = fault or f"no command came before the end: is {awaited} being published?"
+            else:
+                self.notices.figures["in_time"] = f"{self.punctuality.share(self.step):.6f}"
+                if not fault and (warning := self.punctuality.warning(self.step)):
+                    self.notices.warn("late", warning)
+        self.notices.publish()
+        self.finish("aborted" if fault else "ok", fault)
+
     def next_sample(self) -> None:
         self.step += 1
-        self.sent_at = time.monotonic()
-        self.outputs.send_sample(self.stamp(self.step))
+        self.sample, self.sent_at = self.stamp(self.step), time.monotonic()
+        self.outputs.send_sample(self.sample)
         if self.settings.realtime:
             self.loop_began = self.loop_began or self.sent_at
-            self.deadline = self.end_of_period()
+            self.deadline = self.end_of_period(self.step)
         else:
             self.waiting_since = self.sent_at
             self.advance_if_answered()
@@ -147,6 +198,9 @@ class PlantNode(BaseNode[PlantSettings]):
         now = time.monotonic()
         if self.exit_status is not None:
             return
+        if fault := self.testbed() or self.chain.fault():
+            self.finish("aborted", fault)
+            return
         if self.step < 0:
             if not self.console.paused_at:
                 self.await_peers(now)
@@ -154,10 +208,16 @@ class PlantNode(BaseNode[PlantSettings]):
         if now >= self.status_due:
             self.status_due = now + STATUS_SECONDS
             self.report("running", "paused" if self.console.paused_at else "")
+            self.outputs.take_clock(self)
         # In lockstep an alarm is set only once the sample has been answered.
         waiting = self.settings.commanded if self.settings.realtime else self.deadline == math.inf
         if waiting and not self.console.paused_at:
             self.watch_for_silence(now)
+
+    def testbed(self) -> str:
+        """The guard at the start cannot see a testbed that is started later."""
+        topic = next(filter(self.count_publishers, OF_A_TESTBED), "")
+        return topic and f"a testbed has appeared in this namespace: something publishes {topic}"
 
     def missing(self) -> list[str]:
         """In real time no sample is repeated, so the nodes must also have made their topics."""
@@ -192,42 +252,29 @@ class PlantNode(BaseNode[PlantSettings]):
         patience += settings.wall_period if settings.realtime else 0.0
         silence = now - self.waiting_since
         if silence > patience:
-            self.finish("aborted", f"{self.culprit()} within {patience:g} s")
+            since = self.commanded_stamp + 1 if settings.realtime else self.sample
+            self.finish("aborted", self.chain.culprit(settings.commanded, since, patience))
             return
-        if silence > patience / 2 and self.heard is None:
-            self.heard = {}
-            for topic in settings.chain:
-                self.listen(topic, partial(self.on_heard, topic))
-        if not settings.realtime and now - self.sent_at > min(REPEAT_SECONDS, patience / 5):
+        if silence > min(patience / 2, CURIOUS_SECONDS + settings.wall_period):
+            self.chain.listen(settings.chain)
+        again = min(REPEAT_SECONDS, patience / 5) if self.step else FIRST_REPEAT_SECONDS
+        if not settings.realtime and now - self.sent_at > again:
             self.sent_at = now
             if self.step:
                 self.outputs.actuation.send()  # of the period before, which a law may await
-            self.outputs.send_sample(self.stamp(self.step))
-
-    def on_heard(self, topic: str, message: Message) -> None:
-        if self.heard is not None:
-            self.heard[topic] = nanoseconds(message.header.stamp)
-
-    def culprit(self) -> str:
-        """The first link of the chain that is silent."""
-        stamp = self.stamp(self.step)
-        recent = self.commanded_stamp + 1 if self.settings.realtime else stamp
-        latest = (self.heard or {}) | {"actuator_command": self.commanded_stamp}
-        for topic in (*self.settings.chain, *["actuator_command"] * self.settings.commanded):
-            if not recent <= latest.get(topic, -math.inf) <= stamp:
-                return f"no {topic} stamped t = {stamp / 1e9:g} s came"
-        return "the recorder did not catch up"
+            self.outputs.send_sample(self.sample)
 
     def report(self, status: str, reason: str) -> None:
         message = self.status.message
         message.status, message.reason = status, reason
         now = self.console.paused_at or time.monotonic()
         message.loop_seconds = now - self.loop_began if self.loop_began else 0.0
-        self.status.send(self.stamp(self.step))
+        self.status.send(self.sample)
 
     def finish(self, status: str, reason: str) -> None:
         if self.exit_status is None:
             self.exit_status = 0 if status == "ok" else 1
+            RunFolder.given().note_ending(status, reason)
             self.report(status, reason)
 
     def shutdown(self, reason: str) -> None:

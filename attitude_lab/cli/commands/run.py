@@ -3,58 +3,51 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
 from attitude_control.errors import InputError
 from attitude_control.gnc.controllers.external import External
 from attitude_control.kernel import Array
-from attitude_lab.graph.description import describe
-from attitude_lab.graph.hardware import choose_hardware
-from attitude_lab.graph.preflight import Claim, clean_namespace, require_ros
+from attitude_lab.graph.description import describe, outside_topics
+from attitude_lab.graph.overrides import Given, ParametersFile
+from attitude_lab.graph.preflight import Claim, require_ros
 from attitude_lab.graph.processes import Processes
-from attitude_lab.graph.specification import Options
+from attitude_lab.graph.request import Request
+from attitude_lab.graph.specification import Options, node_names
 from attitude_lab.graph.windows import require_viser
 from attitude_lab.results.files import check_csv, check_folder, claim_folder, digest
-from attitude_lab.scenario.catalog import overrides
-from attitude_lab.scenario.model import load
+from attitude_lab.scenario.catalog import find, overrides
 from attitude_lab.terminal import conclude, progress_bar
 
 
 def main(arguments: Namespace) -> int:
     """Fly on the nodes, and make the summary and the report from the bag."""
-    scenario = load(arguments.scenario, overrides(arguments.set))
-    hardware = choose_hardware(
-        arguments.hardware, scenario, arguments.namespace, arguments.arm, arguments.realtime
-    )
-    namespace = hardware.namespace if hardware else clean_namespace(arguments.namespace)
+    request = _request(arguments)
+    if request.parameters:  # which are compared with the nodes' own
+        require_ros()
+    scenario, options, remarks = request.resolve()
     check_folder(arguments.out)
     require_ros()
     if arguments.view:
         require_viser()
-    claim = Claim(namespace)
+    claim = Claim(options.namespace, outside_topics(scenario, options))
     check_csv(arguments.csv)
     is_new = not (arguments.out and arguments.out.exists())
     out = claim_folder(arguments.out, scenario.name)
     from attitude_lab.graph.runner import WATCHER, run_graph
 
-    options = Options(
-        out,
-        realtime=arguments.realtime,
-        namespace=namespace,
-        watchers=(WATCHER,),
-        hardware=hardware,
-        arm=arguments.arm,
-        monitors=("viewer", "visualizer") if arguments.view else (),
-    )
+    options = replace(options, out=out, watchers=(WATCHER,))
     with Processes(describe(scenario, options), options) as processes:
         try:
-            claim.confirm()
+            remarks += claim.confirm()
         except InputError:
             if is_new:
                 out.rmdir()
             raise
         if isinstance(scenario.controller, External):
             print("Start your controller: it answers on torque_command.", file=sys.stderr)
-        for line in options.advice():
+        for line in (*remarks, *options.advice()):
             print(line, file=sys.stderr)
         with progress_bar(scenario.name, scenario.duration) as advance:
             ending = run_graph(processes, advance)
@@ -69,6 +62,7 @@ def main(arguments: Namespace) -> int:
             notes.extend(recording.notes)
             if recording.is_whole:  # the plant's own last word, should it not have got here
                 vars(ending).update(vars(recording.ending))
+            ending.changes = recording.ending.changes
 
     try:
         summary = digest(scenario, blocks(), ending, out, arguments.csv, notes)
@@ -76,3 +70,19 @@ def main(arguments: Namespace) -> int:
         print(f"{ending.status}: {ending.reason or 'the bag is whole'}", file=sys.stderr)
         raise
     return conclude(scenario, summary, out, arguments.json)
+
+
+def _request(arguments: Namespace) -> Request:
+    options = Options(
+        Path(),
+        realtime=arguments.realtime,
+        arm=arguments.arm,
+        monitors=("viewer", "visualizer") if arguments.view else (),
+        has_frames=True,
+        composed=arguments.composed,
+        without=node_names(*arguments.without),
+    )
+    draft, changes = find(arguments.scenario), overrides(arguments.set)
+    files = [ParametersFile(path, is_ours=True) for path in arguments.params_file]
+    keys = [Given(key, value, changes.places[key]) for key, value in changes.items()]
+    return Request(draft, options, arguments.namespace, arguments.hardware, files, keys)

@@ -4,6 +4,7 @@ import io
 import os
 import struct
 from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from mcap.writer import MCAP0_MAGIC, Writer
 BAG_FORMAT = "1"
 FORMAT_KEY, SCENARIO_KEY = "attitude_stack_format", "attitude_stack_scenario"
 FILE_NAME = "bag_0.mcap"
+MOST_PENDING = 100_000  # messages in memory, beyond which the writer waits for the disk
 
 # A Data End record and a Footer with no index: the shortest ending that makes an MCAP file valid.
 _ENDING = struct.pack("<BQI", 0x0F, 4, 0) + struct.pack("<BQQQI", 0x02, 20, 0, 0, 0) + MCAP0_MAGIC
@@ -55,17 +57,25 @@ class BagWriter:
         self._channels: dict[str, int] = {}
         self._counts: dict[str, int] = {}
         self._span: tuple[int, int] | None = None
+        self._worker = ThreadPoolExecutor(1)
+        self._behind: Future[None] | None = None
         self.flush()
 
     def write(self, key: str, time: int, data: bytes) -> None:
         """Add a serialized message of one of the topics, at a time in nanoseconds."""
         self._pending.append((time, key, data))
 
-    def _write_pending(self) -> None:
+    def _take_pending(self) -> list[tuple[int, str, bytes]]:
+        """Once the flush before is over."""
+        if self._behind:
+            self._behind.result()
+        pending, self._pending, self._behind = self._pending, [], None
+        return pending
+
+    def _add_all(self, messages: list[tuple[int, str, bytes]]) -> None:
         """A file with no index must be in order, so a straggler is logged a little late."""
-        for time, key, data in sorted(self._pending, key=lambda message: message[0]):
+        for time, key, data in sorted(messages, key=lambda message: message[0]):
             self._add(key, max(time, self._span[1] if self._span else 0), data)
-        self._pending.clear()
 
     def _add(self, key: str, time: int, data: bytes) -> None:
         if key not in self._channels:
@@ -79,13 +89,22 @@ class BagWriter:
 
     def flush(self) -> None:
         """Put everything on disk, with an ending that the next flush overwrites."""
-        self._write_pending()
+        self._flush(self._take_pending())
+
+    def flush_behind(self) -> None:
+        """The same in a thread, so that a loop in this process goes on. A later call may raise."""
+        if not self._behind or self._behind.done() or len(self._pending) > MOST_PENDING:
+            self._behind = self._worker.submit(self._flush, self._take_pending())
+
+    def _flush(self, messages: list[tuple[int, str, bytes]]) -> None:
+        self._add_all(messages)
         self._mcap.flush()
         self._append(_ENDING)
 
     def close(self) -> None:
         """Finish the file with its index."""
-        self._write_pending()
+        self._add_all(self._take_pending())
+        self._worker.shutdown()
         self._mcap.finish()
         self._append(b"")
         os.close(self._file)

@@ -40,7 +40,7 @@ class Operator:
         self.until(lambda: self.truth and self.slews.server_is_ready(), "the run")
 
     def follow(self, topic, kind):
-        from attitude_control.ros.node import message_class
+        from attitude_control.ros.publisher import message_class
 
         heard = []
         self.node.create_subscription(message_class(topic, kind), topic, heard.append, 1)

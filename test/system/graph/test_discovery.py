@@ -10,25 +10,22 @@ from support import assert_graph_matches_loop
 
 from attitude_control.ros import middleware
 
-# Every node's process runs this first. The first subscription of each pair hears nothing.
+# Every process runs this first. The first subscription of each pair hears nothing.
 DEAFEN = """
-import sys
+from rclpy.node import Node
 
-if "--ros-args" in sys.argv:
-    from rclpy.node import Node
+create = Node.create_subscription
+deaf = {("gyro", "truth"), ("recorder", "truth"), ("plant", "actuator_command")}
+deaf.add(("controller", "actuation"))
 
-    create = Node.create_subscription
-    deaf = {("gyro", "truth"), ("recorder", "truth"), ("plant", "actuator_command")}
-    deaf.add(("controller", "actuation"))
+def create_subscription(node, kind, topic, *more, **options):
+    if (pair := (node.get_name(), topic)) in deaf:
+        deaf.remove(pair)
+        open(f"deaf-{pair[0]}", "w").close()
+        topic += "/unmatched"
+    return create(node, kind, topic, *more, **options)
 
-    def create_subscription(node, kind, topic, *more, **options):
-        if (pair := (node.get_name(), topic)) in deaf:
-            deaf.remove(pair)
-            open(f"deaf-{pair[0]}", "w").close()
-            topic += "/unmatched"
-        return create(node, kind, topic, *more, **options)
-
-    Node.create_subscription = create_subscription
+Node.create_subscription = create_subscription
 """
 
 
@@ -46,7 +43,7 @@ FREEZE = """
 import os, signal, time
 import rclpy
 from attitude_control.ros import middleware
-from attitude_control.ros.node import StampedPublisher, message_class, quality
+from attitude_control.ros.publisher import StampedPublisher, message_class, quality
 from attitude_control.ros.waiting import Waiter
 
 def join(name):

@@ -31,7 +31,7 @@ def test_no_node_outlives_sigkill_and_even_a_killed_recorder_leaves_a_readable_b
     with Run(*ENDLESS) as run:
         run.wait_until_flying()
         nodes, flushed = run.nodes(), run.recorded_seconds()
-        assert len(nodes) == 7
+        assert len(nodes) == 8
         run.process.kill()
         os.kill(nodes["recorder"], signal.SIGKILL)
         wait_until(lambda: not any(map(is_alive, nodes.values())), "every node ended")

@@ -99,7 +99,7 @@ def test_the_recorder_keeps_a_mode_that_comes_before_the_first_sample():
     from rclpy.duration import Duration
     from std_msgs.msg import Header
 
-    from attitude_control.ros.node import StampedPublisher
+    from attitude_control.ros.publisher import StampedPublisher
 
     code = "from attitude_lab.nodes.recorder import main; main()"
     process = subprocess.Popen([sys.executable, "-c", code, "--ros-args", "-p", "out:=out"])

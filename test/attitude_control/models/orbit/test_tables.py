@@ -96,7 +96,7 @@ def test_a_run_that_outlasts_a_model_says_so(orbit, warning):
 def test_a_guidance_node_points_at_nadir_days_after_its_span():
     from sensor_msgs.msg import Imu
 
-    from attitude_control.ros.node import message_class
+    from attitude_control.ros.publisher import message_class
 
     settings = {"period": 1.0, "orbit.tle": TLE, "orbit.span": 60.0, "guidance.type": "nadir"}
     write(yaml.safe_dump({"/**": {"ros__parameters": settings}}), "node.yaml")
