@@ -79,7 +79,7 @@ def _scenario_keys(
 ) -> Iterator[Given]:
     """Those among the arguments, which include all of any launch file that includes this one."""
     for name, text in configuration.items():
-        if name not in declared and isinstance(text, str) and text.strip():
+        if name not in (*declared, "ros_namespace") and isinstance(text, str) and text.strip():
             is_mapping = name in KEYS and text.lstrip().startswith("{")
             if is_scenario_key(Given(name, {} if is_mapping else text, ARGUMENT), remarks):
                 yield _argument(name, text)

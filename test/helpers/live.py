@@ -145,6 +145,11 @@ sys.exit(service.run())
 """
 
 
+def launch_command(name, *arguments):
+    """For one of the stack's launch files, or the absolute path of another."""
+    return [sys.executable, "-c", LAUNCH, str(ROOT / "launch" / name), *arguments]
+
+
 def launch(name, *arguments):
-    command = [sys.executable, "-c", LAUNCH, str(ROOT / "launch" / name), *arguments]
+    command = launch_command(name, *arguments)
     return subprocess.run(command, capture_output=True, text=True, timeout=240, check=False)

@@ -94,11 +94,11 @@ def read_csv(path):
     return {name: table[name] for name in table.dtype.names}
 
 
-def assert_graph_matches_loop(source, overrides=None):
+def assert_graph_matches_loop(source, overrides=None, options=()):
     """Fly on the nodes and in process, and require the same telemetry. Gives the summary."""
     name = write(source) if isinstance(source, dict) else source
     sets = [f"--set={key}={json.dumps(value)}" for key, value in (overrides or {}).items()]
-    done = attitude("run", name, *sets, "--out", "out", "--csv", "graph.csv", "--json")
+    done = attitude("run", name, *sets, *options, "--out", "out", "--csv", "graph.csv", "--json")
     assert done.returncode == 0, done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     graph, loop = read_csv("graph.csv"), attitude_lab.simulate(name, overrides).telemetry

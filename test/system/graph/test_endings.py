@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import resource
 import signal
 from pathlib import Path
@@ -54,8 +55,11 @@ def test_a_dead_or_silent_node_ends_the_run_and_is_named(node, fate, named):
     with Run(*ENDLESS) as run:
         run.wait_until_flying()
         second = attitude("run", "first-slew", "--out", "second")
+        files = map(os.path.realpath, Path(f"/proc/{run.nodes()[node]}/fd").iterdir())
+        segments = [file for file in files if re.fullmatch(r"/dev/shm/fast\w+_[0-9a-f]+_el", file)]
         os.kill(run.nodes()[node], fate)
         status, summary = run.finish()
+    assert not any(Path(segment.removesuffix("_el")).exists() for segment in segments)
     assert (status, summary["status"]) == (1, "aborted")
     assert named in summary["reason"]
     assert second.returncode == 2

@@ -13,6 +13,7 @@ from live import PATIENCE, Run, messages, outside_node
 from support import read_csv, rotations, scenario, write
 
 import attitude_lab
+from attitude_lab.graph import preflight
 from attitude_lab.graph.preflight import Claim
 
 pytestmark = pytest.mark.usefixtures("ros")
@@ -93,6 +94,27 @@ def test_a_testbed_that_is_slow_to_be_discovered_is_still_found():
                 claim.confirm()
         finally:
             late.join()
+
+
+@pytest.mark.parametrize("reports_joints", [False, True])
+def test_a_driver_is_told_from_a_listener_by_what_it_publishes(reports_joints, monkeypatch):
+    from sensor_msgs.msg import JointState
+
+    from attitude_stack.msg import ActuatorCommand
+
+    monkeypatch.setattr(preflight, "LISTEN_SECONDS", 1.0)  # enough within one process
+    with outside_node("/lab") as (node, _):
+        node.create_subscription(ActuatorCommand, "actuator_command", print, 10)
+        claim = Claim("/lab")
+        try:
+            if reports_joints:
+                node.create_publisher(JointState, "/my_motors/state", 10)
+                with pytest.raises(attitude_lab.InputError, match="joints on /my_motors/state"):
+                    claim.confirm()
+            else:
+                assert "taken for a listener" in claim.confirm()[0]
+        finally:
+            claim.release()
 
 
 def test_the_recorder_keeps_a_mode_that_comes_before_the_first_sample():

@@ -17,7 +17,7 @@ DAMPED = scenario(
 
 
 def test_the_summary_names_the_sample_at_which_a_gain_changed_and_replay_follows():
-    with Run(write(DAMPED), "--namespace", "sat", "--csv", "graph.csv") as run:
+    with Run(write(DAMPED), "--composed", "--namespace", "sat", "--csv", "graph.csv") as run:
         run.wait_until_flying()
         with outside_node("/sat") as (node, spin_until):
             (result,) = set_parameters(node, spin_until, "/sat/controller", controller__p=5)
