@@ -24,6 +24,8 @@ def flatten(plain: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
             flat |= flatten(value, f"{prefix}{key}.") or {prefix + key: EMPTY_SECTION}
         elif isinstance(value, list) and value and isinstance(value[0], list):
             flat[prefix + key] = [number for row in value for number in row]
+        elif name == "epoch" and isinstance(value, str):  # `ros2 param load` fails on a bare date
+            flat[prefix + key] = f"{value.removesuffix(' UTC')} UTC"
         elif value != []:
             flat[prefix + key] = value
     return flat

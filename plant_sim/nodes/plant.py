@@ -180,7 +180,6 @@ class PlantNode(BaseNode[PlantSettings]):
                 self.notices.figures["in_time"] = f"{self.punctuality.share(self.step):.6f}"
                 if not fault and (warning := self.punctuality.warning(self.step)):
                     self.notices.warn("late", warning)
-        self.notices.publish()
         self.finish("aborted" if fault else "ok", fault)
 
     def next_sample(self) -> None:
@@ -274,6 +273,7 @@ class PlantNode(BaseNode[PlantSettings]):
     def finish(self, status: str, reason: str) -> None:
         if self.exit_status is None:
             self.exit_status = 0 if status == "ok" else 1
+            self.notices.publish()
             RunFolder.given().note_ending(status, reason)
             self.report(status, reason)
 

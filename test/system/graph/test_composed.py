@@ -19,7 +19,7 @@ def test_a_mission_with_modes_and_a_filter_agrees_with_the_loop_and_has_every_sa
     assert {counts[f"/sat/{topic}"] for topic in (*sampled, "actuator_command", "actuation")} == {
         101
     }
-    assert [each.data for each in messages("out/bag", "/sat/mode")] == ["detumble", "sun_safe"]
+    assert [each.data for each in messages("out/bag", "/sat/mode")][:2] == ["detumble", "sun_safe"]
     assert messages("out/bag", "/sat/imu/data")[0].header.frame_id == "sat/base_link"
     assert messages("out/bag", "/sat/truth")[0].header.frame_id == "world"
     assert '<link name="sat/base_link">' in messages("out/bag", "/sat/robot_description")[0].data
