@@ -134,7 +134,7 @@ def _likely_cause(found: Oscillation, scenario: Scenario) -> str:
     if (
         scenario.controller
         and scenario.controller.type == "rcac"
-        and scenario.actuator_type != "cmgs"
+        and getattr(scenario.flight.controller, "effort", None) is None
     ):
         return "that this form of RCAC puts no weight on the effort, and so learns to chatter"
     if found.period < 8.0 * scenario.period and delay < scenario.period:

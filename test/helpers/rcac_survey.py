@@ -1,4 +1,4 @@
-"""The range in which RCAC works. Run as a script, it prints the table of docs/rcac.md."""
+"""The range in which RCAC's paper form works. As a script, it prints a table of docs/rcac.md."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -36,7 +36,7 @@ def random_spacecraft(kind, rng, guess):
         },
         "actuators": {kind: actuators[kind]},
         "guidance": {"type": "hold", "attitude": target},
-        "controller": {"type": "rcac", "inertia_scale": guess * moments.mean()},
+        "controller": {"type": "rcac", "form": "paper", "inertia_scale": guess * moments.mean()},
     }
     loaded = load(document)
     return document | {

@@ -14,7 +14,8 @@ class RecursiveLeastSquares(NamedTuple):
     """Minimises ‖θ - θ₀‖² + Σ weight × (vᵀ θ φ - target)², for orthonormal directions v.
 
     Each direction is a problem of its own. Its covariance is kept as a root, P = S Sᵀ (Potter's
-    form), so that rounding cannot make it asymmetric or indefinite. It starts at I and only falls.
+    form), so that rounding cannot make it asymmetric or indefinite. It starts at I, and only
+    falls unless `forget` is called.
     """
 
     directions: Constant  # one v in each row
@@ -34,6 +35,26 @@ class RecursiveLeastSquares(NamedTuple):
         miss = target - inner(direction, self.output)  # Weiss's (114) has the opposite sign
         add_outer(self.theta, weight * miss / spread, direction, self.gain)
         add_outer(root, -weight / (spread + math.sqrt(spread)), self.gain, self.whitened)
+
+    def forget(self, factor: float, step: int) -> None:
+        """Weigh all earlier terms by the forgetting factor λ, and keep P bounded.
+
+        Plain forgetting, P ← P / λ, winds P up without end while the body is at rest. So each step
+        also gives one coefficient, in turn, its first weight back: with n of them, P⁻¹ gains
+        1 - λⁿ in that place. P then stays below I / λⁿ, and θ does not move.
+        """
+        size, growth = len(self.gain), 1.0 / math.sqrt(factor)
+        weight = 1.0 - factor**size
+        for index in range(len(self.roots)):
+            root = self.roots[index]
+            for i in range(size):
+                for j in range(size):
+                    root[i, j] *= growth
+            for j in range(size):
+                self.whitened[j] = root[step % size, j]
+            multiply(root, self.whitened, self.gain)
+            spread = 1.0 + weight * inner(self.whitened, self.whitened)
+            add_outer(root, -weight / (spread + math.sqrt(spread)), self.gain, self.whitened)
 
 
 def least_squares(directions: Array, theta: Array) -> RecursiveLeastSquares:

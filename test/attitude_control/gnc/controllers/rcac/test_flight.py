@@ -23,7 +23,7 @@ def test_one_rough_inertia_flies_spacecraft_of_any_size(kind):
 
 
 @pytest.mark.parametrize("name", ["weiss-rcac-rest", "zhao-slew"])
-def test_only_the_papers_form_stalls_at_half_a_turn(name):
+def test_only_the_papers_own_settings_stall_at_half_a_turn(name):
     start = {"quaternion": {"w": 0, "x": 1, "y": 0, "z": 0}}
     changes = {"spacecraft.attitude": start, "guidance": None, "duration": 60}
     assert simulate(name, changes).summary["final_error"] == pytest.approx(np.pi)
@@ -35,6 +35,7 @@ def test_a_similar_spacecraft_flies_the_same_path():
     small = simulate("weiss-rcac-rest", {"duration": 20}).telemetry
     changes = {"duration": 80, "period": 0.4, "actuators.thrusters.max_torque": 25}
     changes |= {"spacecraft.inertia": [4000, 3333.3333332, 2000], "controller.inertia_scale": 4000}
+    changes |= {"controller.form": "paper"}
     large = simulate("weiss-rcac-rest", changes).telemetry
     assert small["error"][-1] < 0.2 * small["error"][0]
     assert_allclose(large["error"], small["error"], atol=1e-6)

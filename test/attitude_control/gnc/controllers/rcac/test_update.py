@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from support import observation
 
+from attitude_control.gnc.controllers.rcac.least_squares import least_squares
 from attitude_control.gnc.controllers.rcac.settings import Rcac
 from attitude_control.math import arrays
 from attitude_control.math.quaternion import IDENTITY
@@ -107,3 +108,30 @@ def test_the_two_bodies_of_each_product_agree(name):
         return np.concatenate([matrix.ravel(), short, long])
 
     assert_allclose(result(getattr(arrays, name).loops), result(getattr(arrays, name)))
+
+
+def test_forgetting_gives_the_information_matrix_of_its_closed_form():
+    rng, size, factor = np.random.default_rng(3), 5, 0.95
+    estimate = least_squares(np.eye(1), np.zeros((1, size)))
+    information, theta = np.eye(size), np.zeros(size)
+    for step in range(200):
+        phi, target = rng.normal(size=size), rng.normal()
+        estimate.forget(factor, step)
+        estimate.update(0, phi, target, 3.0)
+        information *= factor
+        information[step % size, step % size] += 1 - factor**size
+        weighted = information @ theta + 3.0 * phi * target
+        information += 3.0 * np.outer(phi, phi)
+        theta = np.linalg.solve(information, weighted)
+    assert_allclose(estimate.roots[0] @ estimate.roots[0].T, np.linalg.inv(information), atol=1e-12)
+    assert_allclose(estimate.theta[0], theta, atol=1e-12)
+
+
+def test_forgetting_at_rest_returns_to_the_first_covariance_and_winds_nothing_up():
+    estimate = least_squares(np.eye(1), np.ones((1, 4)))
+    estimate.roots[:] *= 1e-3
+    for step in range(1000):
+        estimate.forget(0.9, step)
+    spread = np.linalg.eigvalsh(estimate.roots[0] @ estimate.roots[0].T)
+    assert_allclose(spread, 0.9 ** -np.arange(4.0))
+    assert (estimate.theta == 1).all()
