@@ -6,6 +6,7 @@ The unknowns are u = (γ̇, Ω̇). Equation numbers are those of Yoon and Tsiotr
 import math
 from typing import NamedTuple
 
+from attitude_control.gnc.steering.ipacs.avoidance import Avoidance
 from attitude_control.gnc.steering.ipacs.losses import Losses
 from attitude_control.gnc.steering.ipacs.solver import Solver, inner
 from attitude_control.kernel import Constant, State, kernel
@@ -51,6 +52,7 @@ class IpacsLaw(NamedTuple):
 
     cluster: Cluster
     losses: Losses
+    avoidance: Avoidance
     period: float
     w1: float
     w2: float
@@ -73,7 +75,10 @@ class IpacsLaw(NamedTuple):
         energy, demand = self.cluster.energy(now.joints), now.power_demand
         # What may go into the store in this period, and what may come out of it.
         most = max(0.0, (self.max_energy - energy) / self.period)
-        least = min(0.0, (self.min_energy - energy) / self.period)
+        floor = self.min_energy
+        if self.avoidance.rate > 0.0:
+            floor = max(floor, self.avoidance.least_energy(self.cluster, now.joints))
+        least = min(0.0, (floor - energy) / self.period)
         if self.losses.present:
             power, unequalized = self.meet_at_bus(now, demand, least, most, command)
             if demand < 0.0 and power > 0.0:
@@ -200,17 +205,35 @@ class IpacsLaw(NamedTuple):
 
     def equalize(self, joints: Joints) -> float:
         """Method 1, equation (45), or method 2, equation (49). Gives the share that is not met."""
-        if self.equalization == NO_EQUALIZATION:
-            return 0.0
         solver, count = self.solver, len(self.senses)
         row, mean = solver.rows[EQUALIZATION_ROW], inner(self.senses, joints.wheel_speed) / count
-        scale = self.equalization_gain if self.equalization == METHOD_2 else 1.0
+        scale = 1.0 if self.equalization == METHOD_1 else self.equalization_gain
         for i in range(count):
             row[count + i] = scale * (joints.wheel_speed[i] - self.senses[i] * mean)
-        if self.equalization == METHOD_2:
-            return 1.0 - solver.descend(EQUALIZATION_ROW, row)
-        if inner(row, row) < EQUAL_ENOUGH**2:
-            return 0.0
-        solver.targets[EQUALIZATION_ROW] = -self.equalization_gain * 0.5 * inner(row, row)
+        clearance, unmet = 1.0, 0.0
+        if self.avoidance.rate > 0.0:
+            clearance = self.avoid(joints)
+        elif self.equalization == METHOD_2:
+            unmet = 1.0 - solver.descend(EQUALIZATION_ROW, row)
+        if self.equalization != METHOD_1 or clearance == 0.0 or inner(row, row) < EQUAL_ENOUGH**2:
+            return unmet
+        exact = -self.equalization_gain * 0.5 * inner(row, row)
+        so_far = inner(row, solver.solution)
+        solver.targets[EQUALIZATION_ROW] = clearance * exact + (1.0 - clearance) * so_far
         solver.meet(EQUALIZATION_ROW, ROWS)
-        return min(1.0, abs(solver.residual(EQUALIZATION_ROW) / solver.targets[EQUALIZATION_ROW]))
+        return min(1.0, abs(solver.residual(EQUALIZATION_ROW) / exact))
+
+    def avoid(self, joints: Joints) -> float:
+        """Add null motion that leaves singularities and, as in method 2, evens out the speeds.
+
+        Gives the share of method 1 that may follow. Near a singularity the speeds must be free to
+        part, for only so can the gimbals leave it while torque and power are met.
+        """
+        solver, avoidance, count = self.solver, self.avoidance, len(self.senses)
+        clearance = avoidance.set_gradient(self.cluster, joints, solver.weights)
+        room = avoidance.energy_room(self.cluster, joints)
+        scale = room * (self.equalization_gain if self.equalization == METHOD_1 else 1.0)
+        for i in range(count, 2 * count):
+            avoidance.gradient[i] = scale * solver.rows[EQUALIZATION_ROW, i]
+        solver.slide(EQUALIZATION_ROW, avoidance.gradient, avoidance.rate / solver.weights[0])
+        return clearance * room

@@ -8,13 +8,14 @@ from pydantic import BeforeValidator
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.steering.base import Steering
+from attitude_control.gnc.steering.ipacs.avoidance import avoidance_of
 from attitude_control.gnc.steering.ipacs.law import ROWS, IpacsLaw, IpacsStatus
 from attitude_control.gnc.steering.ipacs.losses import losses_of
 from attitude_control.gnc.steering.ipacs.solver import solver
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings import units
 from attitude_control.settings.fields import NOT_NEGATIVE, POSITIVE, Range, setting
-from attitude_control.settings.units import ENERGY, NUMBER, PER_TIME
+from attitude_control.settings.units import ENERGY, NUMBER, PER_TIME, RATE
 from attitude_control.signals import Channel
 
 Equalization = Literal["none", "method1", "method2"]
@@ -47,6 +48,9 @@ class Ipacs(Steering):
     )
     w2: Annotated[float, NUMBER, NOT_NEGATIVE] = setting(1.0, "How fast it falls with condition.")
     condition_cap: Annotated[float, NUMBER, Range(1)] = setting(3.0, "The most that `w2` acts on.")
+    null_motion: Annotated[float, RATE, NOT_NEGATIVE] = setting(
+        0.0, "The fastest that gimbals turn to avoid singularities of torque and of power."
+    )
     min_energy: Annotated[float | None, ENERGY, NOT_NEGATIVE] = setting(
         None, "Discharging stops here. Left out: a tenth of `max_energy`, or of the first energy."
     )
@@ -108,12 +112,13 @@ class Ipacs(Steering):
         return IpacsLaw(
             cluster,
             losses_of(vehicle.actuators.vscmgs, vehicle.period),
+            avoidance_of(cluster, self.null_motion),
             vehicle.period,
             self.w1,
             self.w2,
             self.condition_cap,
             get_args(Equalization).index(self.equalization),
-            self.k3 if self.equalization == "method2" else self.k2,
+            {"none": 0.0, "method1": self.k2, "method2": self.k3}[self.equalization],
             self.min_energy,
             self.max_energy or math.inf,
             np.where(speeds < 0, -1.0, 1.0),

@@ -86,6 +86,23 @@ class Solver(NamedTuple):
         self.aim(0, rows, rows)
         return self.advance()[0]
 
+    def slide(self, rows: int, gradient: Array, longest: float) -> None:
+        """As `descend`, by at most `longest` in W^-½ u, and on along any bound that is met."""
+        self.release()
+        left = 1.0
+        for _ in range(len(self.step)):
+            for j in range(len(self.step)):
+                self.step[j] = -self.free[j] * gradient[j]
+            self.aim(0, rows, rows)
+            scale = left / max(1.0, math.sqrt(inner(self.step, self.step)) / longest)
+            for j in range(len(self.step)):
+                self.step[j] *= scale
+            share, blocked = self.advance()
+            if blocked == NONE:
+                return
+            left *= 1.0 - share
+            self.free[blocked], self.kept[COUNT] = 0.0, 0.0
+
     def release(self) -> None:
         """Let every unknown move again."""
         for j in range(len(self.free)):
