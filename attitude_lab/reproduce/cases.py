@@ -26,7 +26,7 @@ def select(prefix: str) -> list[Draft]:
     if prefix:
         drafts = [draft for draft in drafts if draft.document["name"].startswith(prefix)]
     else:
-        drafts = [draft for draft in drafts if "paper" in draft.document]
+        drafts = [draft for draft in drafts if draft.document.get("paper")]
     if not drafts:
         families = dict.fromkeys(name.partition("-")[0] for name in shipped())
         raise InputError(f"no shipped case starts with '{prefix}': {suggestion(prefix, families)}")

@@ -13,6 +13,7 @@ from attitude_control.settings.units import INERTIA
 from attitude_lab.scenario.drift import initial_drift_warnings
 from attitude_lab.scenario.feasibility import check_feasibility
 from attitude_lab.scenario.planning import check_plan_fits
+from attitude_lab.scenario.slew_gain import check_slew_gain
 from attitude_lab.scenario.stability import check_stability
 from plant_sim.world import World
 
@@ -31,6 +32,7 @@ def check_scenario(world: World, given: FlightConfig, flight: FlightPlan) -> lis
         *_about_the_scale(world, given.controller),
         *_about_the_store(flight),
         *check_stability(world, flight),
+        *check_slew_gain(world, flight),
         *check_feasibility(world, flight),
         *check_plan_fits(world, flight),
     ]

@@ -30,7 +30,7 @@ class ModeSwitch(NamedTuple):
         pairs = self.pairs
         if not (pairs.has_wheel_mode and pairs.wheels_can(now.joints, torque)):
             self.memory[CMG_MODE_UNTIL] = now.time + self.dwell
-        cmg_mode = pairs.has_cmg_mode and now.time < self.memory[CMG_MODE_UNTIL]
+        cmg_mode = now.time < self.memory[CMG_MODE_UNTIL] and pairs.gimbals_can()
         pairs.write(now.joints, torque, cmg_mode, command)
         self.signals[IN_CMG_MODE] = 1.0 if cmg_mode else 0.0
 

@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.kernel import clip, kernel
+import numpy as np
+
+from attitude_control.kernel import State, clip, kernel
 from attitude_control.math.matrix import Mat3, determinant, inverse, transpose
-from attitude_control.math.vector import ZERO, Vec3, dot, store
+from attitude_control.math.vector import ZERO, Vec3, dot, store, vec
 from attitude_control.models.actuators.cluster import Cluster
 from attitude_control.models.actuators.scissored_pairs import ScissoredPairs
 from attitude_control.models.vehicle import Vehicle
@@ -14,6 +16,8 @@ from attitude_control.signals import Channel, Command, Joints
 
 CMG_MODE = Channel("cmg_mode", NUMBER, "In CMG mode (1) or wheel mode (0)")
 LEAST_STEP = 0.025  # of an end stop or a top speed: what one period may add, even near it
+LEAST_BIAS = 0.5  # of a pair's first momentum: with less, wheel mode is about as fast
+RECOVERED_BIAS = 0.75
 MOST_TURN = 0.1  # rad of gimbal in one period, over which (7a) must hold
 
 
@@ -33,6 +37,26 @@ class DualWheels(NamedTuple):
     parking_rate: float
     has_cmg_mode: bool
     has_wheel_mode: bool
+    first_bias: Vec3  # each pair's two momenta added, at the start
+    run_down: State  # 1 for each pair that has lost too much of it for CMG mode
+
+    def watch(self, joints: Joints) -> None:
+        """Note the pairs that have run down, until both their wheels are back up to speed.
+
+        When a wheel dies and runs down, its partner must run down with it to hold the attitude.
+        """
+        for unit in range(3):
+            one = self.cluster.wheel(2 * unit).spin_inertia * joints.wheel_speed[2 * unit]
+            other = self.cluster.wheel(2 * unit + 1).spin_inertia * joints.wheel_speed[2 * unit + 1]
+            if self.has_cmg_mode and one + other < LEAST_BIAS * self.first_bias[unit]:
+                self.run_down[unit] = 1.0
+            elif 2.0 * min(one, other) > RECOVERED_BIAS * self.first_bias[unit]:
+                self.run_down[unit] = 0.0
+
+    def gimbals_can(self) -> bool:
+        """Whether CMG mode is of use now."""
+        is_sound = self.run_down[0] + self.run_down[1] + self.run_down[2] == 0.0
+        return self.has_cmg_mode and (is_sound or not self.has_wheel_mode)
 
     def column(self, joints: Joints, unit: int) -> Vec3:
         """The change of momentum with a gimbal's angle: a column of (7a)."""
@@ -82,7 +106,9 @@ class DualWheels(NamedTuple):
             wheel, wanted = self.cluster.wheel(i), self.wheel_torque(joints, torque, i)
             if wanted != 0.0:
                 gentle = LEAST_STEP * wheel.max_speed * wheel.spin_inertia / self.period
-                effort = max(effort, abs(wanted) / min(wheel.max_torque, gentle))
+                # In a pair that has run down, one motor is likely to do the work of both.
+                load = 2.0 if self.run_down[wheel.gimbal] > 0.0 else 1.0
+                effort = max(effort, load * abs(wanted) / min(wheel.max_torque, gentle))
             if wanted * joints.wheel_speed[i] > 0.0:
                 fill = max(fill, abs(joints.wheel_speed[i]) / wheel.max_speed)
         return LimitUsage(effort, fill)
@@ -106,6 +132,7 @@ class DualWheels(NamedTuple):
         In wheel mode the wheels also cancel the torque of parking, which the paper leaves to
         feedback. Parking pauses while they cannot.
         """
+        self.watch(joints)
         if cmg_mode:
             rates, torque = self.gimbal_rates(joints, torque), ZERO
         else:
@@ -125,7 +152,9 @@ def dual_wheels(vehicle: Vehicle) -> DualWheels:
     pairs = vehicle.driven
     assert isinstance(pairs, ScissoredPairs)
     speeds = pairs.joints().wheel_speed
-    bias = 2.0 * max(w.spin_inertia * abs(s) for w, s in zip(pairs.wheels(), speeds, strict=True))
+    momenta = np.array([wheel.spin_inertia for wheel in pairs.wheels()]) * speeds
+    bias = 2.0 * np.abs(momenta).max()
     rate = min(pairs.parking_rate, pairs.wheel_authority().torque / (3.0 * bias or 1e-12))
     modes = pairs.has_cmg_mode(), pairs.mode != "cmg"
-    return DualWheels(vehicle.driven_cluster(), vehicle.period, float(rate), *modes)
+    biases = vec(momenta.reshape(3, 2).sum(axis=1)), np.zeros(3)
+    return DualWheels(vehicle.driven_cluster(), vehicle.period, float(rate), *modes, *biases)

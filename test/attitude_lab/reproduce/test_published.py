@@ -70,3 +70,10 @@ def test_a_wrong_prefix_and_another_file_are_refused(capsys):
     Path("notes.md").write_text("# Mine")
     assert main(["reproduce", "--markdown", "notes.md"]) == 2
     assert Path("notes.md").read_text() == "# Mine"
+
+
+@pytest.mark.parametrize("draft", cases.select("beyond"), ids=lambda draft: draft.document["name"])
+def test_what_goes_beyond_the_papers_holds_and_cites_none_of_them(draft):
+    outcome, _ = cases.fly_case(draft)
+    assert outcome["passed"], outcome["expect"]
+    assert outcome["paper"] is None

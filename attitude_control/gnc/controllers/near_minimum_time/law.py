@@ -55,7 +55,7 @@ class SlewLaw(NamedTuple):
         if m[PHASE] == HOLD:
             torque = feedforward_torque - self.hold.feedback(error)
             full = not pairs.has_wheel_mode or pairs.usage(now.joints, torque, False).fill > 0.99
-            m[CMG_MODE] = 1.0 if full and pairs.has_cmg_mode else 0.0
+            m[CMG_MODE] = 1.0 if full and pairs.gimbals_can() else 0.0
         else:
             torque = feedforward_torque + self.slew(now, error, feedforward_torque)
         pairs.write(now.joints, torque, m[CMG_MODE] > 0.0, command)
@@ -67,7 +67,7 @@ class SlewLaw(NamedTuple):
         """Fix the axis. With the current error in (20), as printed, braking would never end."""
         m = self.memory
         store(m, AXIS, unit(direction))
-        m[PHASE], m[CMG_MODE] = phase, 1.0 if self.pairs.has_cmg_mode else 0.0
+        m[PHASE], m[CMG_MODE] = phase, 1.0 if self.pairs.gimbals_can() else 0.0
         # A rate that feedback removes within a small part of the threshold needs no stop.
         inertia = self.hold.feedforward.inertia @ unit(direction)
         drift = speed * norm(inertia) / max(norm(times(self.hold.kd, unit(direction))), 1e-12)
