@@ -54,7 +54,7 @@ class FaultDetector(NamedTuple):
             row[GIVEN] += ((state - row[STATE]) / elapsed - row[GIVEN]) * share
             low, high = self.lately_asked(row, elapsed)
             miss = max(low - row[GIVEN], row[GIVEN] - high)
-            allowed = self.tolerance * (limit if limit < math.inf else row[PEAK])
+            allowed = self.tolerance * (limit if limit < math.inf else float(row[PEAK]))
             row[SUSPECTED] = row[SUSPECTED] + elapsed if miss > allowed > 0.0 else 0.0
             if row[SUSPECTED] >= self.patience:
                 self.signals[index] = 1.0
