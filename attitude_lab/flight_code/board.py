@@ -37,7 +37,7 @@ class Board:
 
     def __init__(self, port: Port, address: Address, code: FlightCode) -> None:
         self._port, self._address, self._sequence = port, address, 0
-        self.computer = FlightComputer(code.interface, self._step, block=BLOCK)
+        self.computer = FlightComputer(code.interface, self.step, block=BLOCK)
         self._lengths = {
             protocol.HELLO: len(code.build),
             protocol.STEP: STATUS.size + self.computer.outputs.nbytes,
@@ -45,9 +45,7 @@ class Board:
             protocol.USAGE: USAGE.size,
             protocol.REFUSED: 1,
         }
-        with self._explained("when greeted"):
-            build = self._greet().decode("ascii", errors="replace")
-        if build != code.build:
+        if (build := self.restart()) != code.build:
             raise InputError(
                 f"{address.name}: wrong build: the board runs {build!a}, and this scenario is "
                 f"'{code.build}'. Their laws, gains, actuators or sensors differ: run `attitude "
@@ -60,11 +58,17 @@ class Board:
                 "compute as the simulation does: check its compiler's options and its libm"
             )
 
+    def restart(self) -> str:
+        """Put the board's software in its initial state, and give its build."""
+        with self._explained("when greeted"):
+            return self._greet().decode("ascii", errors="replace")
+
     def usage(self) -> Usage:
         """Ask the board what its steps have cost."""
         return Usage(*USAGE.unpack(self._ask(protocol.USAGE, b"", "when asked for its usage")))
 
-    def _step(self, computer: FlightComputer) -> int:
+    def step(self, computer: FlightComputer) -> int:
+        """Send the computer's inputs, fill in its outputs, and give the status."""
         when = f"at t = {computer.inputs[0]:g} s"
         answer = self._ask(protocol.STEP, computer.inputs.astype("<f8").tobytes(), when)
         computer.outputs[:] = np.frombuffer(answer, "<f8", offset=STATUS.size)

@@ -17,13 +17,14 @@ from attitude_control.compiler.c.program import filled
 from attitude_control.compiler.c.source import ExportError
 from attitude_control.errors import InputError, SettingError
 from attitude_control.settings.units import TIME
+from attitude_control.signals import Command
 from attitude_lab.flight_code.vectors import record
 from attitude_lab.scenario.catalog import Source, find
 from attitude_lab.scenario.model import Scenario, load
 
 TEMPLATES = Path(__file__).with_name("templates")
 CHECKSUMS = "test/checksums.json"  # of the files as they were written, to tell which were edited
-RECORDED_STEPS = 100
+RECORDED_STEPS = (100, 400)  # the second is for a law that learns before it commands anything
 LONGEST_HORIZON = 31 * 86400.0  # s; the field's table is then about 4 MB
 READINGS = {
     "star_tracker": "attitude",
@@ -93,7 +94,12 @@ def flight_code_of(scenario: Scenario, span: tuple[float, float] | None = None) 
 
 def project_files(scenario: Scenario, code: FlightCode, start: float = 0.0) -> dict[str, bytes]:
     """Each file by its path within the project."""
-    vectors, sizes = record(scenario, code, RECORDED_STEPS, start), code.interface.outputs
+    sizes = code.interface.outputs
+    commands = sum(size for name, size in sizes.items() if name in Command._fields)
+    for steps in RECORDED_STEPS:
+        vectors = record(scenario, code, steps, start)
+        if vectors.outputs[: steps // 2, :commands].any():
+            break
     # The signals come last, and are left out: some are many, and none of them moves anything.
     checked = sum(size for name, size in sizes.items() if not name.endswith("_signals"))
     command, count = next(iter(sizes.items()))

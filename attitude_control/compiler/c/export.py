@@ -33,10 +33,12 @@ from attitude_control.compiler.c.program import (
 from attitude_control.compiler.c.source import ExportError, place_of
 from attitude_control.compiler.c.storage import Storage, outline
 from attitude_control.errors import SettingError
+from attitude_control.gnc.controllers.base import TorqueLawLink
 from attitude_control.gnc.controllers.python import PlainLaw
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.software import FlightSoftware
 from attitude_control.kernel import Array, Link
+from attitude_control.math.vector import Vec3
 from attitude_control.models.orbit.renewal import renewed, tables_in
 
 OWN_NAMES = ("connect_parts", "NO_NUMBERS", "TABLES")  # beside those that begin with `attitude`
@@ -58,7 +60,7 @@ def export(
     plan: FlightPlan, sensed: Collection[str], name: str, span: tuple[float, float] | None = None
 ) -> FlightCode:
     """The C of a plan. `span` has the times for the tables to cover, if not the orbit's own."""
-    linked: list[Any] = []
+    linked: list[tuple[Any, type[Link]]] = []
     software = _built(plan, linked)
     if span and plan.vehicle.orbit:
         try:
@@ -67,7 +69,7 @@ def export(
             raise SettingError("orbit", f"there are no tables for these times: {error}") from None
         software = _replaced(software, fresh)
     executive, interface = executive_of(plan, software, sensed), interface_of(plan)
-    storage = Storage(executive, linked, _part_names(plan, software))
+    storage = Storage(executive, (kernel for kernel, _ in linked), _part_names(plan, software))
     channels = channels_of(plan)
     declared = header.statuses() + [x for each in channels.items() for x in header.signals(*each)]
     public = re.findall(r"ATTITUDE_\w+", filled(TEMPLATES / "attitude.h") + "".join(declared))
@@ -76,7 +78,8 @@ def export(
     for kind in held:  # these are named first, so that the header has the plain names
         program.type_name(kind)
     start = Initialisation(program, storage, executive.tables)
-    entry_points = _entry_points(program, start, interface)
+    torques = {type(law).step: Vec3 for law, role in linked if role is TorqueLawLink}
+    entry_points = _entry_points(Translator(program, torques), start, interface)
     notes = header.notes_from_settings(
         storage.leaves, [plan.vehicle, *plan.sections().values(), plan.power]
     )
@@ -115,8 +118,8 @@ def export(
     )
 
 
-def _built(plan: FlightPlan, linked: list[Any]) -> FlightSoftware:
-    def link(kernel: Any, _: type[Link]) -> Any:
+def _built(plan: FlightPlan, linked: list[tuple[Any, type[Link]]]) -> FlightSoftware:
+    def link(kernel: Any, role: type[Link]) -> Any:
         if isinstance(kernel, PlainLaw):
             law = type(kernel.law)
             cause = f"{law.__name__} is plain Python: make it a NamedTuple marked with `@kernel`"
@@ -125,7 +128,7 @@ def _built(plan: FlightPlan, linked: list[Any]) -> FlightSoftware:
             if place == law.__name__ and code:  # a class of a notebook has no file of its own
                 place = f"{code.co_filename}:{code.co_firstlineno}"
             raise ExportError(place, cause)
-        linked.append(kernel)
+        linked.append((kernel, role))
         return kernel
 
     return plan.build(link)
@@ -155,9 +158,9 @@ def _part_names(plan: FlightPlan, software: FlightSoftware) -> dict[Any, str]:
     }
 
 
-def _entry_points(program: Program, start: Initialisation, interface: Interface) -> str:
+def _entry_points(translator: Translator, start: Initialisation, interface: Interface) -> str:
     """The functions of the header."""
-    translator, storage = Translator(program), start.storage
+    program, storage = translator.program, start.storage
     records = [record(cls, (View(1),) * len(cls._fields)) for cls in (Inputs, Outputs)]
     step = translator.translate(Executive.step, (Pointer(storage.root.type), *records))
     ends = []

@@ -28,7 +28,13 @@ from attitude_control.compiler.c.datatypes import (
     record_of,
 )
 from attitude_control.compiler.c.program import scalar
-from attitude_control.compiler.c.source import ExportError, Source, SubsetError, constant_origin
+from attitude_control.compiler.c.source import (
+    ExportError,
+    Source,
+    SubsetError,
+    constant_origin,
+    is_ours,
+)
 
 METHODS = {
     ast.Add: "add",
@@ -68,11 +74,16 @@ class Evaluator:
 
     @contextmanager
     def blaming(self, node: ast.expr | ast.stmt) -> Iterator[None]:
-        """Give a node's line to whatever is refused within."""
+        """Give a node's line to whatever is refused within, even in a function of ours."""
         try:
             yield
         except SubsetError as error:
             raise ExportError(f"{self.source.file}:{node.lineno}", str(error)) from None
+        except ExportError as error:
+            if is_ours(self.source.file) or not is_ours(error.place):
+                raise
+            cause = f"an argument here does not suit what it is given to: {error.cause}"
+            raise ExportError(f"{self.source.file}:{node.lineno}", cause) from None
 
     def value(self, node: ast.expr) -> Expression:
         """Any expression."""
@@ -234,13 +245,11 @@ class Evaluator:
         body, (symbol, binding) = self.body, ("&&", Binding.AND) if is_and else ("||", Binding.OR)
         result: Expression = steps[0]()
         for step in steps[1:]:
-            with body.scope() as lines:
+            with body.captured() as lines:
                 right = step()
-                if lines:
-                    body.emit(f"\0 = {right.code};")
             if lines:
                 body.declare(name := body.new_name("holds", True), BOOL, result.code)
-                lines[-1] = lines[-1].replace("\0", name)
+                lines.append(f"{name} = {right.code};")
                 body.emit(*text.block(f"if ({'' if is_and else '!'}{name})", lines))
                 result = Expression(name, BOOL)
                 continue

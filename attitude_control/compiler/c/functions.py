@@ -2,13 +2,15 @@
 
 import ast
 import inspect
+from collections.abc import Mapping
 from functools import cache, partial
 from pathlib import Path
 from types import FunctionType
+from typing import Any
 
 from attitude_control.compiler.c import access, text
 from attitude_control.compiler.c.body import Body, WidenedError, is_read
-from attitude_control.compiler.c.datatypes import VOID, Expression, Type, record_of
+from attitude_control.compiler.c.datatypes import VOID, Expression, Type, described, record_of
 from attitude_control.compiler.c.expressions import Evaluator
 from attitude_control.compiler.c.liveness import Liveness, always_returns
 from attitude_control.compiler.c.program import Function, Program
@@ -20,10 +22,13 @@ liveness_of = cache(Liveness)
 
 
 class Translator:
-    """Adds functions to a program, each after those that it calls."""
+    """Adds functions to a program, each after those that it calls.
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
+    `results` has the class that some functions must return, so that the blame falls on them.
+    """
+
+    def __init__(self, program: Program, results: Mapping[Any, type]) -> None:
+        self.program, self._results = program, results
         self._unfinished: list[tuple[FunctionType, tuple[Type, ...]]] = []
 
     def translate(self, function: FunctionType, types: tuple[Type, ...]) -> Function:
@@ -49,6 +54,11 @@ class Translator:
                 break
             except WidenedError:
                 continue
+        wanted = self._results.get(function)
+        if wanted and getattr(record_of(result), "cls", None) is not wanted:
+            source, tree = function_tree(function)
+            cause = f"`{tree.name}` must return a {wanted.__name__}, not {described(result)}"
+            raise ExportError(f"{source.file}:{tree.lineno}", cause)
         name, file = function.__name__.strip("_"), function.__code__.co_filename
         if "." in function.__qualname__.rpartition("<locals>.")[2] and (cls := record_of(types[0])):
             name = f"{self.program.type_name(cls)}_{name}"

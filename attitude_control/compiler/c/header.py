@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from attitude_control.compiler.c import text
-from attitude_control.compiler.c.datatypes import Pointer, Record, record_of
+from attitude_control.compiler.c.datatypes import Record, record_of
 from attitude_control.compiler.c.interface import SINGLE, STATUSES
 from attitude_control.compiler.c.program import Program
 from attitude_control.compiler.c.source import field_comment
@@ -77,7 +77,8 @@ def struct(program: Program, kind: Record, notes: Notes, prefix: str = "") -> Li
     for i, (name, inner) in enumerate(zip(kind.fields, kind.types, strict=True)):
         remark = "" if kind.cls is tuple else field_comment(kind.cls, name)
         remark = remark or notes.get((kind.cls, name)) or USUAL.get(name, "")
-        if not remark and (held := record_of(inner)) and isinstance(inner, Pointer):
+        held = record_of(inner)
+        if not remark and held and not held.cls.__module__.startswith("attitude_control.math"):
             remark = _summary(held.cls)
         members += text.documented(f"{program.declaration(inner, kind.member(i), prefix)};", remark)
     members = members or ["char unused; /* C has no empty struct. */"]

@@ -18,6 +18,7 @@ class ExportError(InputError):
 
     def __init__(self, place: str, cause: str) -> None:
         super().__init__(f"{place}: cannot be exported as C: {cause}")
+        self.place, self.cause = place, cause
 
 
 class SubsetError(Exception):
@@ -107,7 +108,11 @@ def constant_origin(source: Source, name: str) -> tuple[str, str]:
     return Path(source.file).stem, ""
 
 
+def is_ours(place: str) -> bool:
+    """Whether a file, or a line of one, is within this package and so is not a user's."""
+    return place.startswith(str(Path(__file__).parents[2]))
+
+
 def citation(file: str, module: str) -> str:
     """Where code comes from, in a form that is the same on every machine."""
-    is_ours = module.startswith("attitude_control.")
-    return module.replace(".", "/") + ".py" if is_ours else Path(file).name
+    return module.replace(".", "/") + ".py" if is_ours(file) else Path(file).name

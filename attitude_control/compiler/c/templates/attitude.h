@@ -63,6 +63,10 @@ ${outputs}
 
 ${signals}
 
+/* The types below are those of the Python kernels, for changing gains and for reading the state.
+ * A vector is in body axes unless its comment says otherwise.
+ */
+
 /* An array: the address of its numbers, which lie row after row, and its shape. */
 typedef struct {
     double *data;

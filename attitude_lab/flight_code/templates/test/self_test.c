@@ -1,6 +1,6 @@
-/* The vectors are the first steps of the scenario's closed loop, flown by the Python source, and
- * then two faulty inputs. Each has the doubles of attitude_inputs, and the commands and the
- * reference with which attitude_outputs begins.
+/* The vectors are the first steps of the scenario's closed loop, flown by the Python source.
+ * Then come samples close to the reference, and two faulty inputs. Each vector has the doubles of
+ * attitude_inputs, and the commands and the reference with which attitude_outputs begins.
  */
 #include "self_test.h"
 
