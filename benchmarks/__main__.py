@@ -5,7 +5,18 @@ import os
 import platform
 import sys
 
-NAMES = ("loops", "sweeps", "startup", "scaling", "graph", "realtime", "viewer", "vscmg_agreement")
+NAMES = (
+    "loops",
+    "sweeps",
+    "startup",
+    "scaling",
+    "graph",
+    "realtime",
+    "viewer",
+    "vscmg_agreement",
+    "c_agreement",
+    "c_footprint",
+)
 
 
 def main(names: list[str]) -> int:

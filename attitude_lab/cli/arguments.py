@@ -40,6 +40,7 @@ def _flying(commands: Any) -> None:
         help="follow the wall clock, or a multiple of it, and not lockstep",
     )
     run.add_argument("--composed", action="store_true", help="run the nodes in one process")
+    run.add_argument("--flight-computer", metavar="PORT", help=FLIGHT_COMPUTER)
     _repeated(run, "--without", "NODE", "leave a node out, for one of your own")
     run.add_argument(
         "--params-file",

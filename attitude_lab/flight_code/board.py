@@ -149,5 +149,7 @@ def connected(port: str, scenario: Scenario) -> Iterator[Board]:
     with ExitStack() as stack:
         if address.name == EMULATED:
             place = stack.enter_context(emulated_board(scenario, code))
-            address = address._replace(tcp=place, timeout=max(address.timeout, 30.0))
+            address = address._replace(
+                tcp=place,
+            )
         yield Board(stack.enter_context(closing(Port(address))), address, code)

@@ -30,7 +30,13 @@ PR_SET_PDEATHSIG = 1
 
 def missing_tools() -> str:
     """What this machine lacks to emulate a board, with the fix. It is empty if nothing."""
-    if missing := [tool for tool in (COMPILER, QEMU) if not shutil.which(tool)]:
+    missing = [tool for tool in (COMPILER, QEMU) if not shutil.which(tool)]
+    if COMPILER not in missing:
+        where = subprocess.run(
+            [COMPILER, "-print-file-name=nano.specs"], capture_output=True, check=False
+        )
+        missing += [] if b"/" in where.stdout else ["newlib"]
+    if missing:
         return f"{' and '.join(missing)} cannot be found (Debian, Ubuntu: apt install {PACKAGES})"
     return ""
 

@@ -26,7 +26,7 @@ class Address(NamedTuple):
 def read_address(text: str) -> Address:
     """PORT, with any options after it as in /dev/ttyACM0?baud=921600&timeout=10."""
     name, _, query = text.strip().partition("?")
-    options = dict(OPTIONS)
+    options = OPTIONS | ({"timeout": 30.0} if name == EMULATED else {})
     for key, value in parse_qsl(query, keep_blank_values=True):
         if key not in OPTIONS:
             raise InputError(

@@ -6,6 +6,7 @@ from typing import Any
 from attitude_control.errors import InputError, suggestion
 from attitude_control.gnc.controllers.external import External
 from attitude_control.ros.stage_topics import published_topics
+from attitude_lab.graph.flight_computer import computer_node, plant_patience
 from attitude_lab.graph.specification import NodeSpec, Options
 from attitude_lab.graph.testbed import testbed_nodes
 from attitude_lab.scenario.model import Scenario
@@ -62,7 +63,11 @@ def _loop(scenario: Scenario, options: Options) -> list[NodeSpec]:
     timing = _timing(scenario, options)
     return [
         *([] if options.hardware else _sensors(scenario, timing)),
-        *_flight_software(scenario, timing),
+        *(
+            [computer_node(scenario, options, timing | {"sensed": _sensed(scenario)})]
+            if options.flight_computer is not None
+            else _flight_software(scenario, timing)
+        ),
     ]
 
 
@@ -86,6 +91,8 @@ def _simulation(scenario: Scenario, options: Options) -> list[NodeSpec]:
     if isinstance(external := scenario.controller, External):
         chain.insert(chain.index("reference") + 1, "torque_command")
         plant |= {"wait": external.wait, "timeout": external.timeout}
+    if options.flight_computer is not None:
+        plant |= plant_patience(options.flight_computer)
     joints = ["joint_states"] if "wheel_speed" in scenario.layout.channels else []
     modes = ["plant/signals"] if "deflection" in scenario.layout.channels else []
     recorder = _recorder(scenario, options, ["truth", *joints, *modes, *answers])
@@ -142,6 +149,10 @@ def _sensors(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:
     return nodes
 
 
+def _sensed(scenario: Scenario) -> list[str]:
+    return [TOPIC_OF_SENSOR[key] for key in scenario.sensor_keys[2:]]
+
+
 def _flight_software(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpec]:
     """One node for each stage of the flight plan."""
     stages, vehicle = scenario.flight.stages, scenario.vehicle.plain()
@@ -149,7 +160,7 @@ def _flight_software(scenario: Scenario, timing: dict[str, Any]) -> list[NodeSpe
     gappy = scenario.has_gaps and timing["realtime"] and "testbed" not in timing
     wiring = timing | {
         "pace": "truth" if gappy else "imu/data",
-        "sensed": [TOPIC_OF_SENSOR[key] for key in scenario.sensor_keys[2:]],
+        "sensed": _sensed(scenario),
         "estimated": stages.estimator is not None,
         "await_demand": stages.power is not None,
     }

@@ -31,6 +31,7 @@ ARGUMENTS = {
     "composed": ("false", "Run the nodes in one process, which is faster and lighter."),
     "params_file": ("", "A ROS parameters file, such as the output of `ros2 param dump`."),
     "without": ("", "Nodes to leave out for your own, such as gyro or gyro,controller."),
+    "flight_computer": ("", "A board's port, or `qemu`, to fly in place of the laws."),
     "shutdown": ("true", "End the whole launch with this run; false if other nodes fly on."),
     "rviz": ("false", "Show the spacecraft in RViz, at a pace to watch."),
     "rqt": ("false", "Show plots, diagnostics and parameters in rqt, at a pace to watch."),
@@ -99,6 +100,7 @@ def _request(
         arm=_switch(given, "arm"),
         monitors=("visualizer",) if windows else (),
         composed=_switch(given, "composed"),
+        flight_computer=given["flight_computer"] or None,
         without=node_names(given["without"]),
         has_frames=True,
     )

@@ -68,6 +68,7 @@ class Options:
     monitors: tuple[str, ...] = ()  # of the nodes `visualizer` and `viewer`
     has_frames: bool = False  # whether `state_publisher` runs
     composed: bool = False  # whether a simulation's nodes share one process
+    flight_computer: str | None = None  # the port of a board that flies in place of the laws
     without: tuple[str, ...] = ()  # nodes for which the user runs their own
     parameters: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # more, by node
 

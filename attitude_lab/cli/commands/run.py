@@ -80,6 +80,7 @@ def _request(arguments: Namespace) -> Request:
         monitors=("viewer", "visualizer") if arguments.view else (),
         has_frames=True,
         composed=arguments.composed,
+        flight_computer=arguments.flight_computer,
         without=node_names(*arguments.without),
     )
     draft, changes = find(arguments.scenario), overrides(arguments.set)
