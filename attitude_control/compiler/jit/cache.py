@@ -22,8 +22,8 @@ from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
 from attitude_control.compiler.jit.kernels import OPTIONS, register_kernels
+from attitude_control.compiler.jit.pipeline import is_foreign
 
-OURS = ("attitude_control", "attitude_lab", "plant_sim")
 UNUSED_SECONDS = 30 * 86400
 
 
@@ -57,11 +57,6 @@ class _Cache(FunctionCache):
         register_kernels()
         context.refresh()
         return None
-
-
-def is_foreign(module: str) -> bool:
-    """Whether a module holds a user's code."""
-    return module.partition(".")[0] not in (*OURS, "builtins")
 
 
 def _fingerprint(function: Callable[..., Any], shape: Sequence[Any]) -> str:

@@ -9,10 +9,16 @@ from numba import types
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
 from numba.extending import lower_builtin, overload, register_jitable
 
+from attitude_control.compiler.jit.pipeline import Pipeline
 from attitude_control.kernel import KERNELS
 
 # Without the runtime no array is reference-counted, which would cost more than the arithmetic.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": Pipeline,
+}
 INLINED = {**OPTIONS, "forceinline": True}
 OPERATORS = {
     "__add__": (operator.add, operator.iadd),

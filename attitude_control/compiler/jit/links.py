@@ -26,8 +26,9 @@ from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, inf
 from numba.extending import intrinsic, lower_builtin
 from numba.np.arrayobj import populate_array
 
-from attitude_control.compiler.jit.cache import dispatcher, is_foreign
+from attitude_control.compiler.jit.cache import dispatcher
 from attitude_control.compiler.jit.kernels import emit_call, member
+from attitude_control.compiler.jit.pipeline import is_foreign
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array, Link
 
