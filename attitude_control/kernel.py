@@ -43,6 +43,12 @@ def kernel(definition: T) -> T:
     return definition
 
 
+def out_of_line(function: T) -> T:
+    """Compile a long kernel function once, and not again into each place that calls it."""
+    function.is_out_of_line = True  # type: ignore[attr-defined]
+    return function
+
+
 def is_kernel(value: object) -> bool:
     """Whether a value is an instance of a class that can be compiled."""
     return isinstance(value, tuple) and type(value) in KERNELS

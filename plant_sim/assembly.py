@@ -99,6 +99,7 @@ def _ideal(world: PlantConfig) -> Plant:
         steps=_step_rule(world, []),
         rigid_inertia=rigid,
         inverse_rigid_inertia=inverse(rigid),
+        frames_inertia=parts.frames_inertia,
         free_inertia=parts.free_inertia,
         cluster=parts.cluster,
         thrusters=parts.thrusters,

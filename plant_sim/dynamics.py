@@ -10,7 +10,7 @@ import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.kernel import Role, State, kernel
-from attitude_control.math.matrix import Mat3, inverse
+from attitude_control.math.matrix import Mat3, inverse, outer
 from attitude_control.math.quaternion import (
     Quat,
     derivative,
@@ -22,7 +22,12 @@ from attitude_control.math.quaternion import (
 )
 from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, norm, store
 from attitude_control.models.actuators.cluster import FIXED, Cluster
-from attitude_control.models.actuators.drives import limited_rate, limited_torque, servo
+from attitude_control.models.actuators.drives import (
+    limited_rate,
+    limited_torque,
+    servo_with,
+    settled_share,
+)
 from attitude_control.models.geomagnetic import FieldTable
 from attitude_control.signals import Command, Joints
 from plant_sim.actuators.external import Coils, ThrusterBank
@@ -69,6 +74,7 @@ class Plant(NamedTuple):
     steps: StepRule
     rigid_inertia: Mat3  # the body, and what fixed wheels add to J
     inverse_rigid_inertia: Mat3
+    frames_inertia: Mat3  # the part of the gimballed units' inertia that no gimbal angle changes
     free_inertia: Mat3  # the spin inertia of torque-driven wheels, which gravity feels too
     cluster: Cluster
     thrusters: ThrusterBank
@@ -170,8 +176,18 @@ class Plant(NamedTuple):
 
     def gimbal_after(self, index: int, elapsed: float) -> tuple[float, float]:
         """A gimbal's angle and rate, some way into the period."""
-        return servo(
-            self.cluster.gimbal(index).lag,
+        return self.gimbal_with(index, elapsed, self.first_share(elapsed))
+
+    def first_share(self, elapsed: float) -> float:
+        """The `settled_share` of the first gimbal, which the others mostly have too."""
+        return settled_share(self.cluster.gimbal(0).lag, elapsed)
+
+    def gimbal_with(self, index: int, elapsed: float, first_share: float) -> tuple[float, float]:
+        """`gimbal_after`, given the `first_share`."""
+        lag = self.cluster.gimbal(index).lag
+        return servo_with(
+            first_share if lag == self.cluster.gimbal(0).lag else settled_share(lag, elapsed),
+            lag,
             float(self.joints.gimbal_angle[index]),
             float(self.joints.gimbal_rate[index]),
             float(self.applied.gimbal_rate[index]),
@@ -180,28 +196,46 @@ class Plant(NamedTuple):
 
     def instant(self, start: float, elapsed: float) -> Instant:
         """The cluster and the surroundings, some way into the period."""
-        inertia, spin, swing = self.rigid_inertia, ZERO, ZERO
-        for i in range(len(self.wheel_momentum)):
-            wheel = self.cluster.wheel(i)
-            momentum = float(self.wheel_momentum[i] + self.applied.wheel_torque[i] * elapsed)
-            if wheel.gimbal == FIXED:
-                spin += wheel.spin_axis * momentum
-            else:
-                angle, rate = self.gimbal_after(wheel.gimbal, elapsed)
-                axes = wheel.axes(angle)
-                inertia += wheel.inertia(axes, True)
-                spin += axes.spin * momentum
-                swing += axes.gimbal * (wheel.frame_inertia.z * rate)
+        if len(self.cluster.gimbals):
+            inertia, spin, swing = self.gimballed(elapsed)
+            inverted, stored = inverse(inertia), spin + swing
+        else:
+            inertia, inverted, spin = self.rigid_inertia, self.inverse_rigid_inertia, ZERO
+            for i in range(len(self.wheel_momentum)):
+                spin += self.cluster.wheel(i).spin_axis * self.momentum_after(i, elapsed)
+            stored = spin
         time = start + elapsed
         return Instant(
             inertia,
-            inverse(inertia) if len(self.cluster.gimbals) else self.inverse_rigid_inertia,
+            inverted,
             spin,
-            spin + swing,
+            stored,
             self.disturbances.torque(time),
             self.disturbances.gravity_gradient_axis(time),
             self.field.at(time),
         )
+
+    def momentum_after(self, index: int, elapsed: float) -> float:
+        """A wheel's `wheel_momentum`, some way into the period."""
+        return float(self.wheel_momentum[index] + self.applied.wheel_torque[index] * elapsed)
+
+    def gimballed(self, elapsed: float) -> tuple[Mat3, Vec3, Vec3]:
+        """J by equation (2), and the momenta of the wheels' spin and of the gimbals' turning.
+
+        A unit's three axes add up to the identity, so only its spin axis need be followed.
+        """
+        inertia, spin, swing = self.rigid_inertia + self.frames_inertia, ZERO, ZERO
+        share = self.first_share(elapsed)
+        for i in range(len(self.wheel_momentum)):
+            wheel = self.cluster.wheel(i)
+            axis, frame = wheel.spin_axis, wheel.frame_inertia
+            if wheel.gimbal != FIXED:
+                angle, rate = self.gimbal_with(wheel.gimbal, elapsed, share)
+                axis = wheel.axes(angle).spin
+                inertia += outer(axis, axis * (frame.x + wheel.spin_inertia - frame.y))
+                swing += wheel.gimbal_axis * (frame.z * rate)
+            spin += axis * self.momentum_after(i, elapsed)
+        return inertia, spin, swing
 
     def derivatives(
         self, now: Instant, attitude: Quat, momentum: Vec3, thrust: Vec3, dipole: Vec3
@@ -214,7 +248,9 @@ class Plant(NamedTuple):
             )
         if len(self.field.rows):
             torque += cross(dipole, unrotate(attitude, now.field))
-        return derivative(attitude, body_rate(now, attitude, momentum)), rotate(attitude, torque)
+        if torque.x != 0.0 or torque.y != 0.0 or torque.z != 0.0:
+            torque = rotate(attitude, torque)
+        return derivative(attitude, body_rate(now, attitude, momentum)), torque
 
     def commit(self, attitude: Quat, momentum: Vec3, rate: Vec3) -> None:
         """Move the state to the end of the period."""
@@ -222,8 +258,9 @@ class Plant(NamedTuple):
         store(self.motion, MOMENTUM, momentum)
         store(self.motion, RATE, rate)
         joints = self.joints
+        share = self.first_share(self.period) if len(joints.gimbal_angle) else 0.0
         for i in range(len(joints.gimbal_angle)):
-            joints.gimbal_angle[i], joints.gimbal_rate[i] = self.gimbal_after(i, self.period)
+            joints.gimbal_angle[i], joints.gimbal_rate[i] = self.gimbal_with(i, self.period, share)
         for i in range(len(joints.wheel_speed)):
             wheel = self.cluster.wheel(i)
             self.wheel_momentum[i] += self.applied.wheel_torque[i] * self.period

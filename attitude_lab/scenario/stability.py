@@ -1,13 +1,13 @@
 """Whether a law's gains suit the period, the delays and the flexible modes of the true body."""
 
 import math
-from copy import deepcopy
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from attitude_control.gnc.controllers.base import TorqueLaw
 from attitude_control.gnc.plan import FlightPlan
+from attitude_control.gnc.state import Snapshot
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z
@@ -96,11 +96,11 @@ def linear_gains(flight: FlightPlan) -> tuple[Array, Array]:
     """The spring and the damper of any torque law at rest on its target, by nudging it."""
     joints = Joints(*map(np.zeros_like, flight.vehicle.actuators.joints()))
     assert flight.controller
-    fresh: Any = flight.controller.build(flight.vehicle)
-    idle = idle_command(joints)
+    law = cast(TorqueLaw, flight.controller.build(flight.vehicle))
+    idle, fresh = idle_command(joints), Snapshot(law)
 
     def torque(angle: Vec3, rate: Vec3) -> Vec3:
-        law: TorqueLaw = deepcopy(fresh)  # since a step moves the estimates
+        fresh.restore()  # since a step moves the estimates
         now = Observation(0.0, from_rotation_vector(angle), rate, ZERO, joints, idle, 0.0)
         return law.step(now, Reference(IDENTITY, ZERO, ZERO))
 

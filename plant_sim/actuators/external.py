@@ -11,6 +11,12 @@ from attitude_control.signals import Command
 
 
 @kernel
+def is_absent(limit: Vec3) -> bool:
+    """Whether actuators with these limits can do nothing."""
+    return limit.x + limit.y + limit.z == 0.0
+
+
+@kernel
 class ThrusterBank(NamedTuple):
     """Thrusters about three axes. A spacecraft without any has limits of zero."""
 
@@ -22,6 +28,8 @@ class ThrusterBank(NamedTuple):
 
     def apply(self, command: Command, applied: Command) -> Vec3:
         """Update the applied torque, and give it as the body feels it."""
+        if is_absent(self.limit):
+            return ZERO
         for i in range(3):
             applied.thruster_torque[i] = fire(
                 command.thruster_torque[i],
@@ -43,6 +51,8 @@ class Coils(NamedTuple):
 
     def apply(self, command: Command, applied: Command) -> Vec3:
         """Update the applied dipole, and give it in true body axes."""
+        if is_absent(self.limit):
+            return ZERO
         dipole = cut_off(load(command.dipole, 0), self.limit)
         store(applied.dipole, 0, dipole)
         return rotate(self.mounting, dipole)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.kernel import Array
-from attitude_control.math.matrix import NULL, Mat3
+from attitude_control.math.matrix import EYE, NULL, Mat3, outer
 from attitude_control.math.vector import ZERO, Vec3
 from attitude_control.models.actuators.cluster import FIXED, Cluster
 from attitude_control.models.actuators.suite import Actuators
@@ -25,6 +25,7 @@ class Mounted(NamedTuple):
     errors: Array
     inertia: Mat3  # all that the cluster adds to the spacecraft's
     fixed_inertia: Mat3  # what wheels without a gimbal add to J
+    frames_inertia: Mat3  # what gimballed units add at any angle: all but a term in their spin axes
     free_inertia: Mat3  # the spin inertia of torque-driven wheels
     momentum: Vec3  # of the wheels' spin on their mounts
     spin_inertias: Array
@@ -37,6 +38,12 @@ def mounted(actuators: Actuators) -> Mounted:
     cluster, joints = actuators.cluster(), actuators.joints()
     wheels = [cluster.wheel(i) for i in range(len(cluster.wheels))]
     fixed = (w.inertia(w.axes_at(joints), w.speed_driven) for w in wheels if w.gimbal == FIXED)
+    frames = (
+        EYE * w.frame_inertia.y
+        + outer(w.gimbal_axis, w.gimbal_axis * (w.frame_inertia.z - w.frame_inertia.y))
+        for w in wheels
+        if w.gimbal != FIXED
+    )
     return Mounted(
         cluster,
         joints,
@@ -45,6 +52,7 @@ def mounted(actuators: Actuators) -> Mounted:
         actuator_errors(actuators),
         inertia=cluster.inertia(joints),
         fixed_inertia=sum(fixed, start=NULL),
+        frames_inertia=sum(frames, start=NULL),
         free_inertia=cluster.inertia(joints) - cluster.carried_inertia(joints),
         momentum=cluster.momentum(joints),
         spin_inertias=np.array([w.spin_inertia for w in wheels]),

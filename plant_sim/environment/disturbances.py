@@ -7,7 +7,7 @@ import numpy as np
 
 from attitude_control.kernel import Constant, kernel
 from attitude_control.math.matrix import Mat3
-from attitude_control.math.vector import ZERO, Vec3, cross, load, norm, vec
+from attitude_control.math.vector import ZERO, Vec3, cross, dot, load, vec
 from attitude_control.models.orbit import EARTH_MU, NO_ORBIT, Ephemeris, Orbit
 from attitude_control.settings.fields import POSITIVE, REQUIRED, Settings, Vector, setting
 from attitude_control.settings.units import ANGLE, FREQUENCY, TORQUE
@@ -38,7 +38,8 @@ class Disturbances(NamedTuple):
         if not self.gravity_gradient:
             return ZERO
         position = self.orbit.position(time).value
-        return position * math.sqrt(3.0 * EARTH_MU / norm(position) ** 5)
+        square = dot(position, position)
+        return position * math.sqrt(3.0 * EARTH_MU / (square * square * math.sqrt(square)))
 
 
 @kernel

@@ -21,8 +21,8 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
+from attitude_control.compiler.jit.calls import is_foreign
 from attitude_control.compiler.jit.kernels import OPTIONS, register_kernels
-from attitude_control.compiler.jit.pipeline import is_foreign
 
 UNUSED_SECONDS = 30 * 86400
 

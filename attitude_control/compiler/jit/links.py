@@ -27,8 +27,8 @@ from numba.extending import intrinsic, lower_builtin
 from numba.np.arrayobj import populate_array
 
 from attitude_control.compiler.jit.cache import dispatcher
+from attitude_control.compiler.jit.calls import is_foreign
 from attitude_control.compiler.jit.kernels import emit_call, member
-from attitude_control.compiler.jit.pipeline import is_foreign
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array, Link
 
@@ -44,7 +44,7 @@ def compiled(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any
     if (key := (function, *shape)) not in _functions:
         made = dispatcher(function, shape)
         # Numba's entry point, without the dispatcher that looks at every type at every call.
-        _functions[key] = _compile(made, tuple(map(numba.typeof, arguments))), made
+        _functions[key] = made.compile(tuple(map(numba.typeof, arguments))), made
     return _functions[key][0]
 
 
@@ -76,23 +76,12 @@ def link(kernel: Any, role: type[Link], fail: Callable[[BaseException], None] = 
     return linked
 
 
-def _compile(made: Any, signature: Any) -> Any:
-    """Loops over a few wheels are too short to vectorize, but a vector's components are not."""
-    config = numba.config
-    usual = config.LOOP_VECTORIZE, config.SLP_VECTORIZE
-    config.LOOP_VECTORIZE, config.SLP_VECTORIZE = False, True
-    try:
-        return made.compile(signature)
-    finally:
-        config.LOOP_VECTORIZE, config.SLP_VECTORIZE = usual
-
-
 def _compile_entry(kernel: Any, role: type[Link], shape: tuple[Any, ...]) -> tuple[int, Any]:
     name, signature = _protocol_method(role.protocol)
     entry = dispatcher(_entry, shape, no_cpython_wrapper=True)
     witness = types.Tuple([numba.typeof(kernel), types.BaseTuple.from_types(signature.args)])
     kinds = (types.TypeRef(witness), types.literal(name), types.int64, types.int64)
-    _compile(entry, signature.return_type(*kinds))
+    entry.compile(signature.return_type(*kinds))
     result = entry.overloads[kinds]
     return result.library.get_pointer_to_function(result.fndesc.llvm_func_name), entry
 

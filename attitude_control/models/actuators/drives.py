@@ -45,7 +45,21 @@ def stoppable_rate(room: float, acceleration: float, period: float) -> float:
 @kernel
 def servo(lag: float, angle: float, rate: float, wanted: float, time: float) -> tuple[float, float]:
     """Angle and rate after a time: Yoon and Tsiotras (2002), equation (35), solved exactly."""
+    return servo_with(settled_share(lag, time), lag, angle, rate, wanted, time)
+
+
+@kernel
+def settled_share(lag: float, time: float) -> float:
+    """How much of a step in its set-point a servo has followed after a time."""
     if lag == 0.0:
-        return angle + wanted * time, wanted
-    closed = (wanted - rate) * (1.0 - math.exp(-time / lag))
-    return angle + wanted * time - closed * lag, rate + closed
+        return 1.0
+    return 1.0 - math.exp(-time / lag) if time > 0.0 else 0.0
+
+
+@kernel
+def servo_with(
+    share: float, lag: float, angle: float, rate: float, wanted: float, time: float
+) -> tuple[float, float]:
+    """`servo`, given the `settled_share`, which gimbals of one lag have in common."""
+    closed = (wanted - rate) * share
+    return angle + wanted * time - closed * lag, rate + closed if lag > 0.0 else wanted

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.kernel import kernel
+from attitude_control.kernel import kernel, out_of_line
 from attitude_control.math.derivatives import MovingVector, circling, fixed
 from attitude_control.math.quaternion import from_rotation_vector, rotate
 from attitude_control.math.vector import Vec3, X, Z, cross, dot, norm
@@ -31,6 +31,7 @@ class Ephemeris(NamedTuple):
         """Whether the position is known at this time. Where it is not, it is NaN."""
         return self.track.covers(time)
 
+    @out_of_line
     def position(self, time: float) -> MovingVector:
         """Position from the Earth's centre, with velocity and acceleration."""
         if len(self.track.rows):

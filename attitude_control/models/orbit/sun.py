@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.kernel import kernel
+from attitude_control.kernel import kernel, out_of_line
 from attitude_control.math.derivatives import MovingVector, fixed
 from attitude_control.math.vector import ZERO, Vec3, X, cross, dot
 from attitude_control.models.orbit.dates import DAY
@@ -25,6 +25,7 @@ class SunMotion(NamedTuple):
     anomaly: float  # the mean anomaly at t = 0
     solstice: Vec3  # the unit vector toward the ecliptic longitude of 90° at t = 0
 
+    @out_of_line
     def direction(self, time: float) -> MovingVector:
         """The unit vector toward the Sun."""
         if dot(self.held, self.held) > 0.0:
