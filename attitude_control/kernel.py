@@ -32,6 +32,15 @@ class Role(Enum):
 Constant = Annotated[Array, Role.CONSTANT]
 State = Annotated[Array, Role.STATE]
 Scratch = Annotated[Array, Role.SCRATCH]
+Switch = tuple[bool, ...]  # made by `switch`, and tested with `len`
+
+
+def switch(is_on: object) -> Switch:
+    """A flag that is part of a kernel's type, so that the code behind it is compiled only if on.
+
+    Each one doubles the forms in which its kernel may be compiled, so use it sparingly.
+    """
+    return (True,) if is_on else ()
 
 
 def kernel(definition: T) -> T:

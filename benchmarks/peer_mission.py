@@ -1,9 +1,12 @@
 """Basilisk's whole mission: orbit, field, noisy sensors, a Kalman filter and momentum dumping.
 
-Its field is a tilted dipole, which costs less than our IGRF. Its filter is the unscented one that
-it ships for a star tracker, and it integrates the orbit, which we compute in closed form.
+Its field is its World Magnetic Model, given our IGRF coefficients to degree 12. Its filter is the
+unscented one that it ships for a star tracker. It integrates the orbit, which we do not.
 """
 
+import tempfile
+from datetime import datetime
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,15 +16,17 @@ from Basilisk.simulation import (
     GravityGradientEffector,
     MtbEffector,
     imuSensor,
-    magneticFieldCenteredDipole,
+    magneticFieldWMM,
     magnetometer,
     starTracker,
 )
-from Basilisk.utilities import simIncludeGravBody, simSetPlanetEnvironment
+from Basilisk.utilities import simIncludeGravBody
+from ppigrf.ppigrf import read_shc
 
 from benchmarks.peer import Run, prepare, wheel_loop
 
 DUMPING_GAIN = 0.003  # 1/s
+EPOCH = datetime(2025, 1, 1)
 
 
 def mission(scenario: Any) -> Run:
@@ -41,6 +46,9 @@ def mission(scenario: Any) -> Run:
     modules = [loop.wheels, coils, loop.body, gradient, field, gyro, tracker, compass]
     modules += [tracker_reader, compass_reader, kalman, reference, error, law, loop.steering]
     recorded = loop.recorded | {"estimate": kalman.navStateOutMsg, "dipole": dumping.mtbCmdOutMsg}
+    # These are read once before their modules first write them, which Basilisk would report.
+    tracker_reader.stAttOutMsg.write(messaging.STAttMsgPayload())
+    kalman.navStateOutMsg.write(messaging.NavAttMsgPayload())
     return prepare(scenario, [*modules, dumping], recorded, (loop, planets, no_gyro_buffer, limits))
 
 
@@ -54,10 +62,23 @@ def _environment(scenario: Any, body: Any) -> tuple[Any, Any, Any]:
     gradient = GravityGradientEffector.GravityGradientEffector()
     gradient.addPlanetName(earth.planetName)
     body.addDynamicEffector(gradient)
-    field = magneticFieldCenteredDipole.MagneticFieldCenteredDipole()
-    simSetPlanetEnvironment.centeredDipoleMagField(field, "earth")
+    field = magneticFieldWMM.MagneticFieldWMM()
+    field.configureWMMFile(_coefficients().name)
+    field.epochDateFractionalYear = float(EPOCH.year)
     field.addSpacecraftToModel(body.scStateOutMsg)
     return planets, gradient, field
+
+
+@cache
+def _coefficients() -> Any:
+    """A temporary file in the form that Basilisk would otherwise download."""
+    g, h = (table.loc[EPOCH] for table in read_shc())
+    rows = [f"{n} {m} {g[n, m]} {h[n, m]} 0.0 0.0" for n, m in g.index if n <= 12]
+    file = tempfile.NamedTemporaryFile("w", suffix=".COF")  # noqa: SIM115 (it lasts until exit)
+    print(
+        f"{EPOCH.year}.0 IGRF 01/01/{EPOCH.year}", *rows, "9" * 48, sep="\n", file=file, flush=True
+    )
+    return file
 
 
 def _sensors(scenario: Any, body: Any, field: Any) -> tuple[Any, Any, Any]:

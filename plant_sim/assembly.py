@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from attitude_control.kernel import switch
 from attitude_control.math.matrix import inverse, mat
 from attitude_control.math.quaternion import rotate
 from attitude_control.math.vector import Vec3, load, norm, store, vec
@@ -96,6 +97,8 @@ def _ideal(world: PlantConfig) -> Plant:
     momentum = (body + parts.inertia) @ rate + parts.momentum
     return Plant(
         period=world.period,
+        has_gimbals=switch(len(joints.gimbal_angle)),
+        in_orbit=switch(world.orbit),
         steps=_step_rule(world, []),
         rigid_inertia=rigid,
         inverse_rigid_inertia=inverse(rigid),

@@ -9,7 +9,7 @@ the step, and neither a stiff gimbal servo nor a jump in gimbal rate troubles th
 import math
 from typing import Annotated, NamedTuple
 
-from attitude_control.kernel import Role, State, kernel
+from attitude_control.kernel import Role, State, Switch, kernel
 from attitude_control.math.matrix import Mat3, inverse, outer
 from attitude_control.math.quaternion import (
     Quat,
@@ -61,6 +61,12 @@ class Instant(NamedTuple):
 
 
 @kernel
+def _size(a: Vec3) -> float:
+    """At least the length, with no square root."""
+    return abs(a.x) + abs(a.y) + abs(a.z)
+
+
+@kernel
 def body_rate(now: Instant, attitude: Quat, momentum: Vec3) -> Vec3:
     """Equation (1), solved for ω."""
     return now.inverse_inertia @ (unrotate(attitude, momentum) - now.stored)
@@ -71,6 +77,8 @@ class Plant(NamedTuple):
     """The spacecraft. Its last four fields are its state, which `step` changes in place."""
 
     period: float
+    has_gimbals: Switch
+    in_orbit: Switch
     steps: StepRule
     rigid_inertia: Mat3  # the body, and what fixed wheels add to J
     inverse_rigid_inertia: Mat3
@@ -90,22 +98,23 @@ class Plant(NamedTuple):
     def truth(self, time: float) -> Truth:
         """The state now."""
         attitude = load_quat(self.motion, ATTITUDE)
-        field = unrotate(attitude, self.field.at(time)) if len(self.field.rows) else ZERO
-        orbit, sun = self.disturbances.orbit, ZERO
-        if self.sunlit and not orbit.eclipsed(time):
+        orbit, field, sun = self.disturbances.orbit, ZERO, ZERO
+        if len(self.in_orbit) and len(self.field.rows):
+            field = unrotate(attitude, self.field.at(time))
+        if len(self.in_orbit) and self.sunlit and not orbit.eclipsed(time):
             sun = unrotate(attitude, orbit.sun(time).value)
         return Truth(attitude, load(self.motion, RATE), field, sun)
 
     def is_sound(self) -> bool:
         """False once the motion is too fast for the steps or the controller, or is not finite."""
-        turn = norm(load(self.motion, RATE)) * self.period
+        rate = load(self.motion, RATE)
         if self.steps.automatic:
-            return turn < math.inf and not self.motion[OUTRUN]
-        return turn < math.pi * self.steps.least
+            return dot(rate, rate) < math.inf and not self.motion[OUTRUN]
+        return norm(rate) * self.period < math.pi * self.steps.least
 
     def substeps(self, now: Instant, push: Vec3) -> int:
         """The steps for the period that starts now, under an outside torque in body axes."""
-        if not self.steps.automatic:
+        if not self.steps.automatic or self.frequency_bound(now, push) <= self.steps.slow:
             return self.steps.least
         rate = load(self.motion, RATE)
         ahead = rate + now.inverse_inertia @ push * self.period
@@ -118,12 +127,21 @@ class Plant(NamedTuple):
             self.motion[OUTRUN] = 1.0
         return max(count, 1)
 
+    def frequency_bound(self, now: Instant, push: Vec3) -> float:
+        """More than any frequency that `substeps` looks at, and far quicker to work out."""
+        inverted = now.inverse_inertia
+        per_momentum = inverted.x.x + inverted.y.y + inverted.z.z  # more than 1 / the least moment
+        momentum = _size(load(self.motion, MOMENTUM)) + 2.0 * self.period * _size(push)
+        rates = _size(load(self.motion, RATE)) + _size(now.gravity_gradient_axis)
+        return momentum * per_momentum + rates
+
     def check_runaway(self, now: Instant, torque: Vec3) -> None:
         """Note an unstable loop, which more steps would follow for ever at a growing cost.
 
         A body may spin past half a turn in a period, but not while its actuators throw it about.
         """
-        if norm(load(self.motion, RATE)) * self.period > math.pi:
+        turn = load(self.motion, RATE) * self.period
+        if dot(turn, turn) > math.pi * math.pi:
             change = norm(now.inverse_inertia @ torque) * self.period
             if change * self.period > RUNAWAY_TURN:
                 self.motion[OUTRUN] = 1.0
@@ -133,7 +151,7 @@ class Plant(NamedTuple):
         thrust, dipole = self.actuate(command)
         attitude, momentum = load_quat(self.motion, ATTITUDE), load(self.motion, MOMENTUM)
         first = end = self.instant(time, 0.0)
-        magnetic = cross(dipole, unrotate(attitude, first.field))
+        magnetic = cross(dipole, unrotate(attitude, first.field)) if len(self.in_orbit) else ZERO
         steps = self.substeps(first, thrust + magnetic + first.torque)
         h = self.period / steps
         for i in range(steps):
@@ -164,7 +182,7 @@ class Plant(NamedTuple):
             self.applied.wheel_torque[i] = limited_torque(
                 self.cluster.wheel(i), command.wheel_torque[i], joints.wheel_speed[i], self.period
             )
-        for i in range(len(joints.gimbal_angle)):
+        for i in range(self.gimbal_count()):
             self.applied.gimbal_rate[i] = limited_rate(
                 self.cluster.gimbal(i),
                 command.gimbal_rate[i],
@@ -173,6 +191,10 @@ class Plant(NamedTuple):
                 self.period,
             )
         return self.thrusters.apply(command, self.applied), self.coils.apply(command, self.applied)
+
+    def gimbal_count(self) -> int:
+        """How many gimbals there are."""
+        return len(self.joints.gimbal_angle) if len(self.has_gimbals) else 0
 
     def gimbal_after(self, index: int, elapsed: float) -> tuple[float, float]:
         """A gimbal's angle and rate, some way into the period."""
@@ -196,7 +218,7 @@ class Plant(NamedTuple):
 
     def instant(self, start: float, elapsed: float) -> Instant:
         """The cluster and the surroundings, some way into the period."""
-        if len(self.cluster.gimbals):
+        if len(self.has_gimbals):
             inertia, spin, swing = self.gimballed(elapsed)
             inverted, stored = inverse(inertia), spin + swing
         else:
@@ -204,16 +226,11 @@ class Plant(NamedTuple):
             for i in range(len(self.wheel_momentum)):
                 spin += self.cluster.wheel(i).spin_axis * self.momentum_after(i, elapsed)
             stored = spin
-        time = start + elapsed
-        return Instant(
-            inertia,
-            inverted,
-            spin,
-            stored,
-            self.disturbances.torque(time),
-            self.disturbances.gravity_gradient_axis(time),
-            self.field.at(time),
-        )
+        time, vertical, field = start + elapsed, ZERO, ZERO
+        if len(self.in_orbit):
+            vertical, field = self.disturbances.gravity_gradient_axis(time), self.field.at(time)
+        torque = self.disturbances.torque(time)
+        return Instant(inertia, inverted, spin, stored, torque, vertical, field)
 
     def momentum_after(self, index: int, elapsed: float) -> float:
         """A wheel's `wheel_momentum`, some way into the period."""
@@ -242,11 +259,11 @@ class Plant(NamedTuple):
     ) -> tuple[Quat, Vec3]:
         """The rates of change of the attitude and of the inertial momentum."""
         torque = thrust + now.torque
-        if self.disturbances.gravity_gradient:
+        if len(self.in_orbit) and self.disturbances.gravity_gradient:
             torque += gravity_gradient(
                 unrotate(attitude, now.gravity_gradient_axis), now.inertia + self.free_inertia
             )
-        if len(self.field.rows):
+        if len(self.in_orbit) and len(self.field.rows):
             torque += cross(dipole, unrotate(attitude, now.field))
         if torque.x != 0.0 or torque.y != 0.0 or torque.z != 0.0:
             torque = rotate(attitude, torque)
@@ -258,8 +275,8 @@ class Plant(NamedTuple):
         store(self.motion, MOMENTUM, momentum)
         store(self.motion, RATE, rate)
         joints = self.joints
-        share = self.first_share(self.period) if len(joints.gimbal_angle) else 0.0
-        for i in range(len(joints.gimbal_angle)):
+        share = self.first_share(self.period) if len(self.has_gimbals) else 0.0
+        for i in range(self.gimbal_count()):
             joints.gimbal_angle[i], joints.gimbal_rate[i] = self.gimbal_with(i, self.period, share)
         for i in range(len(joints.wheel_speed)):
             wheel = self.cluster.wheel(i)

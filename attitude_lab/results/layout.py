@@ -9,7 +9,7 @@ from attitude_control.gnc.modes.pointing import own_guidance
 from attitude_control.gnc.modes.sun_safe import SunSafe
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
-from attitude_control.kernel import Array, Constant, Role, kernel
+from attitude_control.kernel import Array, Constant, Role, Switch, kernel, switch
 from attitude_control.math.quaternion import Quat, angle, conjugate, load_quat, rotate, store_quat
 from attitude_control.math.vector import Vec3, between, load, norm, store
 from attitude_control.models.orbit import NO_ORBIT, Ephemeris
@@ -72,6 +72,8 @@ def copy_into(row: Array, start: int, values: Array) -> None:
 class TelemetryWriter(NamedTuple):
     """Writes rows. Its whole numbers are the first column of each channel, or `ABSENT`."""
 
+    has_gimbals: Switch
+    in_orbit: Switch
     meter: PowerMeter
     joints: Annotated[Joints, Role.SCRATCH]  # as they were at the start of the period
     orbit: Ephemeris
@@ -103,21 +105,23 @@ class TelemetryWriter(NamedTuple):
         store_quat(row, REFERENCE, target)
         write_error(row, ERROR, self.error_vector, conjugate(target) @ truth.attitude)
         copy_into(row, self.wheel_speed, joints.wheel_speed)
-        copy_into(row, self.gimbal_angle, joints.gimbal_angle)
         copy_into(self.joints.wheel_speed, 0, joints.wheel_speed)
-        copy_into(self.joints.gimbal_angle, 0, joints.gimbal_angle)
-        copy_into(self.joints.gimbal_rate, 0, joints.gimbal_rate)
-        if self.eclipse != ABSENT:
-            position = self.orbit.position(time).value
-            store(row, self.position, position)
-            row[self.eclipse] = 1.0 if in_shadow(position, self.orbit.sun(time).value) else 0.0
+        if len(self.has_gimbals):
+            copy_into(row, self.gimbal_angle, joints.gimbal_angle)
+            copy_into(self.joints.gimbal_angle, 0, joints.gimbal_angle)
+            copy_into(self.joints.gimbal_rate, 0, joints.gimbal_rate)
+        if len(self.in_orbit):
+            self.surroundings(row, time, truth)
+
+    def surroundings(self, row: Array, time: float, truth: Truth) -> None:
+        """Where the spacecraft is, and how the field and the Sun lie."""
+        position, sun = self.orbit.position(time).value, self.orbit.sun(time).value
+        store(row, self.position, position)
+        row[self.eclipse] = 1.0 if in_shadow(position, sun) else 0.0
         if self.magnetic_field != ABSENT:
             store(row, self.magnetic_field, truth.magnetic_field)
         for i in range(len(self.sun_axes)):
-            axis, sun = (
-                rotate(truth.attitude, load(self.sun_axes[i], 0)),
-                self.orbit.sun(time).value,
-            )
+            axis = rotate(truth.attitude, load(self.sun_axes[i], 0))
             row[self.sun_angle + i] = between(axis, sun)
 
     def vibration(self, row: Array, deflections: Deflections) -> None:
@@ -130,13 +134,13 @@ class TelemetryWriter(NamedTuple):
         store(row, TORQUE, torque)
         copy_into(row, self.dipole, applied.dipole)
         copy_into(row, self.wheel_torque, applied.wheel_torque)
-        copy_into(row, self.gimbal_rate, applied.gimbal_rate)
         if self.electrical_power != ABSENT:
             row[self.electrical_power] = self.meter.wheel_power(row[TIME], self.joints, applied)
-        if self.gimbal_rate != ABSENT:
+        if len(self.has_gimbals):
+            copy_into(row, self.gimbal_rate, applied.gimbal_rate)
             power = self.meter.motors.gimbal_power(self.joints, load(row, RATE), applied)
             row[self.electrical_power + 1] = power
-        if self.store_power != ABSENT:
+        if len(self.has_gimbals) and self.store_power != ABSENT:
             flows = self.meter.store_power(row[TIME], self.joints, load(row, RATE), applied)
             for i in range(len(flows)):
                 row[self.store_power + i] = flows[i]
@@ -202,6 +206,8 @@ class Layout:
         self._add(*ALWAYS)
         meter = _power_meter(world, flight)
         self.writer = TelemetryWriter(
+            switch(gimbals),
+            switch(world.orbit),
             meter,
             world.actuators.joints(),
             world.orbit.build() if world.orbit else NO_ORBIT,

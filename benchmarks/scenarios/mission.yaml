@@ -2,7 +2,7 @@ format: 1
 description: The whole mission that is timed beside Basilisk. A 6U CubeSat holds an inertial attitude.
 duration: 100 s
 period: 0.1 s
-orbit: {altitude: 500 km, inclination: 51.6 deg}
+orbit: {altitude: 500 km, inclination: 51.6 deg, epoch: 2025-01-01}
 spacecraft:
   inertia: [0.13, 0.1, 0.05]
   attitude: {mrp: [0.1, 0.2, -0.3]}

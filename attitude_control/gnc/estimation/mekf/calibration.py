@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_control.gnc.estimation.mekf.state import GyroStep, Innovation, MekfState
-from attitude_control.kernel import Array, State, kernel
+from attitude_control.kernel import Array, State, kernel, out_of_line
 from attitude_control.math.matrix import EYE, NULL, Mat3, inverse, outer, transpose
 from attitude_control.math.quaternion import conjugate, from_rotation_vector, to_matrix
 from attitude_control.math.vector import ZERO, Vec3, dot, load, norm, store, unit
@@ -87,6 +87,7 @@ class GyroCalibration(NamedTuple):
             spread += outer(load(memory[i], ON_INNOVATION), cross)
         return Innovation(innovation.residual, H, G, innovation.R + spread, late)
 
+    @out_of_line
     def updated(self, prior: MekfState, state: MekfState, innovation: Innovation) -> MekfState:
         """Learn C from a sample that has taken `prior` to `state`, and move that by V δc."""
         memory = self.memory

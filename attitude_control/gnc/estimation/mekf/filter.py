@@ -35,11 +35,12 @@ from attitude_control.gnc.estimation.mekf.state import (
     GyroStep,
     Innovation,
     MekfState,
+    distance_squared,
     load_state,
     trace,
 )
 from attitude_control.gnc.estimation.mekf.stuck_sensor import StuckSensorCheck
-from attitude_control.kernel import Array, Scratch, State, kernel
+from attitude_control.kernel import Array, Scratch, State, kernel, out_of_line
 from attitude_control.math.matrix import EYE, NULL, Mat3, inverse, product, transpose
 from attitude_control.math.quaternion import (
     IDENTITY,
@@ -231,6 +232,7 @@ class MekfLaw(NamedTuple):
             return min(self.delays[TRACKER], time)
         return min(self.delays[FIELD] if self.uses[FIELD] else self.delays[SUN], time)
 
+    @out_of_line
     def searched(self, state: MekfState, field: Vec3) -> MekfState:
         """Take the magnetometer's sample into the search, which ends once its filters agree."""
         sample, row = self.field_sample(field), self.buffer(FIELD).row
@@ -256,7 +258,8 @@ class MekfLaw(NamedTuple):
     def known(self, time: float) -> tuple[Vec3, Vec3]:
         """The Sun's direction, and the field where it was last measured, in inertial axes."""
         measured = time - self.delays[FIELD] - self.buffer(FIELD).row[AGE]
-        return self.orbit.sun(time).value, self.field.at(max(measured, 0.0))
+        sun = self.orbit.sun(time).value if self.uses[SUN] else ZERO
+        return sun, self.field.at(max(measured, 0.0))
 
     def innovation(self, state: MekfState, source: int, known: tuple[Vec3, Vec3]) -> Innovation:
         """What a sensor's last sample says against a state."""
@@ -270,34 +273,52 @@ class MekfLaw(NamedTuple):
         return direction_innovation(expected, unit(sample.v), self.sun_noise + blur, late)
 
     def corrected(self, state: MekfState, source: int, known: tuple[Vec3, Vec3]) -> MekfState:
-        """Take a sample or refuse it. A sensor that insists is believed, unless another objects."""
+        """Take a sample that passes the gate."""
         innovation, row = self.innovation(state, source, known), self.buffer(source).row
-        calibration = self.calibration
-        judged = calibration.widened(innovation) if calibration.is_on() else innovation
-        squared = state.mahalanobis_squared(judged)
+        covariances = state.innovation_covariance(innovation)
+        squared = distance_squared(innovation.residual, covariances[3])
+        if self.calibration.is_on():
+            squared = state.mahalanobis_squared(self.calibration.widened(innovation))
         store(self.innovations[source], RESIDUAL, innovation.residual)
         self.innovations[source, DISTANCE_SQUARED] = squared
-        outlier = not squared <= self.gate
+        if not squared <= self.gate:
+            return self.after_outlier(state, source, known, innovation)
+        row[REFUSED_FOR], row[OUTVOTED] = -1.0, 0.0
+        if source == TRACKER:
+            self.memory[FIXED] = 1.0
+        return self.calibrated(state, state.updated_by(innovation, covariances), innovation)
+
+    def calibrated(self, prior: MekfState, updated: MekfState, innovation: Innovation) -> MekfState:
+        """The state after a sample, with what it says of the gyro's scale and alignment."""
+        if self.calibration.is_on():
+            return self.calibration.updated(prior, updated, innovation)
+        return updated
+
+    @out_of_line
+    def after_outlier(
+        self, state: MekfState, source: int, known: tuple[Vec3, Vec3], innovation: Innovation
+    ) -> MekfState:
+        """Refuse the sample. A sensor that insists is believed, unless another objects."""
+        row = self.buffer(source).row
         # Without the gyro, a second outlier in a row most likely means that the body accelerates.
         hurried = self.outage.is_on() and row[REFUSED_FOR] > 0.0
-        lasting = outlier and row[REFUSED_FOR] >= self.patience
-        insists = lasting or (outlier and hurried)
+        lasting = row[REFUSED_FOR] >= self.patience
+        insists = lasting or hurried
         if insists:
-            state = calibration.released(state)
-        if lasting and source == FIELD and self.strength_is_wrong(state, known[1]):
-            row[REFUSED_FOR] = -1.0
-            seen = self.buffer(FIELD).sample().v - state.field_bias
-            return state.with_field_step(seen - unrotate(state.attitude, known[1]))
-        prior = self.inflated(state, innovation, row[REFUSED_FOR]) if insists else state
-        updated = prior.updated(innovation)
-        if outlier and not (insists and self.agreed(updated, source, known)):
-            self.signals[REJECTED] += 1.0
-            row[REFUSED_FOR], row[OUTVOTED] = max(row[REFUSED_FOR], 0.0), 1.0 if insists else 0.0
-            return state
-        row[REFUSED_FOR], row[OUTVOTED] = -1.0, 0.0
-        if source == TRACKER or outlier:
-            self.memory[FIXED] = 1.0 if source == TRACKER else 0.0
-        return calibration.updated(prior, updated, innovation) if calibration.is_on() else updated
+            state = self.calibration.released(state)
+            if lasting and source == FIELD and self.strength_is_wrong(state, known[1]):
+                row[REFUSED_FOR] = -1.0
+                seen = self.buffer(FIELD).sample().v - state.field_bias
+                return state.with_field_step(seen - unrotate(state.attitude, known[1]))
+            prior = self.inflated(state, innovation, row[REFUSED_FOR])
+            updated = prior.updated(innovation)
+            if self.agreed(updated, source, known):
+                row[REFUSED_FOR], row[OUTVOTED] = -1.0, 0.0
+                self.memory[FIXED] = 1.0 if source == TRACKER else 0.0
+                return self.calibrated(prior, updated, innovation)
+        self.signals[REJECTED] += 1.0
+        row[REFUSED_FOR], row[OUTVOTED] = max(row[REFUSED_FOR], 0.0), 1.0 if insists else 0.0
+        return state
 
     def inflated(self, state: MekfState, innovation: Innovation, span: float) -> MekfState:
         """Unsure enough to take a sample. The gyro may have drifted, about the axes it measures."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from attitude_control.kernel import Array, kernel
+from attitude_control.kernel import Array, kernel, out_of_line
 from attitude_control.math.matrix import (
     EYE,
     NULL,
@@ -71,6 +71,12 @@ class GyroStep(NamedTuple):
 def trace(matrix: Mat3) -> float:
     """The sum of the diagonal: of a covariance, the mean square of the whole error."""
     return matrix.x.x + matrix.y.y + matrix.z.z
+
+
+@kernel
+def distance_squared(residual: Vec3, covariance: Mat3) -> float:
+    """The squared Mahalanobis distance."""
+    return dot(residual, inverse(covariance) @ residual)
 
 
 @kernel
@@ -137,21 +143,28 @@ class MekfState(NamedTuple):
         aa, ba, am = self.aa, transpose(self.ab), self.am
         if late != 0.0:
             aa, ba, am = aa + self.ab * late, ba + self.bb * late, am + self.bm * late
-        with_a = _across(aa, H) + _across(self.am, G)
-        with_b = _across(ba, H) + _across(self.bm, G)
-        with_m = transpose(product(H, am) + product(G, self.mm))
-        return with_a, with_b, with_m, product(H, with_a + with_b * late) + product(G, with_m) + R
+        with_a, with_b, with_m = _across(aa, H), _across(ba, H), transpose(product(H, am))
+        if trace(G) != 0.0:  # only a magnetometer's sample depends on m
+            with_a, with_b = with_a + _across(self.am, G), with_b + _across(self.bm, G)
+            with_m += transpose(product(G, self.mm))
+            R += product(G, with_m)
+        return with_a, with_b, with_m, product(H, with_a + with_b * late) + R
 
+    @out_of_line
     def mahalanobis_squared(self, innovation: Innovation) -> float:
         """The squared Mahalanobis distance of an innovation."""
-        return dot(
-            innovation.residual,
-            inverse(self.innovation_covariance(innovation)[3]) @ innovation.residual,
-        )
+        return distance_squared(innovation.residual, self.innovation_covariance(innovation)[3])
 
+    @out_of_line
     def updated(self, innovation: Innovation) -> MekfState:
-        """After a measurement: K = C S⁻¹, and the covariance loses K Cᵀ."""
-        Ca, Cb, Cm, S = self.innovation_covariance(innovation)
+        """After a measurement."""
+        return self.updated_by(innovation, self.innovation_covariance(innovation))
+
+    def updated_by(
+        self, innovation: Innovation, covariances: tuple[Mat3, Mat3, Mat3, Mat3]
+    ) -> MekfState:
+        """Given its `innovation_covariance`: K = C S⁻¹, and the covariance loses K Cᵀ."""
+        Ca, Cb, Cm, S = covariances
         weight = inverse(S)
         Ka, Kb, Km = product(Ca, weight), product(Cb, weight), product(Cm, weight)
         # Joseph's form, multiplied out: rounding in the gain does not reach the covariance.
