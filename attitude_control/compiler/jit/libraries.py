@@ -34,7 +34,10 @@ class EntryLibrary(JITCodeLibrary):
         ll_module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        """Loops over a few wheels are too short to vectorize, but a vector's parts are not."""
+        """Loops over a few wheels are too short to vectorize, but a filter's matrices are not.
+
+        The closed loop itself would only take longer to compile.
+        """
         passes, builder = self._codegen._module_pass_manager(
             opt=2, loop_vectorize=False, slp_vectorize=self.name == "_entry"
         )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from attitude_control.gnc.steering.ipacs.avoidance import Avoidance
 from attitude_control.gnc.steering.ipacs.losses import Losses
 from attitude_control.gnc.steering.ipacs.solver import Solver, inner
-from attitude_control.kernel import Constant, State, kernel
+from attitude_control.kernel import Constant, State, kernel, out_of_line
 from attitude_control.math.matrix import NULL, eigenvalues, outer
 from attitude_control.math.vector import Vec3, norm
 from attitude_control.models.actuators.cluster import Cluster
@@ -109,6 +109,7 @@ class IpacsLaw(NamedTuple):
         for i in range(len(status)):
             self.signals[i] = status[i]
 
+    @out_of_line
     def solve(self, joints: Joints, stored_power: float, energy: float, command: Command) -> float:
         """Write the command that stores this power. Gives the share of equalization not met."""
         solver, count = self.solver, len(self.senses)
@@ -131,6 +132,7 @@ class IpacsLaw(NamedTuple):
             power += command.wheel_torque[i] * (joints.wheel_speed[i] + 0.5 * gained)
         return power
 
+    @out_of_line
     def meet_at_bus(
         self, now: Observation, demand: float, least: float, most: float, command: Command
     ) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, Scratch, kernel
+from attitude_control.kernel import Array, Scratch, kernel, out_of_line
 
 # A task that is nearer than this sine to the span of the earlier ones is damped, not forced.
 NEARLY_DEPENDENT = 0.02
@@ -21,11 +21,12 @@ COUNT = 0  # the one slot of `Solver.kept`
 
 @kernel
 def inner(a: Array, b: Array) -> float:
-    """The scalar product."""
-    total = 0.0
-    for j in range(len(a)):
-        total += a[j] * b[j]
-    return total
+    """The scalar product, as two sums that a processor can work on at once."""
+    count, even, odd = len(a), 0.0, 0.0
+    for pair in range(count // 2):
+        even += a[2 * pair] * b[2 * pair]
+        odd += a[2 * pair + 1] * b[2 * pair + 1]
+    return even + odd + (a[count - 1] * b[count - 1] if count % 2 else 0.0)
 
 
 @kernel
@@ -113,6 +114,7 @@ class Solver(NamedTuple):
         for j in range(len(self.step)):
             self.step[j] = 0.0
 
+    @out_of_line
     def aim(self, kept: int, first: int, end: int) -> bool:
         """Correct the step by Gram-Schmidt, from row `kept`. Says whether each row could be met."""
         exact, longest = True, 0.0
