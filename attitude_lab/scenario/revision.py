@@ -9,6 +9,7 @@ from attitude_lab.scenario.model import Scenario
 from plant_sim.world import World
 
 REVISABLE = ("spacecraft", "environment", "sensors", "controller")
+INFORMS_FLIGHT = ("sensors", "controller")  # those of them that `with_priors` and `resolve` read
 WORLD_KEYS, KEYS = tuple(World.model_fields), tuple(Scenario.model_fields)
 
 
@@ -31,6 +32,9 @@ def revised(earlier: Scenario, draft: Draft, sections: Collection[str]) -> Scena
         scenario = earlier.model_copy()
         vars(scenario).clear()  # of all that was worked out from the earlier values
         vars(scenario).update(values, layout=earlier.layout)
+        if not set(sections) & set(INFORMS_FLIGHT):
+            vars(scenario)["flight"] = earlier.flight
+            return scenario
         if _outline(scenario) == _outline(earlier):
             return scenario
     return None

@@ -17,6 +17,8 @@ from attitude_lab.results.summary import Ending
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.simulation.loop import build_loop, build_sensors, fly, noise_sources
 from plant_sim.deflections import deflections
+from plant_sim.dynamics import Plant
+from plant_sim.imperfect import ImperfectPlant
 from plant_sim.world import divergence
 
 if TYPE_CHECKING:
@@ -56,18 +58,19 @@ class Simulation:
         longest = min(BLOCK, self.scenario.steps + 1)
         return [np.zeros((1 if noise.silent else longest, noise.width)) for noise in self._noises]
 
-    def restart(self, scenario: Scenario) -> None:
-        """Begin a run of a `revised` scenario, and build only the parts that differ."""
+    def restart(self, scenario: Scenario, plant: Plant | ImperfectPlant) -> None:
+        """Begin a run of a `revised` scenario in its fresh plant, and build only what differs."""
         first, loop, self._draws = self._first
-        self.scenario, self.ending, self._noises = scenario, Ending(), noise_sources(scenario)
+        if scenario.sensors is not self.scenario.sensors or not all(n.silent for n in self._noises):
+            self._noises = noise_sources(scenario)
+        self.scenario, self.ending = scenario, Ending()
         self._start.restore()
         sensors = loop.sensors
         if scenario.sensors is not first.sensors:
             self._draws = self._room_for_draws()
             sensors = build_sensors(scenario, self._draws, self._link)
         software = scenario.flight.rebuild(first.flight, loop.software, self._link)
-        earlier, plant = self._loop, scenario.plant()
-        modes = deflections(scenario.spacecraft, plant)
+        earlier, modes = self._loop, deflections(scenario.spacecraft, plant)
         self._loop = loop._replace(
             plant=plant, sensors=sensors, software=software, deflections=modes
         )

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +14,15 @@ from attitude_control.kernel import Array
 from attitude_lab.results.figures import COMBINERS, STANDARD
 from attitude_lab.results.layout import ERROR, RATE, TIME
 from attitude_lab.results.summary import Summarizer, Summary
+from attitude_lab.scenario.catalog import Draft
 from attitude_lab.scenario.model import Scenario, validate
 from attitude_lab.scenario.revision import REVISABLE, revised
 from attitude_lab.simulation.run import Simulation
 from attitude_lab.studies.plan import StudyPlan, cell
+from plant_sim.dynamics import Plant
+from plant_sim.imperfect import ImperfectPlant
 
+PREPARED = 20  # runs at a time
 BINS = 120  # of time, in a trace
 TRACE = np.dtype((np.float32, (2, BINS)))  # the peak error and the peak rate in each bin
 FORMULA = re.compile(r"[=@]|[-+](?![\d.][\w. /°%-]*$)")
@@ -57,13 +62,36 @@ class BatchRunner:
         self.plan = plan
         self._frame: Any = None  # the values that the simulation in hand cannot be revised in
 
+    def fly_each(self, runs: Sequence[Mapping[str, Any]], trace: "Trace") -> Iterator[Summary]:
+        """The outcome of each run, with `trace` holding its traces.
+
+        A few runs are prepared together, since a processor is quicker at code that it repeats.
+        """
+        for start in range(0, len(runs), PREPARED):
+            frame, some = self._frame, runs[start : start + PREPARED]
+            revisions = list(map(self._revised, some))
+            plants = [each and each.plant() for each in revisions]
+            for values, scenario, plant in zip(some, revisions, plants, strict=True):
+                trace.restart()
+                if scenario and plant and frame is self._frame:
+                    self._restart(scenario, plant)
+                    yield self._outcome(trace)
+                else:
+                    yield self.fly(values, trace)
+
     def fly(self, values: Mapping[str, Any], trace: "Trace | None" = None) -> Summary:
         """The outcome of the run that has these values. Values that are refused have one too."""
         try:
-            self._prepare(values)
+            if scenario := self._revised(values):
+                self._restart(scenario, scenario.plant())
+            else:
+                self._start_afresh(values)
         except InputError as error:
             refusal = {"status": "refused", "reason": str(error), "passed": False}
             return {"name": "", "steps": 0, "expect": {}, "warnings": [], **refusal}
+        return self._outcome(trace)
+
+    def _outcome(self, trace: "Trace | None") -> Summary:
         for rows in self._simulation.blocks():
             self._summarizer.add(rows)
             if trace is not None:
@@ -73,20 +101,32 @@ class BatchRunner:
             return self._summarizer.summary(ending)  # whose warnings may say why
         return self._summarizer.outcome(ending)
 
-    def _prepare(self, values: Mapping[str, Any]) -> None:
-        draft = self.plan.draft.overridden(self.plan.changes(values))
+    def _frame_of(self, values: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         light = [key for key, value in values.items() if self._is_light(key, value)]
-        sections = {key.partition(".")[0] for key in light} - {"seed"}
-        frame = {key: None if key in light else value for key, value in values.items()}, light
-        if frame == self._frame and (scenario := revised(self._first, draft, sections)):
-            self._simulation.restart(scenario)
-            self._summarizer.restart(scenario)
-            return
-        self._first = validate(draft)
+        return {key: None if key in light else value for key, value in values.items()}, light
+
+    def _draft(self, values: Mapping[str, Any]) -> Draft:
+        return self.plan.draft.overridden(self.plan.changes(values))
+
+    def _revised(self, values: Mapping[str, Any]) -> Scenario | None:
+        """The run's scenario, if the simulation in hand can fly it."""
+        if (frame := self._frame_of(values)) == self._frame:
+            sections = {key.partition(".")[0] for key in frame[1]} - {"seed"}
+            with suppress(InputError):  # which is reported when the run is validated in full
+                return revised(self._first, self._draft(values), sections)
+        return None
+
+    def _restart(self, scenario: Scenario, plant: Plant | ImperfectPlant) -> None:
+        self._simulation.restart(scenario, plant)
+        self._summarizer.restart(scenario)
+
+    def _start_afresh(self, values: Mapping[str, Any]) -> None:
+        self._frame = None
+        self._first = validate(self._draft(values))
         self._summarizer = Summarizer(self._first)
         reach = max(gauge.reach for gauge in self._summarizer.gauges)
         self._simulation = Simulation(self._first, disturbances=reach > self._first.layout.written)
-        self._frame = frame
+        self._frame = self._frame_of(values)
 
     def _is_light(self, key: str, value: Any) -> bool:
         """Whether a value is only numbers, in a section that can be revised."""
@@ -125,11 +165,9 @@ class Trace:
 def fly_batch(plan: StudyPlan, figures: Sequence[str], duration: float, indices: range) -> Batch:
     """Fly some runs of a sweep."""
     runner, trace, summaries, traces = BatchRunner(plan), Trace(duration), [], []
-    # Stage by stage, since the processor is quicker at a short piece of code that it repeats.
     runs = [plan.values(index) for index in indices]
-    for values in runs:
-        trace.restart()
-        summaries.append(runner.fly(values, trace))
+    for summary in runner.fly_each(runs, trace):
+        summaries.append(summary)
         traces.append(trace.peaks.tobytes())
     text, keys = io.StringIO(), plan.keys
     csv.writer(text, lineterminator="\n").writerows(

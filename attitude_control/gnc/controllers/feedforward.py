@@ -26,6 +26,7 @@ class Feedforward(NamedTuple):
     """
 
     known: bool
+    inertia: Mat3  # kg m², of the body alone
     whole: Mat3  # kg m², of the body and its fixed wheels
     carried: Mat3  # kg m², the part of `whole` that turns with the body
     cluster: Cluster
@@ -48,7 +49,7 @@ def feedforward_of(vehicle: Vehicle, inertia: Mat3 | None) -> Feedforward:
     """For a model of the body's inertia, without its actuators."""
     whole, carried, cluster, gimballed = _actuators_of(vehicle)
     body = inertia or NULL
-    return Feedforward(inertia is not None, body + whole, body + carried, cluster, gimballed)
+    return Feedforward(inertia is not None, body, body + whole, body + carried, cluster, gimballed)
 
 
 @cache_by_identity
