@@ -29,7 +29,7 @@ def advise(bearing: AirBearing, offset: Estimate, outcome: Outcome) -> None:
             continue
         advice[name] = {"mass": mass.mass, "axis": mass.axis, "move": move, "sigma": sigma}
         along = ", ".join(f"{part:g}" for part in mass.axis)
-        text = f"Move {name} ({1e3 * mass.mass:g} g) by {1e3 * move:+.2f} ± {1e3 * sigma:.2f} mm"
+        text = f"Move {name} ({1e3 * mass.mass:g} g) by {1e3 * move:+.3f} ± {1e3 * sigma:.3f} mm"
         outcome.findings.append(("Balance", f"{text} along [{along}]."))
         if mass.travel and abs(move) > mass.travel:
             outcome.warnings.append(f"{name} has too little travel for its move: add a fixed mass")

@@ -7,7 +7,7 @@ from attitude_control.kernel import Array
 from attitude_control.settings import units
 from attitude_lab.identification.gyro import GyroFit
 from attitude_lab.identification.outcome import Estimate, Outcome, estimate, left_open, unknown
-from attitude_lab.identification.sampling import averaged, despiked, white_noise
+from attitude_lab.identification.sampling import averaged, despiked, sample_noise
 from attitude_lab.logs.log import Log, Series
 from attitude_lab.scenario.model import Scenario
 
@@ -49,17 +49,6 @@ def longest_rest(rate: Series, noise: Array) -> Series:
     return rate[(best[0] + 1) * size : max(best[1] - 1, 0) * size]  # motion begins gently
 
 
-def _noise(rate: Series, rest: Series) -> Estimate:
-    """Differences of two orders agree only if what they see is noise, and not motion."""
-    series = rest if len(rest) >= FEWEST_AT_REST else rate
-    noise, other = white_noise(series, 4), white_noise(series, 6)
-    if series is rest:  # a sensor's own filter smooths its noise, which differences then miss
-        whole = np.sqrt(np.mean((rest.values[8:] - rest.values[:-8]) ** 2, axis=0) / 2)
-        noise = other = np.where(whole > 1.1 * noise, whole, noise)
-    sigma = np.hypot(1.2 * noise / np.sqrt(min(len(series), 50_000)), 2 * (noise - other))
-    return estimate(noise, sigma, units.RATE, sigma <= 0.25 * noise)
-
-
 def _bias_walk(times: Array, deviations: Array, span: float) -> Estimate:
     """From σ² = Q / τ² + N² / τ + B + K² τ / 3, where the last term stands out at the end."""
     terms, walks = np.column_stack([times**-2, 1 / times, times**0, times / 3]), []
@@ -88,8 +77,9 @@ def fit_gyro(log: Log, scenario: Scenario, fit: GyroFit | None) -> Outcome:
     outcome, remedy = Outcome(), TURN if "rate" in log else "it needs the gyro's `rate`"
     if "rate" in log:
         rate = despiked(log["rate"])
-        rest = longest_rest(rate, white_noise(rate))
-        found["noise"], errors = _noise(rate, rest), rest
+        rest = longest_rest(rate, sample_noise(rate)[0])
+        noise, sigma = sample_noise(rest if len(rest) >= 10 * FEWEST_AT_REST else rate)
+        found["noise"], errors = estimate(noise, sigma, units.RATE, sigma <= 0.25 * noise), rest
         if fit and fit.solution:
             found |= fit.estimates()
             errors = rest if 2 * len(rest) > len(rate) else despiked(fit.residual_rate())
@@ -127,7 +117,7 @@ def _add_allan(
     outcome: Outcome, found: dict[str, Estimate], errors: Series, is_rest: bool, duration: float
 ) -> None:
     times, deviations = allan_deviation(errors)
-    source = "at rest" if is_rest else "against the attitude, whose noise is in it too"
+    source = "at rest" if is_rest else "and the attitude together"
     outcome.details["allan"] = {
         "of": source,
         "times": times.tolist(),

@@ -34,8 +34,9 @@ from attitude_lab.scenario.model import Scenario
 from plant_sim.environment.surroundings import GRAVITY
 
 INERTIA_KEY, OFFSET_KEY = "spacecraft.inertia", "environment.air_bearing.offset"
-DETERMINED = 0.15  # the largest sigma of an element of J, as a share of its moments
+DETERMINED = 0.1  # the largest sigma of a moment of inertia, as its share; half that for a product
 FIXED = 1e-9  # the share of its usual prior that holds a parameter still
+SHORTEST_DECAY = 5.0  # s in which a bearing's drag may stop a table
 UNKNOWN_BIAS = 0.01  # rad/s
 EXCITE = (
     "turn the body back and forth about {} with its wheels or gimbals, as `identify-table` does"
@@ -73,7 +74,7 @@ class BodyFit:
         self.prior, wide = np.zeros(dynamics.COUNT), np.zeros(dynamics.COUNT)
         torque = 10 * size * rate / balance.grid.coarsest
         wide[INERTIA], wide[TORQUE] = 10 * size, torque
-        wide[PENDULUM], wide[DRAG] = 100 * torque, torque / rate
+        wide[PENDULUM], wide[DRAG] = 100 * torque, size / SHORTEST_DECAY
         wide[BIAS], wide[LAG] = (
             gyro.bias_sigma.clip(1e-9, UNKNOWN_BIAS),
             balance.grid.coarsest + 0.2,
@@ -90,6 +91,9 @@ class BodyFit:
             (solve(balance.equations(w), linear, self.prior), w) for w in balance.grid.windows()
         ]
         self.solution, self.windows = min(trials, key=lambda trial: self._looseness(trial[0]))
+        moments = np.diag(self.solution.value[ELEMENT])[np.diag(determined(self.solution))]
+        if len(moments) and not is_given:  # the first fit has shown what size the inertia is
+            self.prior_sigma[INERTIA] = 2 * moments.max()
         for _ in range(6):
             balance.linearize(before := self.solution.value)
             self.solution = solve(balance.equations(self.windows), self.prior_sigma, self.prior)
@@ -126,7 +130,9 @@ def determined(solution: Solution) -> Array:
     value, sigma = solution.value[ELEMENT], solution.sigma[ELEMENT]
     known = np.diag(sigma) < DETERMINED * np.diag(value)
     moments = np.where(known, np.diag(value), np.min(np.diag(value)[known], initial=np.inf))
-    products = (known[:, None] | known) & (sigma < DETERMINED * np.sqrt(np.outer(moments, moments)))
+    products = (known[:, None] | known) & (
+        2 * sigma < DETERMINED * np.sqrt(np.outer(moments, moments))
+    )
     return np.where(np.eye(3, dtype=bool), known, products)
 
 

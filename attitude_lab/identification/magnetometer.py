@@ -29,8 +29,8 @@ from attitude_lab.identification.sampling import (
     averaged,
     despiked,
     noise_at,
+    sample_noise,
     smooth_at,
-    white_noise,
 )
 from attitude_lab.logs.filtering import orbit_time
 from attitude_lab.logs.log import Log, Series
@@ -174,8 +174,7 @@ def fit_magnetometer(log: Log, scenario: Scenario) -> Outcome:
         and log["magnetic_field"].values.any()
     ):
         raw, remedy = despiked(log["magnetic_field"]), TUMBLE
-        noise, other = white_noise(raw, 4), white_noise(raw, 6)
-        sigma = np.hypot(1.2 * noise / np.sqrt(min(len(raw), 50_000)), 2 * (noise - other))
+        noise, sigma = sample_noise(raw)
         found["noise"] = estimate(noise, sigma, units.FIELD, sigma <= 0.25 * noise)
         # Means over a few samples are safe in any motion; beyond that, samples are passed over.
         readings = averaged(raw, min(len(raw) // 20_000, 4) * raw.interval)

@@ -69,7 +69,7 @@ def _overlay(overlay: Overlay) -> Any:
     from attitude_lab.logs.page import draw, plot
 
     logged = [f"{name}, logged" for name in overlay.names]
-    figure = plot(overlay.measured, logged, overlay.quantity, mode="markers", opacity=0.3)
+    figure = plot(overlay.measured, logged, overlay.quantity, mode="markers", opacity=0.25, dot=8)
     predicted = [f"{name}, predicted" for name in overlay.names]
     draw(figure, overlay.predicted, predicted, overlay.quantity.shown[1], mode="lines")
     return figure.update_layout(showlegend=True)
@@ -95,7 +95,7 @@ def render(log: Log, outcome: Outcome, scenario: str) -> str:
         (f"{each.title}: predicted for unused data", _overlay(each)) for each in outcome.overlays
     ]
     if allan := outcome.details.get("allan"):
-        plots.append((f"Allan deviation of the gyro, {allan['of']}", _allan(allan)))
+        plots.append((f"Allan deviation of the gyro {allan['of']}", _allan(allan)))
     return Page(
         name=f"Fit to {log.name}",
         description="Each prediction comes from a second fit, which leaves out the stretch shown.",

@@ -34,6 +34,21 @@ def white_noise(series: Series, order: int = 4) -> Array:
     return np.asarray(noise)
 
 
+def sample_noise(series: Series) -> tuple[Array, Array]:
+    """The noise of a sample and its sigma, which is large where motion hides the noise.
+
+    A sensor's own filter makes neighbouring samples alike, so they are taken further and further
+    apart until the estimate stops growing. Motion shows as a difference between two orders.
+    """
+    strides = [stride for stride in (1, 2, 4, 8, 16) if stride == 1 or len(series) > 200 * stride]
+    noises = np.array([white_noise(series[::stride]) for stride in strides])
+    is_level = (noises[1:] < 1.12 * noises[:-1]).all(axis=1)
+    chosen = int(is_level.argmax()) if is_level.any() else 0
+    noise, used = noises[chosen], series[:: strides[chosen]]
+    chance = 1.3 * noise / np.sqrt(min(len(used), 50_000))
+    return noise, np.hypot(chance, 2 * (noise - white_noise(used, 6)))
+
+
 def despiked(series: Series) -> Series:
     """Without the samples that stand far out from their neighbours."""
     if len(series) < 16:

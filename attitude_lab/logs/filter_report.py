@@ -18,6 +18,7 @@ from attitude_lab.report.panels import LIMIT
 PARTS = ("x", "y", "z", "sigmas")
 FREEDOM = {"star_tracker": 3, "sun_sensor": 2, "magnetometer": 3}
 CHI_MEDIAN = {2: 1.177, 3: 1.538}  # of an innovation's size in sigmas, if the tuning is right
+TRIALS = {"gyro_noise": "0.1deg/s", "gyro_bias": "1deg/s", "scale_error": "1%"}  # a MEMS gyro
 MOST_KEPT = 100_000  # steps, for the plots of the filter's states
 MOST_OUTLIERS = 0.05  # the share of samples past the gate that is still normal
 
@@ -70,15 +71,10 @@ class FilterReport:
             }
             if sensor == "magnetometer":  # along the field, its innovation is no angle
                 del each["rms"]
-            if each["outliers"] > MOST_OUTLIERS * len(values) or each["ratio"] > 2:
+            if not _is_covered(each):
+                size = f"are {each['ratio']:.2g} times as large as the filter expects"
                 share = f"{each['outliers']:,} of {len(values):,} samples were outliers"
-                cause = (
-                    f"the {sensor}'s innovations are {each['ratio']:.2g} times as large as expected"
-                )
-                hint = (
-                    "raise its noise, or the gyro's noise, bias or scale_error; see `attitude fit`"
-                )
-                warnings.append(f"{cause}, and {share}: {hint}")
+                warnings.append(f"the {sensor}'s innovations {size}, and {share}: {self._hint()}")
         final = {
             channel.name: [self._last[column] for column in channel.columns]
             for channel in run.channels
@@ -93,6 +89,13 @@ class FilterReport:
             "final": final if is_finite else {},
             "warnings": warnings,
         }
+
+    def _hint(self) -> str:
+        unstated = [key for key in TRIALS if not np.any(getattr(self.run.settings, key))]
+        if not unstated:
+            return "raise the sensors' errors or state their delays, which `attitude fit` finds"
+        trial = " ".join(f"--set estimator.{key}={TRIALS[key]}" for key in unstated)
+        return f"the scenario takes the gyro as better than real ones are. Try {trial}"
 
     def table(self, summary: dict[str, Any]) -> list[list[str]]:
         """A row of headings, and one for each sensor."""
@@ -147,11 +150,15 @@ class FilterReport:
         ).html()
 
 
+def _is_covered(innovations: dict[str, Any]) -> bool:
+    few = innovations["outliers"] <= MOST_OUTLIERS * innovations["samples"]
+    return bool(few and innovations["ratio"] <= 2)
+
+
 def is_consistent(summary: dict[str, Any]) -> bool:
     """Whether every sensor's innovations are no larger than the filter expects."""
     sensors = summary["innovations"].values()
-    fits = (s["ratio"] <= 2 and s["outliers"] <= MOST_OUTLIERS * s["samples"] for s in sensors)
-    return summary["status"] == "ok" and bool(sensors) and all(fits)
+    return summary["status"] == "ok" and bool(sensors) and all(map(_is_covered, sensors))
 
 
 def verdict(summary: dict[str, Any]) -> str:

@@ -40,7 +40,7 @@ def draw(
             y=np.insert(np.clip(values / size, -1e38, 1e38), places, np.nan).astype(np.float32),
             name=escape(name),
             line={"color": colour, "width": look.pop("width")},
-            marker={"color": colour, "size": 4},
+            marker={"color": colour, "size": look.pop("dot", 4)},
             hovertemplate="%{y:.5g}",
             **look,
         )

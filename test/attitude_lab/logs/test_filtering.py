@@ -40,4 +40,4 @@ def test_the_filter_learns_the_gyro_s_scale_and_misalignment(capsys):
 
 def test_a_tuning_that_does_not_cover_the_log_is_named(capsys):
     summary, _ = replayed(capsys, 90)
-    assert "times as large as expected" in summary["warnings"][-1]
+    assert "Try --set estimator.scale_error=1%" in summary["warnings"][-1]
