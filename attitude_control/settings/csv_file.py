@@ -170,7 +170,7 @@ def _headings(above: list[list[str]], width: int) -> tuple[list[str], list[tuple
     def has_time(cells: list[str]) -> bool:
         return any(name in TIME_NAMES or name.startswith("time") for name, _ in parts(cells))
 
-    names, units = above[-1], []
+    names, units = above[-1], list[str]()
     if len(above) > 1 and not has_time(names):
         repeats = _UNIT_ROW_START.fullmatch(names[0].lstrip("# ")) and len(set(names)) < len(names)
         names, units = (above[-2], names) if has_time(above[-2]) or repeats else (names, [])

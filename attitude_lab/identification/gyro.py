@@ -13,10 +13,16 @@ from attitude_control.kernel import Array
 from attitude_control.settings import units
 from attitude_lab.identification.outcome import Estimate, Overlay, estimate, parts_to_hold_out
 from attitude_lab.identification.regression import Equations, Solution, solve
-from attitude_lab.identification.sampling import FEWEST_ROWS, noise_at, prepared, smooth_at
+from attitude_lab.identification.sampling import (
+    FEWEST_ROWS,
+    noise_at,
+    prepared,
+    sample_noise,
+    smooth_at,
+)
 from attitude_lab.logs import rotations
 from attitude_lab.logs.conventions import integral
-from attitude_lab.logs.log import Log, Series
+from attitude_lab.logs.log import Index, Log, Series
 
 MATRIX, BIAS, DELAY, COUNT = slice(0, 9), slice(9, 12), 12, 13  # the matrix is K - I, by rows
 PRIOR = np.array([*[0.1] * 9, *[0.1] * 3, 1.0])
@@ -114,7 +120,7 @@ class GyroFit:
         self._sums = integral(Series(times, flat)).values[self._at].reshape(len(self._at), 3, -1)
         self._turned, self._axes = q[self._at], R[self._at]
 
-    def _spans(self, stride: int) -> tuple[Array, Array]:
+    def _spans(self, stride: int) -> tuple[Index, Index]:
         start = np.arange(0, len(self.attitude) - stride, self._hop(stride))
         start = start[self._gaps[start] == self._gaps[start + stride]]
         return start, start + stride
@@ -122,7 +128,7 @@ class GyroFit:
     def _hop(self, stride: int) -> int:
         return max(stride // 16, len(self.attitude) // MOST_SPANS, 1)
 
-    def _misses(self, start: Array, end: Array) -> Array:
+    def _misses(self, start: Index, end: Index) -> Array:
         logged, turned = self.attitude.values, self._turned
         change = rotations.multiply(turned[start] * rotations.CONJUGATE, turned[end])
         return rotations.turns(rotations.multiply(logged[start], change), logged[end])
@@ -179,15 +185,16 @@ class GyroFit:
         slopes = (nudged - errors).T / 1e-6
         spread = np.sqrt(np.diag(slopes @ self.solution.covariance[MATRIX, MATRIX] @ slopes.T))
         is_known, prior = spread < DETERMINED, self._prior
+        # A delay shows only while the rate changes.
+        changes = (np.std(self.rate.values, axis=0) > 3 * sample_noise(self.rate)[0]).any()
+        has_delay = changes and sigma[DELAY] < 0.3 * prior[DELAY] and is_known.any()
         return {
             "bias": estimate(
                 value[BIAS], sigma[BIAS], units.RATE, sigma[BIAS] < 0.05 * prior[BIAS]
             ),
             "scale_error": estimate(errors[:3], spread[:3], units.NUMBER, is_known[:3]),
             "misalignment": estimate(errors[3:], spread[3:], units.ANGLE, is_known[3:]),
-            "delay": estimate(
-                value[DELAY], sigma[DELAY], units.TIME, sigma[DELAY] < 0.3 * prior[DELAY]
-            ),
+            "delay": estimate(value[DELAY], sigma[DELAY], units.TIME, has_delay),
         }
 
 

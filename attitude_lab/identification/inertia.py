@@ -28,8 +28,8 @@ from attitude_lab.identification.outcome import (
     unknown,
 )
 from attitude_lab.identification.regression import Solution, solve
-from attitude_lab.identification.sampling import FEWEST_ROWS, Windows, prepared
-from attitude_lab.logs.log import Log, Series
+from attitude_lab.identification.sampling import FEWEST_ROWS, Windows, prepared, white_noise
+from attitude_lab.logs.log import Index, Log, Series
 from attitude_lab.scenario.model import Scenario
 from plant_sim.environment.surroundings import GRAVITY
 
@@ -125,7 +125,7 @@ class BodyFit:
         return None
 
 
-def determined(solution: Solution) -> Array:
+def determined(solution: Solution) -> Index:
     """Which elements of the inertia are known well enough to be stated."""
     value, sigma = solution.value[ELEMENT], solution.sigma[ELEMENT]
     known = np.diag(sigma) < DETERMINED * np.diag(value)
@@ -210,6 +210,13 @@ def _fit(
     sigma = np.sqrt(fit.solution.sigma[ELEMENT] ** 2 + (carried + carried.T) / 2)
     outcome.estimates[INERTIA_KEY] = estimate(inertia, sigma, units.INERTIA, known)
     outcome.warnings += _implausible(inertia, sigma, known)
+    # If the wheels turned the table and no moment is known, the log is too short or too noisy.
+    speeds = motion.speeds
+    is_driven = (
+        isinstance(speeds, Series) and (speeds.values.std(0) > 5 * white_noise(speeds)).any()
+    )
+    if (is_driven or motion.angles) and not known.any():
+        return
     if motion.attitude and "balance" in wanted and not np.diag(known).all():
         fit = BodyFit(motion, completed(inertia, known, given), gyro, is_given=True)
         cause = "the offset rests on the scenario's inertia, which this log does not determine"

@@ -33,7 +33,7 @@ from attitude_lab.identification.sampling import (
     smooth_at,
 )
 from attitude_lab.logs.filtering import orbit_time
-from attitude_lab.logs.log import Log, Series
+from attitude_lab.logs.log import Index, Log, Series
 from attitude_lab.logs.rotations import attitudes_at, matrices
 from attitude_lab.scenario.model import Scenario
 
@@ -95,7 +95,7 @@ class FieldModel:
         )
         return strength, known * np.ones_like(strength), X
 
-    def solved(self, rows: Array | slice = slice(None)) -> Solution:
+    def solved(self, rows: Index | slice = slice(None)) -> Solution:
         """By Gauss-Newton steps, from a sphere through the readings."""
         values, prior = np.zeros(COUNT), np.r_[np.full(9, 0.3), np.full(6, 3.0)]
         centred = self.readings - self.readings.mean(axis=0)
@@ -117,7 +117,7 @@ class FieldModel:
                 measured, expected, X = self.terms(values, readings)
                 pairs.append((X, measured - expected + X @ values))
             noise = pairs[1][0] - pairs[0][0], pairs[1][1] - pairs[0][1]
-            solution = solve(Equations(*pairs[0], 2, noise)[rows], prior)  # type: ignore[index]
+            solution = solve(Equations(*pairs[0], 2, noise)[rows], prior)
             step, values = solution.value - values, solution.value
             if (np.abs(step) < 0.3 * solution.sigma).all() or np.abs(values[MATRIX]).max() > 0.9:
                 break
@@ -145,9 +145,10 @@ def _models(
         )
     fields["a constant field"] = None
     shared = times, smooth_at(readings, times) / size, noise_at(readings, times) / size
-    ways = {"the strength of": None}
+    ways: dict[str, Array | None] = {}
     if attitude:
-        ways = {"the direction and strength of": matrices(attitudes_at(attitude, times))} | ways  # type: ignore[assignment]
+        ways["the direction and strength of"] = matrices(attitudes_at(attitude, times))
+    ways["the strength of"] = None
     return [
         FieldModel(f"{way} {name}", *shared, axes, field)
         for way, axes in ways.items()
@@ -220,17 +221,11 @@ def _estimates(model: FieldModel, solution: Solution, size: float) -> dict[str, 
     is_sound = (
         model.field is not None or np.linalg.norm(values[FIELD]) * size > 10e-6 or size < 10e-6
     )
-    known = (spread < DETERMINED) & is_sound
+    known, has_bias = (spread < DETERMINED) & is_sound, (sigma[BIAS] < DETERMINED) & is_sound
+    iron, iron_sigma, has_iron = (each[:9].reshape(3, 3) for each in (errors, spread, known))
     found = {
-        "bias": estimate(
-            values[BIAS] * size,
-            sigma[BIAS] * size,
-            units.FIELD,
-            (sigma[BIAS] < DETERMINED) & is_sound,
-        ),
-        "soft_iron": estimate(
-            *(a[:9].reshape(3, 3) for a in (errors, spread)), units.NUMBER, known[:9].reshape(3, 3)
-        ),  # type: ignore[call-arg]
+        "bias": estimate(values[BIAS] * size, sigma[BIAS] * size, units.FIELD, has_bias),
+        "soft_iron": estimate(iron, iron_sigma, units.NUMBER, has_iron),
     }
     if model.axes is not None:
         found["misalignment"] = estimate(errors[9:], spread[9:], units.ANGLE, known[9:])
@@ -241,9 +236,8 @@ def _overlay(model: FieldModel, size: float) -> Overlay:
     start = parts_to_hold_out(model.times, model.times)[0][0]  # of the last part
     held = model.times >= start
     values = model.solved(~held).value
-    _, expected, _ = model.terms(values, model.readings)
+    strength, expected, _ = model.terms(values, model.readings)
     if model.axes is None:  # the point of the fitted ellipsoid that lies in the reading's direction
-        strength = model.terms(values, model.readings)[0]
         expected = values[BIAS] + (model.readings - values[BIAS]) * expected / strength
     measured, predicted = (
         Series(model.times, each * size)[held] for each in (model.readings, expected)

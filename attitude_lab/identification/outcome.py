@@ -27,7 +27,7 @@ class Estimate:
         return bool(np.isfinite(self.value).all())
 
     def plain(self) -> dict[str, Any]:
-        """As JSON has it. A value of which nothing is determined is null as a whole."""
+        """As JSON has it, with null for each number that is not determined."""
         known = np.isfinite(self.value)
         parts = {"value": self.value, "sigma": self.sigma}
         return {key: np.where(known, part, None).tolist() for key, part in parts.items()}  # type: ignore[call-overload]

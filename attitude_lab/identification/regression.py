@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import convolve1d, maximum_filter1d
 
 from attitude_control.kernel import Array
+from attitude_lab.logs.log import Index
 
 OUTLIER = 3.5  # standard deviations, past which an equation's weight falls off
 EXCITED = 3.0  # how many times the energy of its own noise a regressor needs to count
@@ -27,7 +28,7 @@ class Equations:
     noise: tuple[Array, Array] | None = None
     activity: Array | None = None  # for each row, a size that errors of the model grow with
 
-    def __getitem__(self, rows: Array) -> "Equations":
+    def __getitem__(self, rows: Index | slice) -> "Equations":
         noise = self.noise and (self.noise[0][rows], self.noise[1][rows])
         activity = None if self.activity is None else self.activity[rows]
         return Equations(self.X[rows], self.y[rows], self.overlap, noise, activity)

@@ -9,7 +9,7 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.ndimage import median_filter
 
 from attitude_control.kernel import Array
-from attitude_lab.logs.log import Series
+from attitude_lab.logs.log import Index, Series
 
 MOST_POINTS = 100_000  # of a signal in a fit; a longer one is averaged down to this
 OVERLAP = 4  # windows that cover each moment
@@ -91,19 +91,28 @@ def smooth_at(series: Series, times: Array, derivative: int = 0) -> Array:
 
 def noise_at(series: Series, times: Array) -> Array:
     """A sample of the noise in `smooth_at`, independent of it: the even samples less the odd."""
+    if len(series) < 2:
+        return np.zeros((len(times), series.values.shape[1]))
     return (smooth_at(series[::2], times) - smooth_at(series[1::2], times)) / 2
 
 
 class Grid:
-    """Evenly spaced times over the span that some signals share."""
+    """Evenly spaced times over the span that some signals share, passing over long pauses."""
 
     def __init__(self, signals: Sequence[Series]) -> None:
         start, end = max(s.times[0] for s in signals), min(s.times[-1] for s in signals)
-        span, self.coarsest = max(end - start, 0.0), max(s.interval for s in signals)
-        finest = min(s.interval for s in signals)
+        self.coarsest, finest = (pick(s.interval for s in signals) for pick in (max, min))
+        own = signals[0].times.clip(start, max(start, end))
+        pauses = np.flatnonzero(np.diff(own) > 50 * self.coarsest)
+        starts, ends = own[np.r_[0, pauses + 1]], own[np.r_[pauses, -1]]
+        span = float(np.sum(ends - starts))
         self.step = max(min(finest, self.coarsest / 2), span / (1.5 * MOST_POINTS), 1e-9)
-        self.times = start + self.step * np.arange(int(span / self.step) + 1)
+        counts = ((ends - starts) / self.step).astype(int) + 1
+        parts = [first + self.step * np.arange(n) for first, n in zip(starts, counts, strict=True)]
+        self.times = np.concatenate(parts)
         self.covered = np.all([s.covers(self.times, 3.5) for s in signals], axis=0)
+        seams = np.cumsum(counts)[:-1]
+        self.covered[np.r_[seams - 1, seams]] = False
 
     def windows(self, most: int = 6) -> list["Windows"]:
         """Sets of windows, from a few samples long to a twelfth of the span."""
@@ -126,10 +135,10 @@ class Windows:
         phase = np.pi * (np.arange(OVERLAP * hop) + 0.5) / (OVERLAP * hop)
         self._bump = np.sin(phase) ** 2 * 2 / len(phase)
         self._slope = -np.sin(2 * phase) * 2 / len(phase) * np.pi / self.length
-        self._usable: slice | Array = slice(None)
+        self._usable: slice | Index = slice(None)
         self.middles = np.zeros(0)
         if len(grid.times) >= 2 * len(phase):
-            self._usable = self.mean(1.0 - grid.covered) < 1e-3
+            self._usable = self._applied(np.ones(len(phase)), 1.0 - grid.covered) == 0
             self.middles = self.mean(grid.times)
 
     def mean(self, values: Array) -> Array:

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from attitude_control.errors import InputError
-from attitude_control.kernel import Array
 from attitude_control.math.quaternion import to_rotation_vector
 from attitude_lab.identification.inertia import INERTIA_KEY, completed
 from attitude_lab.identification.outcome import Estimate, Outcome
@@ -75,5 +75,5 @@ def _changes(key: str, found: Estimate, scenario: Scenario, log: Log) -> dict[st
     return {key: _rounded(value.clip(0) if name in NOT_NEGATIVE else value)}
 
 
-def _rounded(values: Array | float) -> Any:
+def _rounded(values: ArrayLike) -> Any:
     return np.vectorize(lambda value: float(f"{value:.6g}"))(values).tolist()

@@ -6,13 +6,12 @@ from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array
 from attitude_control.settings.attitude import ROUNDING
 from attitude_control.settings.units import TIME
-from attitude_lab.logs.log import GAP, MOST_BYTES, MOST_SAMPLES, QUANTITIES, Log, Series
+from attitude_lab.logs.log import GAP, MOST_BYTES, MOST_SAMPLES, QUANTITIES, Index, Log, Series
 from attitude_lab.logs.times import UNIX, leap_seconds, to_utc
 
 INERTIAL = ("EME2000", "J2000", "ICRF", "GCRF", "INERTIAL", "WORLD", "MAP", "ODOM")
@@ -115,13 +114,13 @@ def _shift(signal: str, raw: RawSeries, origin: int, scale: str, notes: list[str
 def _clean(raw: RawSeries, is_attitude: bool) -> list[str]:
     total, dropped, changes = len(raw.times), [], []
 
-    def keep(good: NDArray[np.bool_], cause: str) -> None:
+    def keep(good: Index, cause: str) -> None:
         if not good.all():
             dropped.append(f"{len(good) - np.count_nonzero(good):,} {cause}")
             raw.times, raw.values = raw.times[good], raw.values[good]
 
     keep(np.isfinite(raw.times), "with no readable time")
-    keep((np.abs(raw.values) < 1e100).all(axis=1), "with an empty cell, NaN or text")
+    keep(np.asarray((np.abs(raw.values) < 1e100).all(axis=1)), "with an empty cell, NaN or text")
     if is_attitude:
         lengths = np.sqrt(np.einsum("ij,ij->i", raw.values, raw.values))
         raw.values /= np.maximum(lengths, 1e-9)[:, None]

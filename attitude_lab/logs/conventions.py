@@ -14,7 +14,7 @@ from scipy.ndimage import median_filter
 from scipy.signal import correlate, find_peaks
 
 from attitude_control.kernel import Array
-from attitude_lab.logs.log import Log, Series
+from attitude_lab.logs.log import Index, Log, Series
 from attitude_lab.logs.rotations import CONJUGATE, turns
 
 AGREES = 0.35  # the largest misfit, as a share of the motion, at which two signals agree
@@ -86,9 +86,9 @@ class Comparison:
     def _across(self, series: Series, offset: float) -> Array:
         return series.at(self.end.times - offset) - series.at(self.start.times - offset)
 
-    def _usable(self, offset: float) -> Array:
+    def _usable(self, offset: float) -> Index:
         ends = (self.rate.covers(each.times - offset) for each in (self.start, self.end))
-        return np.flatnonzero(self.moving & np.logical_and(*ends))  # type: ignore[return-value]
+        return np.flatnonzero(self.moving & np.logical_and(*ends))
 
     def misfits(self, conventions: Sequence[Convention], offset: float) -> dict[Convention, float]:
         """For each, the better of two: as the gyro reads, and with a constant bias allowed."""

@@ -79,7 +79,9 @@ class LogFilter:
             self.notes.append("the scenario has no Kalman filter, so `mekf` runs on its defaults")
         self._period = next(log[s].interval for s in ("rate", *log.signals) if s in log) or 1.0
         self.settings = self._tuned(given, scenario)
-        self.uses = [sensor for sensor in SIGNALS if sensor in (self.settings.uses or ())]
+        self.uses: list[str] = [
+            sensor for sensor in SIGNALS if sensor in (self.settings.uses or ())
+        ]
         self.channels: tuple[Channel, ...] = self.settings.channels(scenario.vehicle)
         self.times = self._steps()
         try:

@@ -6,12 +6,14 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from attitude_control.errors import InputError
 from attitude_control.kernel import Array
 from attitude_control.settings import units
 from attitude_control.signals import Channel, numbered, per_axis
 
+Index = NDArray[Any]  # of rows: their numbers, or a mask
 QUANTITIES = {
     "attitude": units.NUMBER,
     "rate": units.RATE,
@@ -58,12 +60,12 @@ class Series:
         near = self[max(first - 1, 0) : last + 1]
         return np.column_stack([np.interp(times, near.times, each) for each in near.values.T])
 
-    def covers(self, times: Array, gap: float = GAP) -> Any:
+    def covers(self, times: Array, gap: float = GAP) -> Index:
         """Whether each time is within the signal's span and outside its gaps."""
         after = np.searchsorted(self.times, times).clip(0, len(self) - 1)
         later, earlier = self.times[after], self.times[np.maximum(after - 1, 0)]
         inside = (earlier <= times) & (times <= later) & (later - earlier <= gap * self.interval)
-        return inside | (later == times)
+        return np.asarray(inside | (later == times))
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,7 +58,7 @@ class Layout:
             self.structure += range(start, self._at)
             self.texts[path] = self._data[start : self._at].rstrip(b"\0").decode(errors="replace")
         else:
-            kind = np.dtype(_CODES.get(detail[0], detail[0])).newbyteorder(self._order)
+            kind = np.dtype(self._order + np.dtype(_CODES.get(detail[0], detail[0])).str[1:])
             self.numbers[path] = self._take(kind.itemsize), kind
 
 

@@ -74,7 +74,7 @@ class _Reader:
         kind, topic = stream.type.rpartition("/")[2], stream.topic
         self.types[topic] = kind
         found = []
-        for signal in self.sources or FIELDS.get(kind, ()):
+        for signal in list(self.sources or ()) or list(FIELDS.get(kind, ())):
             source = self.sources[signal] if self.sources else None
             if source and source.topic:
                 wanted = source.topic.strip("/") == topic.strip("/")

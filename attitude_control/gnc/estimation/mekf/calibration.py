@@ -27,8 +27,8 @@ USUAL_ERROR = 0.01  # the standard deviation of each element at the start, if no
 class GyroCalibration(NamedTuple):
     """Without rows in `memory`, it is off."""
 
-    deadband: float
-    memory: State
+    deadband: float  # rad/s
+    memory: State  # one row for each element of C
     rate: State  # the reading, held until it changes by more than the deadband
 
     def is_on(self) -> bool:
