@@ -72,6 +72,7 @@ OTHER_CASES = {
     "dumping-by-thrusters": ("first-slew", {"actuators.thrusters": {"max_torque": 0.1}}),
     "scissored-pairs": ("steyn-nmt-exact-inertia", {"controller": FGAC, "expect": None}),
     "estimator-alone": (scenario(estimator={"type": "mekf"}, spacecraft=TUMBLING), {}),
+    "gyro-calibration": ("testbed-wheels", {"estimator.calibrate_gyro": True}),
     "tle": ("first-slew", {"orbit": {"tle": TLE}, "guidance": {"type": "nadir"}}),
 }
 

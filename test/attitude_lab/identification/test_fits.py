@@ -108,6 +108,14 @@ def test_at_rest_only_bias_and_noise_are_found():
     assert_allclose(deviations[:5], np.outer(noise * np.sqrt(0.1 / times[:5]), [1, 1, 1]), 0.05)
 
 
+def test_two_passes_a_day_apart_are_fitted_together():
+    log = only(sampled(flight(), perfect_gyro=True), "rate", "wheel_speed")
+    passes = {
+        name: Series(s.times + 86400 * (s.times > 60), s.values) for name, s in log.signals.items()
+    }
+    assert_covers(fit(Log("passes", passes), known(), "inertia").estimates[J], INERTIA, 5e-4)
+
+
 def test_wheels_of_the_wrong_sign_give_no_inertia():
     log = sampled(flight(), perfect_gyro=True)
     wheels = Series(log["wheel_speed"].times, -log["wheel_speed"].values)
