@@ -40,7 +40,7 @@ def main() -> None:
     one, many, theirs, gains = np.transpose(rounds)
     show(f"{RUNS:,} runs on {cores()} cores", median(many), "runs/s")
     show("Basilisk", median(theirs), "runs/s")
-    show_ratios("ratio", many / theirs, least=20)
+    show_ratios("ratio", many / theirs, least=50)
     show_ratios("ratio with the gains drawn too", gains / theirs, least=20)
     show_ratios(f"{cores()} cores over one", many / one, least=1.7)
     show("memory of all processes", memory, "MB", most=500)
