@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from attitude_control.compiler.jit.stepping import linker
 from attitude_control.errors import InputError, SettingError
 from attitude_control.gnc.config import (
     AllocationSection,
@@ -11,8 +12,11 @@ from attitude_control.gnc.config import (
     ModesSection,
     SteeringSection,
 )
+from attitude_control.gnc.controllers.base import DirectLawLink, TorqueLawLink
 from attitude_control.gnc.modes.manager import followed_of
 from attitude_control.gnc.software import load_reference
+from attitude_control.math.quaternion import IDENTITY
+from attitude_control.math.vector import ZERO
 from attitude_control.ros.flat import is_fixed
 from attitude_control.ros.messages import (
     get_observation,
@@ -26,7 +30,7 @@ from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.stage_settings import StageSettings
 from attitude_control.ros.stage_topics import observed_topics, reference_topic
 from attitude_control.ros.topics import INERTIAL_FRAME
-from attitude_control.signals import idle_command
+from attitude_control.signals import Reference, idle_command
 
 
 class ControllerSettings(StageSettings):
@@ -65,6 +69,11 @@ class ControllerNode(SampledNode[ControllerSettings]):
         self.inputs([*observed_topics(stage, settings.vehicle, settings), self.source])
         if settings.actuator_type == "vscmgs":
             self.take_demand(settings.await_demand)
+        example = get_observation(0.0, {}, self.joints), Reference(IDENTITY, ZERO, ZERO)
+        if self.command:
+            self.call_as(DirectLawLink, *example, self.command)
+        else:
+            self.call_as(TorqueLawLink, *example)
 
     def complete(self, settings: ControllerSettings) -> ControllerSettings:
         return settings.completed()
@@ -76,7 +85,7 @@ class ControllerNode(SampledNode[ControllerSettings]):
 
     def build(self, settings: ControllerSettings) -> Any:
         try:
-            return settings.stage.build()
+            return settings.stage.build(linker(settings.compiled))
         except SettingError as error:  # only a user's law is first built here
             raise InputError(f"controller.{error.key}: {error}") from None
 
@@ -84,10 +93,10 @@ class ControllerNode(SampledNode[ControllerSettings]):
         now = get_observation(time, self.latest, self.joints)
         reference = get_reference(self.latest[self.source])
         if self.command:
-            self.kernel.drive(now, reference, self.command)
+            self.method()(now, reference, self.command)
             put_command(self.message, self.command)
         else:
-            put_vector(self.message.wrench.torque, self.kernel.step(now, reference))
+            put_vector(self.message.wrench.torque, self.method()(now, reference))
         if self.followed is not None:
             put_reference(self.followed, load_reference(followed_of(self.kernel)))
         if self.mode:

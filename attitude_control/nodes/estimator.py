@@ -43,7 +43,8 @@ class EstimatorNode(SampledNode[EstimatorSettings]):
     def adopt_kernel(self) -> None:
         """Step the present kernel from now on."""
         self.adopted = self.kernel
-        self.step = stepper(self.kernel, self.settings.period, self.settings.testbed)
+        settings = self.settings
+        self.step = stepper(self.kernel, settings.period, settings.testbed, settings.compiled)
 
     def can_do_without(self, topic: str) -> bool:
         return True

@@ -3,6 +3,7 @@
 from typing import Any
 
 from attitude_control.gnc.config import GuidanceSection
+from attitude_control.gnc.guidance.base import GuidanceLink
 from attitude_control.ros.messages import put_reference
 from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.slew_server import SlewServer
@@ -34,6 +35,7 @@ class GuidanceNode(SampledNode[GuidanceSettings]):
         topic = OUTPUTS["nominal_reference" if self.settings.nominal else "reference"]
         self.reference = self.output(topic, INERTIAL_FRAME)
         self.inputs([self.settings.pace])
+        self.call_as(GuidanceLink, 0.0)
         self.slews = SlewServer(self)
 
     def complete(self, settings: GuidanceSettings) -> GuidanceSettings:
@@ -43,7 +45,8 @@ class GuidanceNode(SampledNode[GuidanceSettings]):
         return settings.stage.build()
 
     def update(self, time: float) -> None:
-        put_reference(self.reference, (self.slews.guide(time) or self.kernel).step(time))
+        ordered = self.slews.guide(time)
+        put_reference(self.reference, ordered.step(time) if ordered else self.method()(time))
 
     def housekeeping(self) -> None:
         self.slews.tend()

@@ -5,9 +5,12 @@ from typing import Any, ClassVar
 
 from pydantic import model_validator
 
+from attitude_control.compiler.jit.stepping import linker
 from attitude_control.errors import SettingError
 from attitude_control.gnc.config import AllocationSection, DumpingSection, SteeringSection
 from attitude_control.gnc.controllers.external import External
+from attitude_control.gnc.steering.base import SteeringLink
+from attitude_control.math.vector import ZERO
 from attitude_control.ros.messages import (
     Message,
     get_observation,
@@ -55,6 +58,7 @@ class SteeringNode(SampledNode[SteeringSettings]):
         self.message = self.output(self.settings.command_topic)
         self.publish_signals(stage._replace(node=self.name))
         self.inputs(["torque_command", *observed_topics(stage, vehicle, self.settings)])
+        self.call_as(SteeringLink, get_observation(0.0, {}, self.joints), ZERO, self.command)
         self.sample = self.torque_stamp = -1  # the newest stamp of a sample, and of a torque
         self.early: Message = None  # an unstamped torque that came when its sample was answered
         if self.settings.realtime and not self.inlets.keys() & {"joint_states", *SENSOR_TOPICS}:
@@ -99,11 +103,11 @@ class SteeringNode(SampledNode[SteeringSettings]):
         return name.startswith(("steering.", "dumping.", "allocation.")) and name != "steering.type"
 
     def build(self, settings: SteeringSettings) -> Any:
-        return settings.stage.build()
+        return settings.stage.build(linker(settings.compiled))
 
     def update(self, time: float) -> None:
         torque = get_vector(self.latest["torque_command"].wrench.torque)
-        self.kernel.steer(get_observation(time, self.latest, self.joints), torque, self.command)
+        self.method()(get_observation(time, self.latest, self.joints), torque, self.command)
         put_command(self.message, self.command)
 
 

@@ -23,7 +23,7 @@ from attitude_control.ros.waiting import Waiter
 # These have publishers in other processes too, or subscribers that come late.
 THROUGH_DDS = LATCHED | {"run_status", "/diagnostics"}
 URGENT = "actuator_command"  # published before the rest of the work is done
-GLANCE_SECONDS = 0.002  # between two looks at the outside, while there is work within
+GLANCE_SECONDS = 0.01  # between two looks at the outside, while there is work within
 
 
 class Route:

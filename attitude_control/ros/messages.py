@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,8 @@ def get_vector(message: Message) -> Vec3:
 
 def put_vector(message: Message, vector: Any) -> None:
     """Into a Vector3."""
-    message.x, message.y, message.z = map(float, vector)
+    x, y, z = vector
+    message.x, message.y, message.z = float(x), float(y), float(z)
 
 
 def get_quaternion(message: Message) -> Quat:
@@ -76,9 +78,10 @@ def get_command(message: Message, joints: Joints) -> Command:
             f"actuator_command has {len(torques)} wheel torques and {len(rates)} gimbal rates, "
             f"but there are {wheels} wheels and {gimbals} gimbals"
         )
+    thrust, dipole = message.thruster_torque, message.dipole
     return Command(
-        np.array(get_vector(message.thruster_torque)),
-        np.array(get_vector(message.dipole)),
+        np.array([thrust.x, thrust.y, thrust.z]),
+        np.array([dipole.x, dipole.y, dipole.z]),
         np.array(torques) if len(torques) else np.zeros(wheels),
         np.array(rates) if len(rates) else np.zeros(gimbals),
     )
@@ -86,23 +89,31 @@ def get_command(message: Message, joints: Joints) -> Command:
 
 def put_command(message: Message, command: Command) -> None:
     """Into an ActuatorCommand."""
-    put_vector(message.thruster_torque, command.thruster_torque)
-    put_vector(message.dipole, command.dipole)
-    message.wheel_torque = numbers(command.wheel_torque)
-    message.gimbal_rate = numbers(command.gimbal_rate)
+    put_vector(message.thruster_torque, command.thruster_torque.tolist())
+    put_vector(message.dipole, command.dipole.tolist())
+    message.wheel_torque = numbers(command.wheel_torque.tolist())
+    message.gimbal_rate = numbers(command.gimbal_rate.tolist())
 
 
 def joint_names(joints: Joints) -> list[str]:
     """The names in joint_states: the wheels, then the gimbals."""
-    return [
-        *(f"wheel_{i + 1}" for i in range(len(joints.wheel_speed))),
-        *(f"gimbal_{i + 1}" for i in range(len(joints.gimbal_angle))),
-    ]
+    return list(_joint_names(len(joints.wheel_speed), len(joints.gimbal_angle)))
+
+
+@cache
+def _joint_names(wheels: int, gimbals: int) -> tuple[str, ...]:
+    return (
+        *(f"wheel_{i + 1}" for i in range(wheels)),
+        *(f"gimbal_{i + 1}" for i in range(gimbals)),
+    )
 
 
 def get_joints(message: Message, like: Joints) -> Joints:
     """From a JointState, by name, in whatever order it has them."""
     names, wheels = joint_names(like), len(like.wheel_speed)
+    if message.name == names and len(message.velocity) == len(message.position) == len(names):
+        velocity = np.array(message.velocity)
+        return Joints(velocity[:wheels], np.array(message.position[wheels:]), velocity[wheels:])
     try:
         order = [message.name.index(name) for name in names]
         velocity = np.array([message.velocity[i] for i in order])

@@ -2,15 +2,17 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
+from attitude_control.compiler.jit.stepping import compiled_method, method_name
 from attitude_control.gnc.component import signals_of
 from attitude_control.gnc.plan import Stage
 from attitude_control.gnc.state import carry_over
+from attitude_control.kernel import Link
 from attitude_control.models.orbit.renewal import TableRenewal
 from attitude_control.ros import parameters
 from attitude_control.ros.messages import Message, nanoseconds, numbers
@@ -40,6 +42,8 @@ class SampledNode(BaseNode[S]):
         self.latest: dict[str, Message] = {}
         self.kernel = self.build(self.settings)
         self.is_mute = False  # `update` sets it when there is nothing to send
+        self._role: tuple[Any, ...] = ()
+        self._bound: tuple[Any, Any] = None, None  # a kernel, and its method
         self._stamps: dict[str, int] = {}
         self._renewal = TableRenewal(getattr(self.settings, "orbit", None))
         self._inputs: list[str] = []
@@ -86,6 +90,22 @@ class SampledNode(BaseNode[S]):
     def update(self, time: float) -> None:
         """Fill in the outputs' messages from `latest`."""
         raise NotImplementedError
+
+    def call_as(self, role: type[Link], *example: Any) -> None:
+        """Say which method of the kernel `method` is, and the types of its arguments."""
+        self._role = role, *example
+        self.method()  # so that the first sample does not wait for the compiler
+
+    def method(self) -> Callable[..., Any]:
+        """That of the present kernel."""
+        kernel, method = self._bound
+        if kernel is not self.kernel:
+            if self.settings.compiled:
+                method = compiled_method(self.kernel, *self._role)
+            else:
+                method = getattr(self.kernel, method_name(self._role[0]))
+            self._bound = self.kernel, method
+        return method  # type: ignore[no-any-return]
 
     def inputs(self, topics: Iterable[str]) -> None:
         """Subscribe to the inputs that are waited for."""
@@ -138,7 +158,11 @@ class SampledNode(BaseNode[S]):
         stamp = self._stamps.get(self._inputs[0])
         if stamp is None or stamp == self._answered:
             return False
-        return all(self._has_come(topic, stamp) for topic in self._inputs)
+        stamps = self._stamps
+        for topic in self._inputs:
+            if stamps.get(topic) != stamp and not self._has_come(topic, stamp):
+                return False
+        return True
 
     def _has_come(self, topic: str, stamp: int) -> bool:
         heard = self._stamps.get(topic, -1)

@@ -18,6 +18,7 @@ class Timing(Settings):
     testbed: bool = setting(
         False, "Stamps are wall-clock, t = 0 comes on `start`, and commands go to the supervisor."
     )
+    compiled: bool = setting(False, "Run the node's kernel as machine code, as `simulate` does.")
 
     @property
     def wall_period(self) -> float:

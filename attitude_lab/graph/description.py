@@ -1,8 +1,11 @@
 """Which nodes a scenario needs, with their parameters. `attitude run` and launch both use this."""
 
+import math
+import os
 from collections.abc import Mapping
 from typing import Any
 
+from attitude_control.compiler.jit.stepping import SHORT_PERIOD
 from attitude_control.errors import InputError, suggestion
 from attitude_control.gnc.controllers.external import External
 from attitude_control.ros.stage_topics import published_topics
@@ -18,6 +21,7 @@ TOPIC_OF_SENSOR = {
     "magnetometer": "imu/mag",
     "sun_sensor": "sun",
 }
+MANY_STEPS = 2000
 LEFT_OUT = "the node {} was left out: another flew in its place, whatever the scenario says of it"
 
 
@@ -107,8 +111,20 @@ def _simulation(scenario: Scenario, options: Options) -> list[NodeSpec]:
     plant |= {"commanded": scenario.flight.is_commanded, "recorded": bool(recorder)}
     nodes.insert(0, NodeSpec("plant_sim.nodes.plant", plant))
     if options.composed:
+        if _is_worth_compiling(scenario, options):
+            for node in nodes:
+                if "realtime" in node.settings and not node.has_users_law:
+                    node.settings["compiled"] = True
         return [NodeSpec("attitude_lab.nodes.composed", {}, members=tuple(nodes))]
     return nodes
+
+
+def _is_worth_compiling(scenario: Scenario, options: Options) -> bool:
+    """Loading machine code takes a second, and making it for the first time takes ten or more."""
+    speed = _timing(scenario, options).get("speed", math.inf)
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0" or scenario.period / speed >= SHORT_PERIOD:
+        return False
+    return bool(options.realtime) or scenario.steps >= MANY_STEPS
 
 
 def _state_publisher(scenario: Scenario, options: Options) -> list[NodeSpec]:

@@ -15,7 +15,6 @@ from typing import Any
 
 from setproctitle import setproctitle
 
-from attitude_control.ros.flat import flatten
 from attitude_control.ros.run_folder import RunFolder
 from attitude_lab.graph.specification import (
     NodeSpec,
@@ -68,7 +67,9 @@ class Processes:
         arguments += ["-r", f"__ns:={self.options.namespace}"]
         arguments += ["--params-file", str(self.options.parameters_file)]
         arguments += ["-r", f"__node:={node.alias}"] if node.alias else []
-        if not (afresh := _runs_users_code(node)):
+        # A user's law or a device's library may have started threads here, which a fork loses.
+        afresh = node.executable == "driver" or any(n.has_users_law for n in members_of([node]))
+        if not afresh:
             sys.argv[:] = node.module, *arguments
             setproctitle(" ".join(sys.argv))
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -109,10 +110,3 @@ class Processes:
         deadline = time.monotonic() + GRACE_SECONDS + more
         for name in self._started.keys() & names:
             self._started[name].join(max(0.0, deadline - time.monotonic()))
-
-
-def _runs_users_code(process: NodeSpec) -> bool:
-    """A user's law or a device's library may have started threads here, which a fork loses."""
-    values = (item for node in members_of([process]) for item in flatten(node.settings).items())
-    is_law = any(name.endswith("controller.type") and value == "python" for name, value in values)
-    return is_law or process.executable == "driver"

@@ -43,6 +43,12 @@ class NodeSpec:
         """The name of the node."""
         return self.alias or self.executable
 
+    @property
+    def has_users_law(self) -> bool:
+        """Whether the node runs a controller of the type `python`."""
+        values = flatten(self.settings).items()
+        return any(name.endswith("controller.type") and v == "python" for name, v in values)
+
     def environment(self, options: "Options | None" = None) -> dict[str, str]:
         """The variables that the process is given by the one that starts it."""
         return {

@@ -24,6 +24,7 @@ REQUIREMENTS = {
     "mcap.reader": "mcap>=1.6",
     "lz4.frame": "lz4",
     "zstandard": "zstandard",
+    "setproctitle": "setproctitle",
     "ppigrf": "ppigrf",
     "sgp4.api": "sgp4",
     "casadi": "casadi>=3.6",
@@ -69,7 +70,7 @@ ROS = Requirement(
     "run",
     (
         *("rclpy.node", "sensor_msgs.msg", "diagnostic_msgs.msg", "visualization_msgs.msg"),
-        "std_srvs.srv",
+        *("std_srvs.srv", "setproctitle"),
     ),
     f"pip brings it on Linux x86-64, in a virtual environment; elsewhere {DESKTOP}",
 )

@@ -1,6 +1,7 @@
 """What the plant publishes."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from rclpy.node import Node
@@ -18,7 +19,7 @@ from attitude_control.ros.messages import (
 from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.topics import INERTIAL_FRAME
 from plant_sim.deflections import deflection_channels, deflections
-from plant_sim.dynamics import Plant
+from plant_sim.dynamics import Plant, Truth
 from plant_sim.imperfect import ImperfectPlant
 from plant_sim.spacecraft import Spacecraft
 
@@ -26,8 +27,14 @@ from plant_sim.spacecraft import Spacecraft
 class PlantOutputs:
     """The publishers of `/clock`, `truth`, `joint_states`, `plant/signals` and `actuation`."""
 
-    def __init__(self, node: Node, plant: Plant | ImperfectPlant, body: Spacecraft) -> None:
-        self.plant = plant
+    def __init__(
+        self,
+        node: Node,
+        plant: Plant | ImperfectPlant,
+        body: Spacecraft,
+        truth: Callable[[float], Truth],
+    ) -> None:
+        self.plant, self.truth_at = plant, truth
         self.clock: StampedPublisher | None = None
         self.truth = StampedPublisher(node, "truth", INERTIAL_FRAME)
         self.actuation = StampedPublisher(node, "actuation")
@@ -52,7 +59,7 @@ class PlantOutputs:
         """The state at the start of a period."""
         if self.clock:
             self.clock.send(stamp)
-        truth = self.plant.truth(stamp / 1e9)
+        truth = self.truth_at(stamp / 1e9)
         put_state(self.truth.message, truth)
         self.truth.send(stamp)
         if self.signals:
@@ -61,8 +68,8 @@ class PlantOutputs:
             self.signals.send(stamp)
         if self.joints:
             joints, message = self.plant.joints, self.joints.message
-            message.position = numbers([*self.wheel_angle, *joints.gimbal_angle])
-            message.velocity = numbers([*joints.wheel_speed, *joints.gimbal_rate])
+            message.position = numbers(self.wheel_angle.tolist() + joints.gimbal_angle.tolist())
+            message.velocity = numbers(joints.wheel_speed.tolist() + joints.gimbal_rate.tolist())
             self.joints.send(stamp)
 
     def send_actuation(self, stamp: int, torque: Vec3) -> None:

@@ -20,6 +20,7 @@ from attitude_control.settings.units import TIME
 from attitude_control.signals import idle_command, sample_time
 from plant_sim.nodes._chain import ChainWatch, Punctuality
 from plant_sim.nodes._console import Console
+from plant_sim.nodes._motion import motion_of
 from plant_sim.nodes._outputs import PlantOutputs
 from plant_sim.world import World, divergence
 
@@ -64,11 +65,13 @@ class PlantNode(BaseNode[PlantSettings]):
     def __init__(self) -> None:
         super().__init__()
         self.plant = self.settings.plant()
-        self.outputs = PlantOutputs(self, self.plant, self.settings.spacecraft)
+        self.motion = motion_of(self.plant, self.settings.compiled)
+        self.outputs = PlantOutputs(self, self.plant, self.settings.spacecraft, self.motion.truth)
         self.status = StampedPublisher(self, "run_status")
         self.command = idle_command(self.plant.joints)
         self.step = -1  # of the sample that is out; none yet
         self.sample = 0  # its stamp
+        self.lead = self.stamp(LEAD)
         self.commanded_stamp = self.recorded_stamp = -1
         settings = self.settings
         self.chain = ChainWatch(self, settings.chain, settings.period, settings.realtime)
@@ -134,7 +137,7 @@ class PlantNode(BaseNode[PlantSettings]):
 
     def is_recorded(self) -> bool:
         """Whether the recorder has the first sample, and is not far behind."""
-        return not self.settings.recorded or self.recorded_stamp >= self.stamp(self.step - LEAD)
+        return not self.settings.recorded or self.recorded_stamp >= max(self.sample - self.lead, 0)
 
     def advance_if_answered(self) -> None:
         answered = not self.settings.commanded or self.commanded_stamp == self.sample
@@ -160,7 +163,7 @@ class PlantNode(BaseNode[PlantSettings]):
         settings, stamp = self.settings, self.sample
         self.loop_began = self.loop_began or time.monotonic()
         with np.errstate(all="ignore"):
-            torque = self.plant.step(stamp / 1e9, self.command)
+            torque = self.motion.step(stamp / 1e9, self.command)
         self.outputs.send_actuation(stamp, torque)
         if self.step == settings.steps:
             self.conclude()

@@ -1,7 +1,7 @@
 """One spacecraft's run in a bag: its scenario, its samples, and how it ended."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
@@ -141,6 +141,8 @@ class Recording:
         """The telemetry, with the columns of the scenario's layout."""
         telemetry, reached = Telemetry(self.scenario, self.topics), -math.inf
         self.notes += telemetry.notes
+        if not telemetry.motion:  # the bag may still say why there is none
+            deque(self.samples(()), maxlen=0)
         for rows in telemetry.blocks(self.samples(telemetry.topics)):
             if reached < 0 and rows[0, 0] > 10 * self.scenario.period:
                 self.notes.append(f"the recording starts late, at t = {rows[0, 0]:g} s")

@@ -1,15 +1,24 @@
 """All nodes in one process: the same numbers, the same bag, and the same graph for others."""
 
+import json
 from pathlib import Path
 
 import pytest
 from live import Run, messages, outside_node
 from rosbags.highlevel import AnyReader
-from support import assert_graph_matches_loop, scenario, write
+from support import assert_graph_matches_loop, attitude, scenario, write
 
-pytestmark = pytest.mark.usefixtures("ros", "plain")
+pytestmark = pytest.mark.usefixtures("ros")
 
 
+def test_a_long_run_is_compiled_and_still_agrees_with_the_loop_and_its_replay():
+    assert_graph_matches_loop("first-slew", {"duration": 200}, ["--composed"])
+    assert "compiled: true" in Path("out/parameters.yaml").read_text()
+    replay = json.loads(attitude("replay", "out", "--json").stdout)
+    assert (replay["max_command_difference"], replay["warnings"]) == (0, [])
+
+
+@pytest.mark.usefixtures("plain")
 def test_a_mission_with_modes_and_a_filter_agrees_with_the_loop_and_has_every_sample():
     changes = {"duration": 100, "expect": None, "modes.detumble.until.sun_safe.rate_below": 1}
     assert_graph_matches_loop("mission-cubesat", changes, ["--composed", "--namespace=sat"])
