@@ -16,21 +16,36 @@ if TYPE_CHECKING:
     from attitude_lab.logs.log import Log
     from attitude_lab.logs.reading import read_log
     from attitude_lab.simulation.result import Result, simulate
+    from attitude_lab.studies.compare import Comparison, compare
+    from attitude_lab.studies.sweep import Sweep, sweep
+    from attitude_lab.studies.tune import Tuning, tune
 
 __all__ = [
     "Analysis",
     "AttitudeError",
+    "Comparison",
     "Fit",
     "InputError",
     "Log",
     "Result",
+    "Sweep",
+    "Tuning",
     "analyze",
     "codegen",
+    "compare",
     "fit",
     "read_log",
     "simulate",
+    "sweep",
+    "tune",
 ]
 _MODULES = {
+    "Comparison": "studies.compare",
+    "compare": "studies.compare",
+    "Sweep": "studies.sweep",
+    "sweep": "studies.sweep",
+    "Tuning": "studies.tune",
+    "tune": "studies.tune",
     "Analysis": "analysis.result",
     "analyze": "analysis.result",
     "Fit": "identification.fitting",

@@ -36,12 +36,13 @@ class Review:
         """What a design review would object to, in a few words each."""
         found, margins = [], self.margins
         if margins and not margins.stable:
-            found.append("the loop is not stable")
+            grows = (margins.poles.real > 0).any()
+            found.append("the loop is unstable" if grows else "the loop does not hold every axis")
         elif margins and (short := [name for name, axis in margins.axes.items() if is_short(axis)]):
             found.append(f"under 6 dB or 30° of margin on {', '.join(short)}")
         if small := [need.key for need in self.sizing.needs if words.falls_short(need)]:
             found.append(f"too small: {', '.join(small)}")
-        if self.run and not self.run["passed"]:
+        if self.run and (self.run["oscillates"] or not self.run["passed"]):
             line = verdict_line(self.run)
             found.append(
                 line[0].lower() + line[1:]

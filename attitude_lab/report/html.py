@@ -1,5 +1,6 @@
 """One self-contained HTML page with a verdict, figures, tables and plots. All text is escaped."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -69,7 +70,7 @@ class Page:
             table=_table(self.table),
             warnings="".join(f'<p class="warning">{escape(text)}</p>' for text in self.warnings),
             findings="".join(
-                f"<li><b>{escape(subject)}.</b> {escape(text)}</li>"
+                f"<li><b>{escape(subject)}.</b> {_with_code(text)}</li>"
                 for subject, text in self.findings
             ),
             playback=_asset("playback.html") if self.playback else "",
@@ -91,6 +92,11 @@ class Page:
         )
 
 
+def _with_code(text: str) -> str:
+    """Escaped, and with what stands in backquotes as code."""
+    return re.sub("`([^`]+)`", r"<code>\1</code>", escape(text))
+
+
 def _asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
@@ -101,6 +107,6 @@ def _table(rows: Sequence[Sequence[str]]) -> str:
     lines = ["".join(f"<th>{escape(cell)}</th>" for cell in rows[0])]
     for row in rows[1:]:
         lines.append(
-            "".join(f'<td class="{MOODS.get(cell, "")}">{escape(cell)}</td>' for cell in row)
+            "".join(f'<td class="{MOODS.get(cell, "")}">{_with_code(cell)}</td>' for cell in row)
         )
     return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"

@@ -38,8 +38,8 @@ def rough_inertia(scenario: Scenario) -> float:
     return float(stated or f"{np.trace(scenario.spacecraft.inertia) / 3:.0e}")
 
 
-def contenders(draft: Draft, named: Sequence[str]) -> list[tuple[str, Draft]]:
-    """Each controller's label and scenario: those named, or all that suit the actuators."""
+def contenders(draft: Draft, named: Sequence[tuple[str, Any]]) -> list[tuple[str, Draft]]:
+    """Each controller's label and scenario: those given, or all that suit the actuators."""
     scenario = validate(draft)
     if not scenario.actuator_type:
         raise InputError(f"{draft.origin}: there are no actuators for a controller to drive")
@@ -50,8 +50,8 @@ def contenders(draft: Draft, named: Sequence[str]) -> list[tuple[str, Draft]]:
     ]
     suited += ["python"] if isinstance(scenario.controller, Python) else []
     found = []
-    for label in named or suited:
-        given = parse(label, label)
+    for label, law in named or [(name, name) for name in suited]:
+        given = parse(law, label) if isinstance(law, str) else adopt(law, label)
         settings = given if isinstance(given, Section) else {"type": given}
         changes = adopt(
             {"controller": _filled(scenario, settings), "expect": _expect(scenario)}, label

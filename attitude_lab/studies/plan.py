@@ -3,16 +3,18 @@
 import hashlib
 import json
 import math
+import os
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any, get_args
 
 from attitude_control.errors import InputError, suggestion
 from attitude_control.ros.flat import fields
 from attitude_control.settings.attitude import Attitude
 from attitude_control.settings.units import Quantity
-from attitude_lab.scenario.catalog import Draft, find, overrides
+from attitude_lab.scenario.catalog import Draft, Source, find, overrides
 from attitude_lab.scenario.document import Section, adopt, parse
 from attitude_lab.scenario.model import Scenario, validate
 from attitude_lab.studies.distributions import CALL, Distribution, distribution, stream
@@ -88,15 +90,59 @@ def make_plan(
 ) -> StudyPlan:
     """From a scenario with its own `study` section, if any, and the command line's options."""
     draft = find(source).overridden(overrides(list(sets)))
-    nominal = validate(draft)
-    asked, stated_runs = _stated(draft)
-    for assignment in varies:
+    command = (source, *(part for each in sets for part in ("--set", each)))
+    return _plan(draft, varied(varies), runs, command)
+
+
+def varied(assignments: Sequence[str]) -> Section:
+    """What `--vary KEY=VALUES` options ask for."""
+    asked = Section()
+    for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not equals or not key:
             raise InputError(f"--vary {assignment}: write KEY=[a, b, c] or KEY=normal(MEAN, DEV)")
-        if asked.places.get(key) == "--vary":
+        if key in asked:
             raise InputError(f"--vary: {key}: given twice: keep one")
         asked.put(key, text if CALL.fullmatch(text) else parse(text, f"--vary {key}"), "--vary")
+    return asked
+
+
+def draft_from_python(source: Source, changes: Mapping[str, Any] | None) -> Draft:
+    """A scenario with its overrides, as `simulate` takes them."""
+    return find(source).overridden(_section(changes, "overrides"))
+
+
+def plan_from_python(
+    source: Source,
+    changes: Mapping[str, Any] | None,
+    vary: Mapping[str, Any] | None,
+    runs: int | None,
+    limits: Mapping[str, Any] | None = None,
+) -> StudyPlan:
+    """From the arguments of `sweep`. `limits` are more overrides, which come last."""
+    draft = draft_from_python(source, changes).overridden(_section(limits, "limit"))
+    if isinstance(vary, Mapping) and not isinstance(vary, Section):
+        vary = {key: list(each) if isinstance(each, range) else each for key, each in vary.items()}
+    sets = (f"{key}={cell(value)}" for key, value in _section(changes, "overrides").items())
+    name = "SCENARIO" if isinstance(source, Mapping) else os.fspath(source)
+    command = (name, *(part for each in sets for part in ("--set", each)))
+    if runs is not None and not isinstance(runs, Integral):
+        raise InputError(f"runs: expected a whole number, not {runs!r:.40}")
+    return _plan(draft, _section(vary, "vary"), runs and int(runs), command)
+
+
+def _section(given: Mapping[str, Any] | None, place: str) -> Section:
+    section = given if isinstance(given, Section) else adopt(given or {}, place)
+    if not isinstance(section, Section):
+        raise InputError(f"{place}: expected a mapping from dotted keys to values")
+    return section
+
+
+def _plan(draft: Draft, vary: Section, runs: int | None, command: tuple[str, ...]) -> StudyPlan:
+    nominal = validate(draft)
+    asked, stated_runs = _stated(draft)
+    for key, value in vary.items():
+        asked.put(key, value, vary.places[key])
     grid, drawn = {}, {}
     for key, value in asked.items():
         try:
@@ -109,7 +155,6 @@ def make_plan(
     runs = stated_runs if runs is None else runs
     if runs is None and drawn:
         raise InputError(f"{next(iter(drawn))} is drawn at random: say how often, with --runs N")
-    command = (source, *(part for each in sets for part in ("--set", each)))
     plan = StudyPlan(
         draft, nominal.seed, grid, drawn, 1 if runs is None else runs, asked.places, command
     )

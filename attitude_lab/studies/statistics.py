@@ -4,10 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
 from attitude_control.settings.units import Quantity
+from attitude_lab.results.figures import Gauge
+from attitude_lab.results.pointing import at_confidence
 
 WORST = 5
 CONFIDENCE = 0.95
@@ -49,6 +52,27 @@ class SweepStatistics:
         """The least, the median, the 95th percentile and the greatest of the values that exist."""
         values = self.values[name][np.isfinite(self.values[name])]
         return np.percentile(values, [0, 50, 95, 100]).tolist() if len(values) else []
+
+    def over_runs(self, gauges: Iterable[Gauge]) -> dict[str, dict[str, Any]]:
+        """The verdict on each pointing index whose confidence is a share of the runs.
+
+        This is the ensemble interpretation of ECSS-E-ST-60-10C: each run counts with its worst
+        moment. One that ended early counts as beyond any band.
+        """
+        verdicts = {}
+        for gauge in (gauge for gauge in gauges if gauge.figure.over == "runs"):
+            worst, confidence = self.values[gauge.name], gauge.figure.confidence or 1.0
+            value = at_confidence(
+                np.where(self.sound & ~np.isnan(worst), worst, np.inf), confidence
+            )
+            verdict = gauge.figure.verdict(value if value < np.inf else None, gauge.quantity)
+            verdicts[gauge.name] = verdict | {"confidence": confidence}
+        return verdicts
+
+    def kinds(self, gauges: Iterable[Gauge]) -> dict[str, Quantity]:
+        """Each figure's kind, in the unit that it is shown in."""
+        largest = {name: max(self.spread(name), default=None) for name in self.values}
+        return {g.name: g.figure.shown_as(g.quantity, largest.get(g.name)) for g in gauges}
 
     def table(self, kinds: Mapping[str, Quantity]) -> list[list[str]]:
         """The spread of each figure, for people."""

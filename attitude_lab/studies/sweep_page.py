@@ -29,7 +29,7 @@ def render(
     verdict: str,
 ) -> str:
     """The report as HTML."""
-    kinds = {gauge.name: gauge.quantity for gauge in scenario.gauges()}
+    kinds = findings.kinds(scenario.gauges())
     times = (np.arange(BINS) + 0.5) * duration / BINS
     shown = [name for name in dict.fromkeys([*PLOTTED, *scenario.expect]) if findings.spread(name)]
     worst = [["Row", "", "Settling time", "Final error", "To fly it again"]]
@@ -51,6 +51,13 @@ def render(
         verdict=verdict,
         mood=("good" if findings.passed.all() else "bad") if scenario.expect else "plain",
         table=findings.table(kinds),
+        figures=[
+            (
+                f"{name} at {100 * each['confidence']:.4g} % of the runs, {each['band']}",
+                each["shown"],
+            )
+            for name, each in findings.over_runs(scenario.gauges()).items()
+        ],
         plots=[
             ("Attitude error over all runs", _envelope(times, traces[:, 0], ANGLE, log=True)),
             ("Body rate over all runs", _envelope(times, traces[:, 1], RATE, log=False)),

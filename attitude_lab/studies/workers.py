@@ -36,6 +36,7 @@ class Workers:
             self.count = max(1, len(self._client.nthreads()))
 
     def __enter__(self) -> "Workers":
+        self._others = set(multiprocessing.active_children())  # the caller's own
         if self._client is None and self.count > 1:
             self._submit(int).result()  # forks now, before a progress bar has a thread
         return self
@@ -45,7 +46,7 @@ class Workers:
             self._client.close()
         if self._pool:
             self._pool.shutdown(wait=False, cancel_futures=True)
-            for child in multiprocessing.active_children():
+            for child in set(multiprocessing.active_children()) - self._others:
                 child.kill()
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> Any:

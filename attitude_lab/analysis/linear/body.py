@@ -19,7 +19,7 @@ from attitude_control.math.quaternion import (
     to_rotation_vector,
     unrotate,
 )
-from attitude_control.math.vector import ZERO, X, Y, Z, cross, dot, load, store, vec
+from attitude_control.math.vector import ZERO, X, Y, Z, cross, dot, load, norm, store, vec
 from attitude_control.models.actuators import cluster as tables
 from attitude_control.models.actuators.bearings import VISCOUS
 from attitude_control.signals import Command, Joints, Reference, idle_command
@@ -32,6 +32,7 @@ from plant_sim.imperfect import ImperfectPlant
 from plant_sim.structure import ETA, PSI, START, SUM, TRIAL, couplings
 
 TURN = 1e-6  # rad: each nudge is sized to turn the body by about this much in a period
+SLOW_TURN = 5e-3  # rad/s, below which a change in the stored momentum makes next to no torque
 
 
 class SmoothPlant:
@@ -105,7 +106,12 @@ class SmoothPlant:
             return slope(lambda nudge: self._step(state, held + nudge * unit, goal, time), [size])
 
         A = np.eye(len(state)) + np.transpose([of_state(i) for i in range(len(state))])
-        return A, np.reshape([of_command(i) for i in used], (-1, len(state))).T
+        B = np.reshape([of_command(i) for i in used], (-1, len(state))).T
+        if len(gimbals) and (norm(goal.rate) < SLOW_TURN or np.abs(command).max() > 1e-9):
+            # Gyroscopes wander in their null space, unseen by the body: freeze their geometry.
+            frozen = slice(6, 6 + len(spin) + len(gimbals))
+            A[frozen], A[:, frozen], B[frozen] = 0.0, 0.0, 0.0
+        return A, B
 
     def _wheel_inertias(self) -> Array:
         return self.ideal.cluster.wheels[:, tables.SPIN_INERTIA]

@@ -22,6 +22,7 @@ from attitude_lab.results.units import fitted
 from attitude_lab.scenario.model import Scenario
 
 MOST_POINTS, MOST_SURFACES = 3000, 8
+CREASE = 0.9  # the cosine between two faces below which their edge is drawn
 
 
 def singular_momenta(envelope: MomentumEnvelope, held: Array, flipped: tuple[int, ...]) -> Array:
@@ -87,7 +88,7 @@ def envelope_plot(scenario: Scenario, demand: Demand) -> Any:
     scene: dict[str, Any] = {
         f"{axis}axis": {"title": {"text": f"{axis} ({unit})"}} for axis in "xyz"
     }
-    scene |= {"aspectmode": "data", "camera": {"eye": {"x": 1.6, "y": 1.1, "z": 0.7}}}
+    scene |= {"aspectmode": "data", "camera": {"eye": {"x": 1.95, "y": 1.2, "z": 0.8}}}
     hidden = {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
     margin = {"l": 0, "r": 0, "t": 30, "b": 0}
     return figure.update_layout(
@@ -102,12 +103,12 @@ def _xyz(points: Array) -> dict[str, Any]:
 def _add_hull(figure: Any, points: Array) -> None:
     """Wheels in one plane, or without a speed limit, have no solid envelope to draw."""
     try:
-        faces = ConvexHull(points).simplices
+        hull = ConvexHull(points)
     except QhullError:
         return
     figure.add_mesh3d(
         **_xyz(points),
-        **dict(zip("ijk", faces.T, strict=True)),
+        **dict(zip("ijk", hull.simplices.T, strict=True)),
         color=COLOURS[0],
         opacity=0.16,
         flatshading=True,
@@ -115,3 +116,13 @@ def _add_hull(figure: Any, points: Array) -> None:
         showlegend=True,
         hoverinfo="skip",
     )
+    normals, edges = hull.equations[:, :3], []
+    for face, corner in np.argwhere(
+        (normals[:, None] * normals[hull.neighbors]).sum(axis=2) < CREASE
+    ):
+        edges += [*points[np.delete(hull.simplices[face], corner)], np.full(3, np.nan)]
+    if 0 < len(edges) <= MOST_POINTS:
+        line = {"color": COLOURS[0], "width": 2}
+        figure.add_scatter3d(
+            **_xyz(np.array(edges)), mode="lines", line=line, showlegend=False, hoverinfo="skip"
+        )

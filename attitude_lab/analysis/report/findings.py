@@ -48,7 +48,7 @@ def sizing_findings(scenario: Scenario, sizing: Sizing) -> Iterator[tuple[str, s
                 f"and swing by {show(units.MOMENTUM, demand.cyclic)} about that."
             )
         yield "Momentum", text + _filling(scenario, sizing)
-    if demand.slew_torque > 0.01 * total and np.any(demand.path.acceleration):
+    if largest(demand.path.acceleration) > 1e-9 or demand.slew_torque > max(total, 1e-12):
         torque, momentum = (
             show(units.TORQUE, demand.slew_torque),
             show(units.MOMENTUM, demand.slew_momentum),
@@ -90,7 +90,7 @@ def _filling(scenario: Scenario, sizing: Sizing) -> str:
     if scenario.flight.dumping or not growth * 1e4 > capacity:
         return ""
     orbits = f"{float(f'{capacity / growth:.2g}'):g} orbits"
-    return f" Nothing dumps it, so the {scenario.actuator_type} fill in about {orbits}."
+    return f" Nothing dumps it, so the {label(scenario.actuator_type)} fill in about {orbits}."
 
 
 def _after_a_failure(needs: list[Need]) -> str:

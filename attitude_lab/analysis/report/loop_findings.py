@@ -129,6 +129,9 @@ def loop_notes(scenario: Scenario, margins: LoopMargins, last_mode: str) -> Iter
         yield f"The margins are those of the mode `{point.mode}`{ended}."
     if frozen := loop.control.frozen:
         yield f"Frozen in the law: {'; '.join(frozen)}."
+    if len(angles := point.joints.gimbal_angle):
+        shown = ", ".join(str(round(angle / units.DEG)) for angle in angles)
+        yield f"The margins are for gimbal angles of [{shown}] deg."
     if flight.estimator and flight.estimator.type == "mekf":
         yield "The Kalman filter's gain is frozen as it is at the end of the run."
     if (steps := loop.cut().steps) > 1:
@@ -146,7 +149,7 @@ def loop_notes(scenario: Scenario, margins: LoopMargins, last_mode: str) -> Iter
     is_dipole = np.isin(loop.used, range(3, 6))
     if np.abs(loop.effect[:, is_dipole] @ loop.sharing[is_dipole]).max(initial=0.0) > 0.01:
         yield "The torquers help to point, with the field frozen: the margins change with it."
-    for name in set(AXES) - set(margins.axes):
+    for name in sorted(set(AXES) - set(margins.axes)):
         yield f"No torque is commanded about {name} alone, so it has no margins."
     friction = getattr(scenario.driven, "friction", None)
     if (friction and friction.coulomb) or np.any(getattr(scenario.driven, "deadzone", 0.0)):

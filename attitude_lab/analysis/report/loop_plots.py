@@ -86,4 +86,4 @@ def _poles(margins: LoopMargins) -> Any:
             marker=marker,
             hovertemplate="%{x:.3g} Hz, damping %{y:.3g}",
         )
-    return figure.update_yaxes(type="log")
+    return figure.update_yaxes(type="log", dtick=1)

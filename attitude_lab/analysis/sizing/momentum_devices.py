@@ -80,7 +80,7 @@ def gyroscope_needs(scenario: Scenario, demand: Demand) -> Iterator[Need]:
     )
     effects = np.zeros((len(gimbals), 3))
     for wheel, speed in zip(wheels, speeds, strict=True):
-        effects[wheel.gimbal] += wheel.gimbal_effect(wheel.axes_at(joints), speed, ZERO)
+        effects[wheel.gimbal] += list(wheel.gimbal_effect(wheel.axes_at(joints), speed, ZERO))
     sizes = np.array([held[carried_by == i].min() for i in range(len(gimbals))])
 
     def momenta(working: Any) -> Array | None:

@@ -20,6 +20,7 @@ from attitude_lab.simulation.run import BLOCK, NO_ROWS, compiler
 
 MOST_SAMPLES, ORBIT_SAMPLES = 400_000, 720
 ACCELERATION, FIELD, WIDTH = RATE + 3, RATE + 6, RATE + 9  # after the telemetry's first columns
+ROUNDING = 1e-18  # rad/s², as of the gravity gradient about a principal axis
 Spell = tuple[float, str]  # when a mode begins, and its name
 
 
@@ -97,6 +98,8 @@ def _path(scenario: Scenario, times: Array, modes: Sequence[Spell]) -> Reference
             values[start : start + BLOCK] = block[
                 :, scenario.layout.select(DISTURBANCES[key].name)[0]
             ]
+    for values in torques.values():
+        values[np.abs(values) < ROUNDING * np.trace(scenario.spacecraft.inertia)] = 0.0
     torques.setdefault("total", np.tile(scenario.environment.constant_torque, (len(times), 1)))
     attitude = Rotation.from_quat(np.roll(rows[:, ATTITUDE:RATE], -1, axis=1))
     motion = rows[:, RATE:ACCELERATION], rows[:, ACCELERATION:FIELD]
