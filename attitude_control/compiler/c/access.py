@@ -1,5 +1,6 @@
 """The parts of values: fields, items, elements and slices, and conversions between types."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -23,7 +24,9 @@ from attitude_control.compiler.c.datatypes import (
     derived,
     described,
     is_component,
+    is_large,
     literal,
+    named,
     record_of,
 )
 from attitude_control.compiler.c.program import Function
@@ -40,12 +43,27 @@ def field(owner: Expression, index: int) -> Expression:
         return owner.parts[index]
     kind, member = struct.types[index], struct.member(index)
     if not isinstance(owner.type, Pointer):
-        return derived(f"{owner.within(Binding.ATOM)}.{member}", kind, [owner])
+        start = f"{owner.code[1:]}->" if _is_pointed_to(owner) else f"{owner.within(Binding.ATOM)}."
+        return derived(start + member, kind, [owner])
     is_address = owner.binding == Binding.UNARY and owner.code.startswith("&")
     code = f"{owner.code[1:]}.{member}" if is_address else f"{owner.within(Binding.ATOM)}->{member}"
     if isinstance(kind, Record) and (is_component(kind.cls) or _holds_components(kind)):
         return derived(f"&{code}", Pointer(kind), [owner], Binding.UNARY)
     return derived(code, kind, [owner])
+
+
+def _is_pointed_to(value: Expression) -> bool:
+    return bool(re.fullmatch(r"\*[-\w.>]+", value.code))
+
+
+def _address(body: Body, value: Expression) -> Expression:
+    """Of a variable, of a field of one or of a struct that is written out; else of a temporary."""
+    if _is_pointed_to(value):
+        return replace(value, code=value.code[1:])
+    if value.parts is None and not re.fullmatch(r"[-\w.>]+", value.code):
+        assert isinstance(value.type, Record)
+        value = body.temporary(value, text.snake_case(value.type.cls.__name__))
+    return replace(value, code=f"&{value.code}")
 
 
 def _holds_components(kind: Record) -> bool:
@@ -99,7 +117,7 @@ def item(body: Body, owner: Expression, index: Expression) -> Expression:
     count = len(struct.types)
     if index.value is None and count:
         chooser = _item_function(body, owner.type, count)
-        return call_of(chooser.name, chooser.result, owner, index)
+        return applied(body, chooser, [owner, index])
     if not -count <= (index.value or 0) < count:
         raise SubsetError(f"this index is outside a tuple of {count} items")
     return field(owner, index.value % count)
@@ -149,7 +167,7 @@ def as_double(value: Expression) -> Expression:
 
 def _item_function(body: Body, kind: Type, count: int) -> Function:
     """A struct has no index, so a switch takes its place."""
-    owner = Expression("self", kind)
+    owner = named("self", kind, is_parameter=True)
     name = body.program.type_name(record_of(kind) or kind)
     cases: dict[str, Callable[[Body], Expression]] = {
         str(i): lambda _, i=i: field(owner, i)  # type: ignore[misc]
@@ -171,14 +189,15 @@ def dispatched(
     """A method or a field of whichever kernel an `Either` points to. `act` gives it for one."""
     assert isinstance(owner.type, Either)
     program = body.program
-    given = [Expression(f"argument_{i + 1}", each.type) for i, each in enumerate(arguments)]
+    kinds = {f"argument_{i + 1}": each.type for i, each in enumerate(arguments)}
+    given = [named(*each, is_parameter=True) for each in kinds.items()]
 
     def case(target: Record) -> Callable[[Body], Expression]:
         cast = f"({program.type_name(Pointer(target))})self.kernel"
         return lambda inner: act(inner, Expression(cast, Pointer(target), Binding.UNARY), given)
 
     cases = {program.tag(target): case(target) for target in owner.type.targets}
-    parameters = {"self": owner.type} | {each.code: each.type for each in given}
+    parameters = {"self": owner.type} | kinds
     remark = f"`{name}` of whichever kernel was chosen."
     function = switch(body, f"AnyKernel_{name}", parameters, "self.kind", cases, remark)
     return applied(body, function, [owner, *arguments])
@@ -187,7 +206,8 @@ def dispatched(
 def applied(body: Body, function: Function, arguments: list[Expression]) -> Expression:
     """A call of a translated function."""
     body.reads, body.writes = body.reads or function.reads, body.writes or function.writes
-    call = call_of(function.name, function.result, *arguments)
+    passed = [_address(body, each) if is_large(each.type) else each for each in arguments]
+    call = call_of(function.name, function.result, *passed)
     return replace(call, reads=call.reads or function.reads, writes=call.writes or function.writes)
 
 
@@ -224,8 +244,7 @@ def switch(
                 else [f"{label}:", *text.indented(steps)]
             )
         function = Function(program.claim(name), result, body.reads, body.writes)
-        declared = ", ".join(program.declaration(kind, each) for each, kind in parameters.items())
-        head = f"static {program.declaration(result, function.name)}({declared})"
+        head = program.head(function, parameters)
         choice = [*body.lines, f"switch ({selector}) {{", *lines, "}"]
         return function, [*text.comment(remark), head, *text.block("", choice)]
 

@@ -34,6 +34,7 @@ class Variable:
     type: Type | None  # None while it is declared ahead of a block that has yet to assign it
     key: Any = None
     is_natural: bool = False
+    is_parameter: bool = False
 
 
 class Body:
@@ -121,7 +122,7 @@ class Body:
 
     def reusable(self, value: Expression, name: str = "value") -> Expression:
         """The value in a form that can be written twice, since it calls nothing."""
-        is_plain = not value.writes and re.fullmatch(r"[-&\w.>\[\]]+", value.code)
+        is_plain = not value.writes and re.fullmatch(r"[-&*\w.>\[\]]+", value.code)
         return value if is_plain else self.temporary(replace(value, parts=None), name)
 
     def tuple_of(self, kind: Type, parts: list[Expression]) -> Expression:

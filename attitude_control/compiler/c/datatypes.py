@@ -45,7 +45,7 @@ class Record:
 
 @dataclass(frozen=True)
 class Pointer:
-    """A kernel that lives in `attitude_state`. Unlike a computed value, it is passed by address."""
+    """A kernel that lives in `attitude_state`. Unlike a computed value, it is never copied."""
 
     target: Record
 
@@ -60,6 +60,7 @@ class Either:
 Type = Scalar | View | Record | Pointer | Either
 VOID, BOOL, INT, DOUBLE = map(Scalar, ("void", "bool", "int64_t", "double"))
 NUMBERS = (BOOL, INT, DOUBLE)  # each converts to the next
+MOST_WORDS_BY_VALUE = 13  # of 8 bytes: a matrix, a reference or the sensors' readings
 
 
 def field_names(cls: type, count: int) -> tuple[str, ...]:
@@ -83,6 +84,16 @@ def is_component(cls: type) -> bool:
     return cls in KERNELS and not any(
         map(vars(cls).__contains__, ("__add__", "__sub__", "__mul__"))
     )
+
+
+def is_large(kind: Type) -> bool:
+    """Whether a value is passed by its address, since copies of it would fill a small stack."""
+    return _words(kind) > MOST_WORDS_BY_VALUE
+
+
+@cache
+def _words(kind: Type) -> int:
+    return sum(map(_words, kind.types)) if isinstance(kind, Record) else 1
 
 
 def common_type(first: Type, second: Type) -> Type | None:
@@ -172,6 +183,13 @@ def derived(
 def call_of(function: str, kind: Type, *arguments: Expression) -> Expression:
     """A call of a C function that touches no array's numbers."""
     return derived(f"{function}({', '.join(each.code for each in arguments)})", kind, arguments)
+
+
+def named(name: str, kind: Type, is_parameter: bool = False) -> Expression:
+    """The value of a variable. A large parameter holds its address."""
+    if is_parameter and is_large(kind):
+        return Expression(f"*{name}", kind, Binding.UNARY)
+    return Expression(name, kind)
 
 
 def literal(value: float) -> Expression:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from attitude_control.compiler.c import header, text
-from attitude_control.compiler.c.datatypes import Pointer, Record, View, record
+from attitude_control.compiler.c.datatypes import Pointer, Record, View, is_large, record
 from attitude_control.compiler.c.executive import Executive, executive_of
 from attitude_control.compiler.c.functions import Translator
 from attitude_control.compiler.c.initialisation import Initialisation
@@ -177,6 +177,7 @@ def _entry_points(translator: Translator, start: Initialisation, interface: Inte
         ]
         return text.indented(text.block(f"const {program.declaration(kind, name)} =", fields, "};"))
 
+    passed = ["&" * is_large(kind) + kind.cls.__name__.lower() for kind in records]
     return filled(
         TEMPLATES / "entry_points.c",
         format=text.number(float(FORMAT)),
@@ -186,7 +187,7 @@ def _entry_points(translator: Translator, start: Initialisation, interface: Inte
         ends=text.indented(ends or ["(void)state;"]),
         inputs=views(records[0], interface.inputs, "inputs", "given."),
         outputs=views(records[1], interface.outputs, "outputs", "out->"),
-        step=f"{step.name}(&state->{storage.root.name}, inputs, outputs)",
+        step=f"{step.name}(&state->{storage.root.name}, {', '.join(passed)})",
     )
 
 

@@ -24,6 +24,7 @@ from attitude_control.compiler.c.datatypes import (
     common_type,
     derived,
     described,
+    named,
     record,
     record_of,
 )
@@ -148,7 +149,8 @@ class Evaluator:
         variable = self.body.find(node.id)
         if variable is None or variable.type is None:
             raise SubsetError(f"`{node.id}` may be read before it has a value: assign it earlier")
-        return Expression(variable.name, variable.type, is_natural=variable.is_natural)
+        value = named(variable.name, variable.type, variable.is_parameter)
+        return replace(value, is_natural=variable.is_natural)
 
     def _Tuple(self, node: ast.Tuple) -> Expression:
         return self._tuple(self.values(node.elts))

@@ -10,9 +10,9 @@ from typing import Any
 
 from attitude_control.compiler.c import access, text
 from attitude_control.compiler.c.body import Body, WidenedError, is_read
-from attitude_control.compiler.c.datatypes import VOID, Expression, Type, described, record_of
+from attitude_control.compiler.c.datatypes import VOID, Type, described, is_large, named, record_of
 from attitude_control.compiler.c.expressions import Evaluator
-from attitude_control.compiler.c.liveness import Liveness, always_returns
+from attitude_control.compiler.c.liveness import Liveness, always_returns, names_in
 from attitude_control.compiler.c.program import Function, Program
 from attitude_control.compiler.c.source import ExportError, SubsetError, citation, function_tree
 from attitude_control.compiler.c.statements import StatementWriter
@@ -64,26 +64,28 @@ class Translator:
             name = f"{self.program.type_name(cls)}_{name}"
         made = Function(self.program.claim(name, Path(file).stem), result, body.reads, body.writes)
         origin = f"From {function.__qualname__} in {citation(file, function.__module__)}."
-        head = f"static {self.program.declaration(result, made.name)}({parameters or 'void'})"
+        head = self.program.head(made, parameters)
         remark = f"{inspect.cleandoc(function.__doc__ or '')}\n{origin}"
         return made, [*text.comment(remark), head, *text.block("", lines)]
 
 
 def _written(
     body: Body, function: FunctionType, types: tuple[Type, ...]
-) -> tuple[str, Type, list[str]]:
-    """The parameter list, the type of the result and the statements."""
+) -> tuple[dict[str, Type], Type, list[str]]:
+    """The parameters, the type of the result and the statements."""
     source, tree = function_tree(function)
     body.python_names = set(function.__code__.co_varnames)
     writer = StatementWriter(Evaluator(body, function, source), tree, liveness_of(tree))
-    parameters = {}
+    parameters, assigned = {}, names_in(tree, ast.Store)
     with body.scope() as lines:
         for name, kind in zip(inspect.signature(function).parameters, types, strict=True):
             variable = body.new_variable(name, kind, tree.lineno)
-            given = variable.name if variable.type == kind else body.new_name(f"given_{name}", True)
-            parameters[given] = kind
-            if variable.type and variable.type != kind:
-                value = access.converted(body, Expression(given, kind), variable.type)
+            # It is copied if it must hold a wider type, or would be assigned through its address.
+            if variable.type == kind and not (is_large(kind) and name in assigned):
+                parameters[variable.name], variable.is_parameter = kind, True
+            elif variable.type:
+                parameters[given := body.new_name(f"given_{name}", True)] = kind
+                value = access.converted(body, named(given, kind, is_parameter=True), variable.type)
                 body.declare(variable.name, variable.type, value.code)
         writer.write(tree.body)
         unread = [name for name in parameters if not is_read(name, lines)]
@@ -93,5 +95,4 @@ def _written(
         last: ast.stmt = tree.body[-1]
         cause = f"`{tree.name}` can end without a result: finish it with `return`"
         raise ExportError(f"{source.file}:{last.end_lineno}", cause)
-    declared = ", ".join(body.program.declaration(kind, name) for name, kind in parameters.items())
-    return declared, result, lines
+    return parameters, result, lines

@@ -21,6 +21,7 @@ from attitude_control.compiler.c.datatypes import (
     Type,
     View,
     annotated_floats,
+    is_large,
     literal,
     record,
 )
@@ -95,7 +96,7 @@ class Program:
 
     def __init__(self, reserved: Iterable[str] = ()) -> None:
         self.builtins = {*runtime_helpers(), *LIBM, "rint", "Array1", "Array2", "Array3", *reserved}
-        self.builtins.add("AnyKernel")
+        self.builtins |= {"AnyKernel", "NOT_INLINED"}
         self.taken = self.builtins | text.LIBRARY
         self.structs: dict[Record, str] = {}
         self.constants: dict[str, str] = {}
@@ -132,6 +133,18 @@ class Program:
     def declaration(self, kind: Type, name: str, prefix: str = "") -> str:
         """A name with its type."""
         return f"{self.type_name(kind, prefix)} {name}".replace("* ", "*")
+
+    def head(self, function: Function, parameters: dict[str, Type]) -> str:
+        """The first line of a function."""
+        declared = (
+            self.declaration(
+                Pointer(kind) if isinstance(kind, Record) and is_large(kind) else kind, name
+            )
+            for name, kind in parameters.items()
+        )
+        kept_apart = "NOT_INLINED " * any(map(is_large, [function.result, *parameters.values()]))
+        named = self.declaration(function.result, function.name)
+        return f"static {kept_apart}{named}({', '.join(declared) or 'void'})"
 
     def tag(self, kind: Record) -> str:
         """The constant by which an `AnyKernel` says that it points to this kind of kernel."""

@@ -15,6 +15,15 @@
 /* This fails where a double has only 32 bits, as on AVR. */
 typedef char attitude_needs_64_bit_doubles[sizeof(double) == 8 ? 1 : -1];
 
+/* Compilers add up the large structs of all the functions that they inline into one frame. Kept
+ * apart, those functions need half the stack.
+ */
+#ifdef __GNUC__
+#define NOT_INLINED __attribute__((noinline))
+#else
+#define NOT_INLINED
+#endif
+
 /* ---- Types ---------------------------------------------------------------------------------- */
 
 typedef attitude_Array1 Array1;

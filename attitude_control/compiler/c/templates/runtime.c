@@ -9,8 +9,8 @@ static inline double *element_of(Array1 array, int64_t index)
     return array.data + from_start(index, array.length);
 }
 
-/* An element whose index may be negative. */
-#define AT(array, index) (*element_of(array, index))
+/* AT(array, index) is an element whose index may be negative. */
+#define AT(...) (*element_of(__VA_ARGS__))
 
 static inline Array1 row_of(Array2 array, int64_t index)
 {
