@@ -43,13 +43,11 @@ def latencies(node: Any, processes: list[Any], topic: str, seconds: float) -> np
 
     waiter = Waiter(node)  # as a driver waits for its commands
     inlets = [
-        node.create_subscription(message_class("start"), "start", starts.append, quality("start"))
+        node.create_subscription(message_class("start"), "start", starts.append, quality("start")),
+        node.create_subscription(message_class(topic), topic, on_answer, 1000),
     ]
     end = float("inf")
     while time.time() < end and all(process.poll() is None for process in processes):
-        # Not sooner, since a run refuses to start where something already takes commands.
-        if len(inlets) == 1 and node.count_publishers(f"/{NAMESPACE}/{topic}"):
-            inlets.append(node.create_subscription(message_class(topic), topic, on_answer, 1000))
         for inlet, message in waiter.take(inlets, [], 0.1):
             inlet.callback(message)
         end = nanoseconds(starts[0].stamp) / 1e9 + seconds + 0.5 if starts else end
