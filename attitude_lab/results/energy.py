@@ -11,6 +11,7 @@ from attitude_lab.scenario.model import Scenario
 
 AT_BOUND = 1e-4  # the share of a bound within which the store counts as full, or as empty
 UNNOTICED = 1e-3  # W, and share of the demand, by which a fault may upset the bus without a report
+HELD_ERROR = 0.01, 1e-6  # of the demand, and per second of the store: more is reported as unmet
 EXPLAINED = "power_shortfall"  # the channel whose alarm these warnings replace
 BOOKS = ("demand", "surplus", "not_charged", "unserved", "friction", "motors", "stored")
 
@@ -91,10 +92,16 @@ class EnergyBooks:
         return np.asarray(0.5 * speeds**2 @ inertias)
 
     def _shortfall(self, column: dict[str, Array]) -> Array:
-        """The law's own figure, or the meter's where a fault is hidden from the law."""
+        """The law's own figure, or the meter's where that shows a miss that the law does not.
+
+        The law meets the demand at the start of a period. Near a singularity the wheels accelerate
+        so hard that the mean power of the period is far from it. A fault is hidden from the law.
+        """
         planned, demand = column["power_shortfall"], column["power_demand"]
         if not any(fault.wheel for fault in self._scenario.faults.values()):
-            return planned
+            actual = demand - column["power"]
+            allowed = HELD_ERROR[0] * np.abs(demand) + HELD_ERROR[1] * column["energy"]
+            return np.where(np.abs(actual - planned) > allowed, actual, planned)
         metered = demand - column["bus_power"]
         is_upset = np.abs(metered - planned) > UNNOTICED * (1 + np.abs(demand))
         return np.where(is_upset, metered, planned)
@@ -114,6 +121,8 @@ class EnergyBooks:
         amount = {name: ENERGY.show(self._totals[name]) for name in spells}
         if spells["unserved"].seconds:
             cause = "the wheels are at a limit, near a singularity or faulty"
+            if self._steering and not self._steering.null_motion:
+                cause += "; steering.null_motion keeps them from singularities"
             if self._empty_seconds:
                 cause = f"the store was down to steering.min_energy for {self._empty_seconds:g} s"
             what = f"{amount['unserved']} of load went unserved, {spells['unserved']}"

@@ -74,3 +74,11 @@ def test_a_load_that_no_steering_can_serve_is_reported_and_the_attitude_is_kept(
     assert np.degrees(run.telemetry["error"][9000:].max()) < 0.1
     assert run.telemetry["power_shortfall"].min() < -1000
     assert any("not" in text and "load" in text for text in run.summary["warnings"])
+
+
+def test_a_load_that_is_missed_within_the_period_is_booked_as_unserved():
+    run = simulate("beyond-ipacs-singular/paper")
+    missed = (run.telemetry["power"] - run.telemetry["power_demand"])[:-1].sum() * 0.1
+    assert not run.telemetry["power_shortfall"].any()
+    assert run.summary["energy"]["unserved"] == pytest.approx(missed, rel=0.2)
+    assert any("steering.null_motion" in text for text in run.summary["warnings"])
