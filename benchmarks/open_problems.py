@@ -86,7 +86,7 @@ def can_be_served(angles: Array) -> bool:
     return bool(0.5 * momentum @ np.linalg.solve(capacity, momentum) < left)
 
 
-def dead_wheel(count: int = 100) -> None:
+def dead_wheel(count: int = 200) -> None:
     """Steyn's satellite slews twice. A wheel dies in the first slew, and stops in 15 to 1,500 s."""
     times = np.array([slews_with_a_dead_wheel(seed) for seed in range(count)])
     for name, each in zip(("first", "second"), times.T, strict=True):

@@ -1,4 +1,4 @@
-description: Zhao's spacecraft slews six times. After the third, a boom makes it four times as heavy.
+description: Zhao's spacecraft slews six times. After the third, a boom triples two of its moments.
 extends: zhao-slew
 duration: 360 s
 substeps: 1
