@@ -16,6 +16,7 @@ from attitude_control.gnc.allocation.allocator import Allocation
 from attitude_control.gnc.allocation.momentum_dumping import Dumping
 from attitude_control.gnc.controllers.base import CONTROLLERS, Controller, ScaledController
 from attitude_control.gnc.controllers.external import External
+from attitude_control.gnc.controllers.magnetic import MomentumBias
 from attitude_control.gnc.estimation.base import Estimator
 from attitude_control.gnc.guidance.base import Guidance
 from attitude_control.gnc.guidance.optimal.stage import with_feedforward
@@ -51,7 +52,6 @@ def resolve(
     guidance = resolve_guidance(vehicle, guidance)
     estimator = resolve_estimator(vehicle, estimator)
     law = resolve_controller(vehicle, controller)
-    dumping = resolve_dumping(vehicle, dumping, is_commanded)
     allocation = resolve_allocation(vehicle, allocation)
     in_turn = resolve_modes(vehicle, modes, controller) if modes else {}
     asked = _as_asked(controller, modes)
@@ -61,6 +61,10 @@ def resolve(
         steering = resolve_steering(vehicle, steering or next(filter(None, preferred), None))
     else:
         steering = None
+    for each in (law, *own_controllers(in_turn).values()):
+        if isinstance(each, MomentumBias):
+            dumping = _keeping_the_bias(vehicle, dumping, each)
+    dumping = resolve_dumping(vehicle, dumping, is_commanded)
     power = resolve_power(vehicle, power)
 
     actuation = stages.actuation_of(vehicle, steering, dumping or dumping_given, allocation)
@@ -147,6 +151,12 @@ def resolve_dumping(vehicle: Vehicle, given: Dumping | None, is_commanded: bool)
         chosen = given.resolved(vehicle)
         chosen.build(vehicle)
     return chosen
+
+
+@cache_by_identity
+def _keeping_the_bias(vehicle: Vehicle, given: Dumping | None, law: MomentumBias) -> Dumping:
+    with error_path("dumping"):
+        return law.dumping(vehicle, given)
 
 
 @cache_by_identity

@@ -1,6 +1,7 @@
 """What a flight plan allows, but is likely to be a mistake."""
 
 from attitude_control.gnc.config import FlightConfig
+from attitude_control.gnc.controllers.magnetic import MomentumBias
 from attitude_control.gnc.guidance.optimal.warnings import check_planning
 from attitude_control.gnc.modes.manager import unreachable
 from attitude_control.gnc.modes.pointing import own_guidance
@@ -18,9 +19,12 @@ def check_flight_plan(given: FlightConfig, plan: FlightPlan) -> list[str]:
     ]
     found += [f"modes.{name}: no `until` leads here" for name in unreachable(plan.modes)]
     found += [*_about_keep_out(plan), *check_planning(plan)]
+    for law in plan.controllers.values():
+        if isinstance(law, MomentumBias) and plan.dumping:
+            found += [f"dumping.bias: {text}" for text in law.bias_warnings(vehicle, plan.dumping)]
     if plan.controllers:
         used = {driven, plan.dumping and plan.dumping.by}
-        used |= {"torquers" for mode in plan.modes.values() if mode.type == "bdot"}
+        used |= {"torquers" for mode in plan.modes.values() if "magnetic_field" in mode.reads}
         found += [
             f"actuators.{key}: these stay idle, since only {driven} are driven"
             for key in vehicle.actuators.present()

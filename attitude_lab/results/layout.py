@@ -6,7 +6,7 @@ import numpy as np
 
 from attitude_control.errors import suggestion
 from attitude_control.gnc.modes.pointing import own_guidance
-from attitude_control.gnc.modes.sun_safe import SunSafe
+from attitude_control.gnc.modes.sun_search import SunMode
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_control.kernel import Array, Constant, Role, Switch, kernel, switch
@@ -168,7 +168,7 @@ def disturbances_in(world: World) -> list[str]:
 
 def _sunward(flight: FlightPlan) -> dict[Channel, tuple[float, float, float]]:
     """The axis that is kept from the Sun, and the one that is turned to it, with their channels."""
-    safe = (mode.axis for mode in flight.modes.values() if isinstance(mode, SunSafe))
+    safe = (mode.axis for mode in flight.modes.values() if isinstance(mode, SunMode))
     guarded = (
         each.guarded_axis() for each in (flight.guidance, *own_guidance(flight.modes).values())
     )

@@ -5,9 +5,11 @@ import numpy as np
 from attitude_control.gnc.config import FlightConfig
 from attitude_control.gnc.controllers.base import Controller, ScaledController
 from attitude_control.gnc.controllers.feedforward import UNSTATED_INERTIA
+from attitude_control.gnc.modes.sun_spin import SunSpin
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
 from attitude_control.gnc.warnings import check_flight_plan
+from attitude_control.math.vector import between
 from attitude_control.models.geomagnetic import field_warnings
 from attitude_control.settings.units import INERTIA
 from attitude_lab.scenario.drift import initial_drift_warnings
@@ -18,6 +20,7 @@ from attitude_lab.scenario.stability import check_stability
 from plant_sim.world import World
 
 MOST_MISJUDGED = 3.05  # default gains bear a factor of three, however it was rounded
+MOST_WOBBLE = 0.1  # rad between a spin's axis and its momentum
 OWN_GAINS = ("kp", "k", "kd", "delta", "inertia", "coefficients")  # each makes the scale moot
 
 
@@ -31,6 +34,7 @@ def check_scenario(world: World, given: FlightConfig, flight: FlightPlan) -> lis
         *check_flight_plan(given, flight),
         *_about_the_scale(world, given.controller),
         *_about_the_store(flight),
+        *_about_the_spin(world, flight),
         *check_stability(world, flight),
         *check_slew_gain(world, flight),
         *check_feasibility(world, flight),
@@ -58,6 +62,19 @@ def _about_the_store(flight: FlightPlan) -> list[str]:
         return []
     cause = "nothing makes up the losses of the vscmgs, so they run down to steering.min_energy"
     return [f"power: {cause}: add a `power` profile that charges them, with `charge_to`"]
+
+
+def _about_the_spin(world: World, flight: FlightPlan) -> list[str]:
+    """A spin about an axis that is not principal takes a steady torque, ω × J ω."""
+    found = []
+    for name, mode in flight.modes.items():
+        if isinstance(mode, SunSpin):
+            axis = mode.axes()[0]
+            if between(axis, world.spacecraft.body_inertia() @ axis) > MOST_WOBBLE:
+                cause = "this is too far from a principal axis for torquers to hold a spin about it"
+                hint = "pick one, or point with `magnetic_lqr` and `sun` guidance"
+                found.append(f"modes.{name}.axis: {cause}: {hint}")
+    return found
 
 
 def _about_the_scale(world: World, given: Controller | None) -> list[str]:

@@ -46,7 +46,7 @@ def contenders(draft: Draft, named: Sequence[tuple[str, Any]]) -> list[tuple[str
     suited = [
         name
         for name, law in CONTROLLERS.types.items()
-        if scenario.actuator_type in law.drives and law.built_in
+        if law.suits(scenario.vehicle) and law.built_in
     ]
     suited += ["python"] if isinstance(scenario.controller, Python) else []
     found = []

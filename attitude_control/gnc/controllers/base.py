@@ -44,6 +44,11 @@ class Controller(Component):
     # The parts of `Observation` that its node must wait for.
     reads: ClassVar[frozenset[str]] = frozenset({"attitude", "rate", "joints"})
 
+    @classmethod
+    def suits(cls, vehicle: Vehicle) -> bool:
+        """Whether it can fly these actuators."""
+        return vehicle.actuator_type in cls.drives
+
     def is_direct(self, vehicle: Vehicle) -> bool:
         """Whether `build` gives a `DirectLaw` for this vehicle."""
         return False

@@ -5,6 +5,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from attitude_control.gnc.controllers.magnetic import MomentumBias
 from attitude_control.gnc.guidance.orbit_frame import compose
 from attitude_control.kernel import State, kernel
 from attitude_control.math.quaternion import (
@@ -106,7 +107,11 @@ def handover_turn() -> HandoverTurn:
 class Handover(Settings):
     """How a pointing mode takes over from a mode that has other guidance or another controller."""
 
-    turn: bool = setting(True, "Turn the reference smoothly to the new guidance. False: it jumps.")
+    turn: bool | None = setting(
+        None,
+        "Whether the reference turns smoothly to the new guidance, or jumps. "
+        "Left out: it turns, unless torquers point the body, which cannot follow a given path.",
+    )
     max_rate: Annotated[float | None, RATE, POSITIVE] = setting(
         None, "Of that turn. Left out: what 40 % of the actuators' momentum gives."
     )
@@ -125,5 +130,11 @@ class Handover(Settings):
             # Even with unlimited actuators, a sampled loop needs some periods to follow a turn.
             acceleration = min(SHARE * authority.torque / inertia, 1.0 / fade_time**2)
             rate = min(SHARE * authority.momentum / inertia, math.sqrt(2.0 * acceleration))
-        chosen = {"max_rate": rate, "max_acceleration": acceleration, "fade_time": fade_time}
+        turn = vehicle.actuator_type != "torquers" and not MomentumBias.suits(vehicle)
+        chosen = {
+            "turn": turn,
+            "max_rate": rate,
+            "max_acceleration": acceleration,
+            "fade_time": fade_time,
+        }
         return self.model_copy(update=chosen | self.model_dump(exclude_none=True))

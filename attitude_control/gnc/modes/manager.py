@@ -60,7 +60,7 @@ def in_order(
             raise SettingError("", f"{name!r} holds a dot, which parts keys: rename it")
         with error_path(name):
             if mode is None:
-                raise SettingError("type", "this key is required: bdot, sun_safe or pointing")
+                raise SettingError("type", "this key is required, such as pointing or bdot")
             number = place if mode.number is None else mode.number
             if number in numbered or number >= len(modes):
                 cause = f"number the modes from 0 to {len(modes) - 1}, once each, or none of them"

@@ -1,18 +1,18 @@
 """Pointing one axis at the Sun, from the Sun sensor and the gyro alone."""
 
-import math
 from typing import Annotated, NamedTuple
 
 from attitude_control.errors import SettingError
-from attitude_control.gnc.controllers.base import AGILE
 from attitude_control.gnc.controllers.gains import scaled_gains
 from attitude_control.gnc.modes.base import NEEDS_INERTIA, Mode
+from attitude_control.gnc.modes.sun_search import SunMode, search_axis
+from attitude_control.gnc.modes.sun_spin import SunSpin
 from attitude_control.kernel import kernel
-from attitude_control.math.vector import ZERO, Vec3, X, Y, between, cross, norm, unit, vec
+from attitude_control.math.vector import ZERO, Vec3, between, cross, norm, unit
 from attitude_control.models.orbit import Ephemeris, ephemeris
 from attitude_control.models.vehicle import Vehicle
-from attitude_control.settings.fields import POSITIVE, Direction, setting
-from attitude_control.settings.units import DAMPING, DEG, NUMBER, RATE, STIFFNESS
+from attitude_control.settings.fields import POSITIVE, setting
+from attitude_control.settings.units import DAMPING, DEG, RATE, STIFFNESS
 from attitude_control.signals import Observation, Reference
 
 
@@ -40,28 +40,25 @@ class SunSafeLaw(NamedTuple):
             return about * min(self.kp / self.kd * apart, self.max_rate)
         if self.orbit.eclipsed(now.time):
             return ZERO
-        # Each whole turn of the axis is in a new plane, a golden angle from the last.
-        plane = 2.39996 * math.floor(now.time * self.max_rate / math.tau)
-        about = self.across * math.cos(plane) + cross(self.axis, self.across) * math.sin(plane)
-        return about * self.max_rate
+        return search_axis(self.axis, self.across, now.time * self.max_rate) * self.max_rate
 
 
-class SunSafe(Mode):
-    """Turns `axis` to the Sun and stops the spin about it. It needs no attitude."""
+class SunSafe(SunMode):
+    """Turns `axis` to the Sun and stops the spin about it. On torquers it flies `sun_spin`."""
 
     flies = "torque"
-    reads = frozenset({"rate", "sun"})
 
     type: str = "sun_safe"
-    axis: Annotated[Direction, NUMBER] = setting((0.0, 0.0, 1.0), "The body axis to point.")
     kp: Annotated[float | None, STIFFNESS, POSITIVE] = setting(None, "Gain on the angle.")
     kd: Annotated[float | None, DAMPING, POSITIVE] = setting(None, "Gain on the rate.")
     max_rate: Annotated[float, RATE, POSITIVE] = setting(DEG, "Of the turn, and of the search.")
 
     def resolved(self, vehicle: Vehicle, inertia: float | None) -> Mode:
         """The gains are those that a pointing law would get."""
-        if vehicle.actuator_type not in AGILE:
-            raise SettingError("type", "sun_safe needs wheels, gyroscopes or thrusters: add some")
+        if not vehicle.actuator_type:
+            raise SettingError("type", "sun_safe needs actuators: add some")
+        if vehicle.actuator_type == "torquers":
+            return self._on_torquers().resolved(vehicle, inertia)
         if self.kp and self.kd:
             return self
         if inertia is None:
@@ -69,9 +66,15 @@ class SunSafe(Mode):
         spring, damper = scaled_gains(vehicle, inertia)
         return self._with_defaults(kp=spring, kd=damper)
 
+    def _on_torquers(self) -> SunSpin:
+        if self.kp or self.kd:
+            cause = "on torquers alone the law is another: leave this out, or use `type: sun_spin`"
+            raise SettingError("kp" if self.kp else "kd", cause)
+        max_rate = self.max_rate if "max_rate" in self.model_fields_set else None
+        return SunSpin(until=self.until, number=self.number, axis=self.axis, max_rate=max_rate)
+
     def build(self, vehicle: Vehicle) -> SunSafeLaw:
         """The kernel."""
         assert self.kp and self.kd
-        axis = unit(vec(self.axis))
-        across = unit(cross(axis, X if abs(axis.x) < 0.5 else Y))
+        axis, across = self.axes()
         return SunSafeLaw(axis, across, self.kp, self.kd, self.max_rate, ephemeris(vehicle.orbit))

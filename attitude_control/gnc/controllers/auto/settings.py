@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from attitude_control.errors import SettingError
-from attitude_control.gnc.controllers.auto import three_axis, torquers
+from attitude_control.gnc.controllers.auto import jets, three_axis, torquers
 from attitude_control.gnc.controllers.auto.request import Choice, Request
 from attitude_control.gnc.controllers.base import AGILE, Controller
 from attitude_control.gnc.steering.base import Steering
@@ -12,7 +12,9 @@ from attitude_control.settings.memo import cache_by_identity
 
 # Each gives None for a vehicle that is not of its kind. The first to give a choice is taken.
 BRANCHES: tuple[Callable[[Request, Vehicle], Choice | None], ...] = (
+    jets.choose,
     torquers.choose,
+    torquers.choose_with_wheel,
     three_axis.choose,
 )
 

@@ -19,6 +19,7 @@ ACTUATORS = {
     "scissored_pairs": GYROS | MOTORS,
     "torquers": {"max_dipole": 10},
 }
+ONE_WHEEL = ACTUATORS["wheels"] | {"axes": [[0, 1, 0]]}
 IN_ORBIT = {"duration": 60_000, "period": 1, "orbit": {"altitude": 450e3, "inclination": "87 deg"}}
 PAIRS = [(name, kind) for name in CONTROLLERS.types for kind in KINDS if name != "python"]
 SUPPORTED = [(name, kind) for name, kind in PAIRS if kind in CONTROLLERS.types[name].drives]
@@ -37,7 +38,9 @@ def slew(name, kind):
         guidance={"type": "hold", "attitude": {"axis": [1, -2, 3], "angle": "30 deg"}},
         controller=controller,
     )
-    return flight | (IN_ORBIT if kind == "torquers" else {})
+    if (name, kind) == ("momentum_bias", "wheels"):
+        flight["actuators"] = {kind: ONE_WHEEL, "torquers": ACTUATORS["torquers"]}
+    return flight | (IN_ORBIT if "torquers" in flight["actuators"] else {})
 
 
 @pytest.mark.parametrize(("name", "kind"), [pair for pair in SUPPORTED if pair[0] != "external"])
