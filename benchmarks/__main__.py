@@ -10,6 +10,7 @@ NAMES = (
     "sweeps",
     "startup",
     "scaling",
+    "magnetic",
     "graph",
     "realtime",
     "viewer",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_control.kernel import Array, Scratch, State, kernel
+from attitude_control.kernel import Array, Scratch, State, kernel, out_of_line
 from attitude_control.math.arrays import add_outer, inner, multiply
 
 NOISE_SAMPLES = 200.0  # over which a sensor's noise is averaged
@@ -16,9 +16,9 @@ LAST, LAST_STEP, VARIANCE, SAMPLES, NOISE_SIZE = range(5)  # in the memory of `m
 class KalmanFilter(NamedTuple):
     """A state x with its covariance P. The caller writes a row vector c to `row` for each step."""
 
-    state: State
-    covariance: State
-    row: Scratch
+    state: State  # x
+    covariance: State  # P
+    row: Scratch  # c
     spread: Scratch  # P c
 
     def clear_row(self) -> None:
@@ -26,11 +26,13 @@ class KalmanFilter(NamedTuple):
         for i in range(len(self.row)):
             self.row[i] = 0.0
 
+    @out_of_line
     def variance_of_row(self) -> float:
         """cᵀ P c."""
         multiply(self.covariance, self.row, self.spread)
         return inner(self.row, self.spread)
 
+    @out_of_line
     def advance(self, index: int, change: float, variance: float) -> None:
         """Add to one state a change whose gradient is c, and process noise of this variance."""
         own = self.variance_of_row()
@@ -40,6 +42,7 @@ class KalmanFilter(NamedTuple):
         self.covariance[index, index] += own + variance
         self.state[index] += change
 
+    @out_of_line
     def correct(self, innovation: float, variance: float) -> None:
         """Take a measurement whose gradient is c, and whose noise has this variance."""
         total = self.variance_of_row() + variance

@@ -22,11 +22,11 @@ class Crossfade(NamedTuple):
     throughout. The modes' kernels differ only in `own` and `fade_time`, and share the rest.
     """
 
-    own: int
-    fade_time: float
-    period: float
+    own: int  # the place of the mode's own law in `laws`
+    fade_time: float  # T, s
+    period: float  # s
     laws: tuple[TorqueLaw, ...]
-    first_weights: State
+    first_weights: State  # w₀
     memory: State
 
     def step(self, now: Observation, reference: Reference) -> Vec3:

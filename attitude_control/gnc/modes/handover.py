@@ -7,7 +7,7 @@ import numpy as np
 
 from attitude_control.gnc.controllers.magnetic import MomentumBias
 from attitude_control.gnc.guidance.orbit_frame import compose
-from attitude_control.kernel import State, kernel
+from attitude_control.kernel import State, kernel, out_of_line
 from attitude_control.math.quaternion import (
     conjugate,
     from_rotation_vector,
@@ -86,6 +86,7 @@ class HandoverTurn(NamedTuple):
         ends = memory[BEGAN] + memory[BRAKING] + memory[CRUISE] + memory[RAMP]
         return max(float(ends) - time, 0.0)
 
+    @out_of_line
     def toward(self, time: float, goal: Reference) -> Reference:
         """The reference at a time, given that of the guidance."""
         if self.time_left(time) == 0.0:

@@ -60,14 +60,14 @@ class SunSpinLaw(NamedTuple):
     one slower, so that the coils can hold it even if it is the unstable middle axis.
     """
 
-    axis: Vec3
+    axis: Vec3  # a
     across: Vec3  # a unit vector at right angles to it
     spin_rate: float  # Ω₀
-    max_rate: float
+    max_rate: float  # rad/s, of the spin
     precession_gain: float  # k_p
     damping_gain: float  # k_d
-    limit: Vec3
-    wobble_torque: float
+    limit: Vec3  # A m², of each coil
+    wobble_torque: float  # N m: the most that a spin off a principal axis may take
     wheels: Cluster
     body: BodyFilter
     memory: State

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from attitude_control.kernel import kernel
+from attitude_control.kernel import kernel, out_of_line
 from attitude_control.math.quaternion import from_rotation_vector, rotate
 from attitude_control.math.vector import Vec3, Z, dot, norm
 from attitude_control.models.orbit import EARTH_RATE, Ephemeris, Orbit
@@ -19,6 +19,7 @@ class Forecast(NamedTuple):
     orbit: Ephemeris
     greenwich: float  # at t = 0
 
+    @out_of_line
     def position(self, time: float) -> Vec3:
         """From the Earth's centre."""
         orbit = self.orbit

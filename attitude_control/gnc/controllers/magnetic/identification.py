@@ -11,7 +11,7 @@ from attitude_control.gnc.estimation.kalman import (
     kalman_filter,
     measure_noise,
 )
-from attitude_control.kernel import Array, Constant, State, kernel
+from attitude_control.kernel import Array, Constant, State, kernel, out_of_line
 from attitude_control.math.matrix import EYE, Mat3, eigenvalues, solve_positive
 from attitude_control.math.quaternion import from_rotation_vector, rotate, to_matrix, unrotate
 from attitude_control.math.vector import Vec3, cross, dot, load, norm, store, times
@@ -55,10 +55,10 @@ class BodyFilter(NamedTuple):
     filter: KalmanFilter
     walk: Constant  # the variance that each state gains in a period
     orbit: Ephemeris
-    period: float
+    period: float  # s
     scale: float  # the rough inertia
     gyro_noise: State  # one row for each axis
-    memory: State
+    memory: State  # when it last ran
 
     def dipole(self) -> Vec3:
         """m_r."""
@@ -78,12 +78,14 @@ class BodyFilter(NamedTuple):
         yz, zx, xy = load(self.filter.state, PRODUCTS)
         return Mat3(Vec3(xx, xy, zx), Vec3(xy, yy, yz), Vec3(zx, yz, zz))
 
+    @out_of_line
     def inertia(self) -> Mat3:
         """J, kept positive definite while the filter has not settled."""
         raw = self.raw_inertia()
         moments = eigenvalues(raw)
         return raw + EYE * max(0.03 * max(moments.z, 0.1 * self.scale) - moments.x, 0.0)
 
+    @out_of_line
     def step(self, now: Observation, stored: Vec3) -> Vec3:
         """Take a sample, and give ω with less noise. `stored` is h."""
         if now.time - self.memory[LAST_FLOWN] < 1.5 * self.period:

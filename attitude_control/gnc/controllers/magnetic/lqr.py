@@ -61,9 +61,9 @@ class MagneticLqrLaw(NamedTuple):
 
     body: BodyFilter
     riccati: Riccati
-    limit: Vec3
-    memory: State
-    signals: State
+    limit: Vec3  # A m², of each coil
+    memory: State  # when P was last solved for
+    signals: State  # the estimates of m_r and of the moments of inertia
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """Write the dipole. With no field there is nothing to push against."""

@@ -52,12 +52,12 @@ class PitchLoop(NamedTuple):
     bandwidth. The saturation bounds the rate of a large turn, during which the integral rests.
     """
 
-    inertia: float
-    bandwidth: float
-    max_rate: float
-    max_torque: float
-    period: float
-    memory: State
+    inertia: float  # J, kg m²
+    bandwidth: float  # λ, rad/s
+    max_rate: float  # rad/s
+    max_torque: float  # N m
+    period: float  # s
+    memory: State  # the integral term, N m
 
     def torque(self, angle: float, rate: float) -> float:
         """The torque on the body."""
@@ -81,15 +81,15 @@ class MomentumBiasLaw(NamedTuple):
     All are in body axes.
     """
 
-    axis: Vec3
+    axis: Vec3  # a
     shares: Constant  # of each wheel in a torque about the axis
     cluster: Cluster
     pitch: PitchLoop
-    precession_gain: float
+    precession_gain: float  # k_p, 1/s
     damper: float  # k_n J
-    limit: Vec3
+    limit: Vec3  # A m², of each coil
     body: BodyFilter
-    signals: State
+    signals: State  # the estimates of m_r and of the moments of inertia
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """Write the wheel's torque, and add to the dipole that dumping has written."""

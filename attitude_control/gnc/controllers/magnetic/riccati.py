@@ -7,7 +7,7 @@ import numpy as np
 
 from attitude_control.gnc.controllers.magnetic.forecast import Forecast
 from attitude_control.gnc.controllers.magnetic.identification import BodyFilter
-from attitude_control.kernel import Array, Scratch, State, kernel
+from attitude_control.kernel import Array, Scratch, State, kernel, out_of_line
 from attitude_control.math.arrays import add_outer, inner, multiply
 from attitude_control.math.matrix import EYE, Mat3, inverse
 from attitude_control.math.quaternion import from_rotation_vector, rotate, unrotate
@@ -34,7 +34,7 @@ class Riccati(NamedTuple):
     """
 
     forecast: Forecast
-    horizon: float
+    horizon: float  # s
     rate_scale: float  # ω_q
     torque_scale: float  # u₀
     cost: State  # P
@@ -42,6 +42,7 @@ class Riccati(NamedTuple):
     work: Scratch
     vectors: Scratch
 
+    @out_of_line
     def solve(self, now: Observation, reference: Reference, body: BodyFilter) -> None:
         """Go back from the horizon, as if the reference kept its rate."""
         forecast, step = self.forecast, self.horizon / STEPS
@@ -79,6 +80,7 @@ class Riccati(NamedTuple):
             store(slope[MOMENTUM + i], MOMENTUM, cross(axis, rate))
         store(slope[ONE], MOMENTUM, torque + cross(up, inertia @ up) - cross(rate, inertia @ rate))
 
+    @out_of_line
     def allow_impulse(self, direction: Vec3, step: float) -> None:
         """Take from P what the best impulse in this direction saves."""
         push, gradient = self.vectors[0], self.vectors[1]
@@ -104,6 +106,7 @@ class Riccati(NamedTuple):
                 row[j] = self.slope[j, ANGLE + i]
             add_outer(cost, step / self.rate_scale**2, row, row)
 
+    @out_of_line
     def times_transition(self, row: Array, out: Array, step: float) -> None:
         """out = row Φ."""
         once, twice = self.vectors[0], self.vectors[1]

@@ -11,7 +11,7 @@ from attitude_control.gnc.estimation.kalman import (
     kalman_filter,
     measure_noise,
 )
-from attitude_control.kernel import State, kernel
+from attitude_control.kernel import State, kernel, out_of_line
 
 ANGLE, RATE, DISTURBANCE, RESPONSE, GYRO_BIAS, SIZE = range(6)  # in the filter's state
 
@@ -29,8 +29,8 @@ class AxisFilter(NamedTuple):
     """
 
     filter: KalmanFilter
-    period: float
-    rough_response: float
+    period: float  # s
+    rough_response: float  # one over the rough inertia
     least_angle_noise: float  # a variance, as are the next three
     least_rate_noise: float
     disturbance_walk: float  # in one period
@@ -66,6 +66,7 @@ class AxisFilter(NamedTuple):
         self.filter.reset(ANGLE, angle, 1.0)
         self.filter.reset(RATE, rate, (1.0 / self.period) ** 2)
 
+    @out_of_line
     def propagate(self, torque: float, acceleration: float, turning: float, size: float) -> None:
         """Over one period. The axes couple as the body turns (rad/s) with an error of this size."""
         kalman, period = self.filter, self.period
@@ -96,6 +97,7 @@ class AxisFilter(NamedTuple):
         self.filter.row[GYRO_BIAS] = 1.0
         self.take(RATE, rate - self.rate() - float(self.filter.state[GYRO_BIAS]), noise)
 
+    @out_of_line
     def take(self, index: int, innovation: float, noise: float) -> None:
         """A sample that the model cannot explain, as when the reference jumps, is believed."""
         kalman = self.filter

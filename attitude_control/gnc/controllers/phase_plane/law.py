@@ -40,14 +40,14 @@ class PhasePlaneLaw(NamedTuple):
     """
 
     axes: tuple[AxisFilter, AxisFilter, AxisFilter]
-    deadband: float
-    max_rate: float
+    deadband: float  # rad
+    max_rate: float  # ω_max, rad/s
     most: Vec3  # torque about each axis
     least: Vec3  # the least torque that the thrusters answer, as a mean over one period
     pulse: Vec3  # the least impulse
-    period: float
+    period: float  # s
     memory: State
-    signals: State
+    signals: State  # the disturbance in N m, and whether it slews
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:
         """Write the thrusters' torque."""

@@ -8,10 +8,13 @@ from attitude_control.errors import InputError
 from attitude_lab import simulate
 from attitude_lab.scenario.model import load
 
+# deg/s: the spin at which the products of inertia about z take a fifth of the coils' torque
+WOBBLE_LIMIT = np.degrees(np.sqrt(0.2 * 4e-6 / 5e-4))
+
 
 @pytest.mark.parametrize(
     ("axis", "spin"),
-    [([1, 0, 0], 27 / 36), ([0, -1, 0], 27 / 38), ([0, 0, 1], 3)],
+    [([1, 0, 0], 27 / 36), ([0, -1, 0], 27 / 38), ([0, 0, 1], WOBBLE_LIMIT)],
     ids=["middle axis", "major axis", "minor axis"],
 )
 def test_it_spins_about_each_principal_axis_and_holds_that_on_the_sun_in_eclipse_too(axis, spin):
