@@ -1,6 +1,8 @@
 """A simulation in which exported C, or a board that runs it, takes the flight software's place."""
 
+import logging
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -8,6 +10,7 @@ from pathlib import Path
 
 from attitude_control.compiler.c.header import signal_name
 from attitude_control.compiler.c.interface import Interface, channels_of, interface_of
+from attitude_control.compiler.c.text import without_comments
 from attitude_control.errors import InputError
 from attitude_control.signals import Command
 from attitude_lab.flight_code.board import connected
@@ -16,6 +19,8 @@ from attitude_lab.flight_code.library import Header, load_library, read_header
 from attitude_lab.flight_code.project import flight_code_of
 from attitude_lab.scenario.model import Scenario
 from attitude_lab.simulation.run import Simulation
+
+LOG = logging.getLogger("attitude_stack")
 
 
 @contextmanager
@@ -27,6 +32,7 @@ def in_the_loop(
         raise InputError("give either flight code or a flight computer, not both")
     if flight_computer is not None:
         with connected(flight_computer, scenario) as board:
+            LOG.info("Flying the board at %s, which has the right build.", flight_computer)
             yield Simulation(scenario, stand_in=StandIn(board.computer, scenario.vehicle))
         return
     folder = Path(flight_code or "")
@@ -35,16 +41,22 @@ def in_the_loop(
     stand_in = StandIn(load_library(folder, header.interface), scenario.vehicle)
     is_same = False
     with suppress(InputError):  # the scenario's own law need not be one that can be exported
-        is_same = flight_code_of(scenario).build == header.build
+        given = (folder / "attitude.c").read_text(encoding="utf-8", errors="replace")
+        is_same = _without_tables(given) == _without_tables(flight_code_of(scenario).source)
+    LOG.info("Flying the C in %s, build %s.", folder, header.build)
     if is_same:
         yield Simulation(scenario, stand_in=stand_in)
         return
     simulation = Simulation(_world_of(scenario, header), stand_in=stand_in)
     simulation.ending.notes.append(
-        f"the code in {folder} was generated from other flight software than this scenario's: "
-        "its own laws and gains flew"
+        f"the code in {folder} is not what this scenario generates: its own laws and gains flew"
     )
     yield simulation
+
+
+def _without_tables(source: str) -> list[str]:
+    """The words of the code. The tables are left out, since they follow the run's duration."""
+    return re.sub(r"TABLES\[\] = \{[^}]*", "", without_comments(source)).split()
 
 
 def _check_fit(folder: Path, code: Interface, world: Interface) -> None:

@@ -54,10 +54,8 @@ class Sampling(NamedTuple):
     def take(self, inputs: Inputs, last_command: Command) -> int:
         """Keep the new samples, and give the worst status."""
         time, field = inputs.time[0], inputs.magnetic_field
-        is_measured = all_finite(inputs.gimbal_rate)
-        copy_numbers(
-            inputs.gimbal_rate if is_measured else last_command.gimbal_rate, self.gimbal_rate
-        )
+        rates = inputs.gimbal_rate if self.has_gimbal_rates(inputs) else last_command.gimbal_rate
+        copy_numbers(rates, self.gimbal_rate)
         status = self.attitude.take(time, inputs.attitude, squared_length(inputs.attitude) > 0.0)
         status = max(status, self.rate.take(time, inputs.rate, all_finite(inputs.rate)))
         status = max(status, self.magnetic_field.take(time, field, all_finite(field)))
@@ -65,6 +63,14 @@ class Sampling(NamedTuple):
         speeds, angles = inputs.wheel_speed, inputs.gimbal_angle
         status = max(status, self.wheel_speed.take(time, speeds, all_finite(speeds)))
         return max(status, self.gimbal_angle.take(time, angles, all_finite(angles)))
+
+    def has_gimbal_rates(self, inputs: Inputs) -> bool:
+        """Rates that are all zero, while an angle has changed, were not filled in."""
+        has_rate = has_moved = False
+        for i in range(len(self.gimbal_rate)):
+            has_rate = has_rate or inputs.gimbal_rate[i] != 0.0
+            has_moved = has_moved or inputs.gimbal_angle[i] != self.gimbal_angle.last[i]
+        return all_finite(inputs.gimbal_rate) and (has_rate or not has_moved)
 
     def readings(self) -> Readings:
         """What the estimator or the laws are given."""

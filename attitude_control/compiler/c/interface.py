@@ -67,7 +67,8 @@ INPUT_TEXTS = {
     "sun": "Unit vector to the Sun, in body axes. Zeros while it is not seen.",
     "wheel_speed": "rad/s, of each wheel about its spin axis, relative to its mount.",
     "gimbal_angle": "rad, of each gimbal about its axis.",
-    "gimbal_rate": "rad/s, of each gimbal about its axis. For NaN, its last command stands in.",
+    "gimbal_rate": "rad/s, of each gimbal about its axis. If it is not measured, leave zeros or "
+    "NaN, and the last command stands in.",
     "reference_attitude": "A commanded attitude, in the form of `attitude`, to follow in place of "
     "the scenario's guidance. Zeros follow the guidance, and NaN keeps the last choice.",
     "reference_rate": "rad/s, of the commanded reference, in its own axes.",

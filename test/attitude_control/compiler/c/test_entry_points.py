@@ -148,3 +148,17 @@ def test_the_header_documents_every_input_and_output(folder):
     for name in ("inputs", "outputs"):
         (members,) = re.findall(rf"\{{([^{{}}]*)\}} attitude_{name};", header)
         assert members.count("double ") == members.count("/*") >= 4
+
+
+def test_gimbals_speed_up_for_a_caller_that_measures_only_their_angles():
+    cmgs = {"spin_inertia": 0.006, "speed": 500, "max_gimbal_acceleration": 0.5}
+    document = PD | {"actuators": {"cmgs": cmgs}, "controller": PD["controller"] | {"kd": 1e3}}
+    loaded = load(document)
+    attitude_lab.codegen(document, "c")
+    c, joints = Instance("c"), loaded.actuators.joints()
+    c.inputs.gimbal_angle[:] = joints.gimbal_angle
+    for step in range(1, 4):
+        sensors = GOOD | {"wheel_speed": joints.wheel_speed}
+        assert c.step(time=step * loaded.period, **sensors) == OK
+        assert np.abs(c.outputs.gimbal_rate).max() == pytest.approx(step * 0.5 * loaded.period)
+        c.inputs.gimbal_angle[:] += c.outputs.gimbal_rate * loaded.period

@@ -5,6 +5,7 @@ add a case that flies it to `OTHER_CASES` in test/helpers/exported.py.
 """
 
 import inspect
+import os
 import re
 import shutil
 from functools import cache
@@ -35,10 +36,13 @@ def test_every_flight_kernel_is_inside_the_subset():
 
 
 @needs_compiler
-def test_every_structure_compiles_cleanly_and_repeats_python_under_the_sanitizers():
+def test_every_structure_compiles_cleanly_and_repeats_python():
+    """The sanitizers triple the time, so without FUZZ only the three longest sources have them."""
+    longest = sorted(exports(), key=lambda name: exports()[name][1].source.count(";"))[-3:]
     for name, (scenario, code) in exports().items():
         write_project(Path(name), project_files(scenario, code))
         if shutil.which("clang"):
             run("clang", *STRICT, "-fsyntax-only", Path(name, "attitude.c"))
-        program = build(name, "test/self_test.c", "test/main.c", options=SANITIZED)
+        options = SANITIZED if name in longest or "FUZZ" in os.environ else ()
+        program = build(name, "test/self_test.c", "test/main.c", options=options)
         assert run(program) == f"build {code.build}: all vectors match\n", name
