@@ -24,9 +24,9 @@ from attitude_control.models.vehicle import Vehicle
 from attitude_control.signals import Command, Joints, Observation, Reference
 
 SAME = 1e-9  # rad within which a reference is the plan's own
-DAMPING = 0.01  # λ, as a share of the square of the torque that one gimbal can give
+DAMPING = 0.05  # λ, as a share of the square of the torque that one gimbal can give
 EXACT = 1e-6  # the same for wheels, which have no singularities
-PULL = 0.5  # rad/s toward the planned angle for each radian from it, over the gimbal's rate limit
+PULL = 1.0  # rad/s toward the planned angle for each radian from it, over the gimbal's rate limit
 FASTEST_PULL = 0.1  # of the distance, in one period
 IS_FOLLOWED = 0  # the one place in `following`
 EFFECT, EFFORT, LEAST, MOST, WEIGHT, WORK_WIDTH = 0, 3, 4, 5, 6, 7  # in a row of `work`
