@@ -11,12 +11,16 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.task import Future
 
 from attitude_control.gnc.guidance.base import GuidanceLaw
+from attitude_control.gnc.guidance.optimal.base import Planned
+from attitude_control.gnc.guidance.optimal.command import OptimalSlewCommand
 from attitude_control.gnc.guidance.slew.command import SlewCommand
 from attitude_control.gnc.guidance.slew.planner import Planner, guarded_planner
 from attitude_control.gnc.guidance.trajectory import holding
 from attitude_control.math.quaternion import Quat
-from attitude_control.ros.messages import Message, get_attitude
-from attitude_control.ros.node import BaseNode
+from attitude_control.ros.messages import Message, get_attitude, get_joints, get_vector, nanoseconds
+from attitude_control.ros.node import StampedPublisher
+from attitude_control.ros.plans import PlannerProcess, put_plan
+from attitude_control.ros.sampled_node import SampledNode
 from attitude_stack.action import Slew
 
 PASSES = 4  # of the executor at a time, each of which does one thing
@@ -31,10 +35,16 @@ class _Goal(NamedTuple):
 
 
 class SlewServer:
-    """The newest order wins, and holds for the rest of the run."""
+    """The newest order wins, and holds for the rest of the run.
 
-    def __init__(self, node: BaseNode[Any]) -> None:
-        self._node = node
+    Under planned guidance, a goal that gives no `max_acceleration` is flown as an optimal slew.
+    """
+
+    def __init__(self, node: SampledNode[Any]) -> None:
+        self._node, guidance = node, node.settings.flight.guidance
+        self._planned = guidance if isinstance(guidance, Planned) else None
+        self._plans = StampedPublisher(node, "plan") if self._planned else None
+        self._joints: Message | None = None
         self._guide: GuidanceLaw | None = None
         self._accepted: SlewCommand  # the last that was accepted
         self._goal: _Goal | None = None
@@ -64,7 +74,31 @@ class SlewServer:
         if self._goal and self._measured and not self._goal.order.has_arrived:
             self._goal.order.follow(seconds, self._measured)
             self._guide = self._goal.order.guide
+            if isinstance(self._goal.order, OptimalSlewCommand):
+                self._advance(self._goal.order, self._measured)
         return self._guide
+
+    def _advance(self, order: OptimalSlewCommand, measured: Quat) -> None:
+        """Have the slew planned, and tell the controller of the plan before it begins."""
+        node, joints = self._node, self._node.settings.actuators.joints()
+        if len(joints.wheel_speed):
+            if self._joints is None:
+                return
+            joints = get_joints(self._joints, joints)
+        sample = node.latest[node.settings.pace]
+        rate = get_vector(sample.rate if hasattr(sample, "rate") else sample.angular_velocity)
+        try:
+            table = order.advance(self._seconds, measured, rate, joints)
+        except ValueError as error:
+            node.get_logger().warning(f"the slew is aborted: {error}")
+            self._abort()
+            return
+        self._guide = order.guide
+        if table and self._plans:
+            put_plan(self._plans.message, table)
+            self._plans.send(nanoseconds(sample.header.stamp))
+            if order.warning:
+                node.get_logger().warning(order.warning)
 
     def tend(self) -> None:
         """Give feedback, and end a slew that has arrived or is cancelled."""
@@ -109,12 +143,13 @@ class SlewServer:
     def _end(self, verdict: Callable[[], None]) -> None:
         assert self._goal is not None
         (_, order, ended), self._goal = self._goal, None
+        order.cancel()
         verdict()
         self._busy_until = time.monotonic() + BUSY_SECONDS
         ended.set_result(Slew.Result(error=order.error, elapsed=order.elapsed))
 
     def _on_target(self, message: Message) -> None:
-        if self._guarded():
+        if self._guarded() or self._has_planned_cones():
             cause = "a jump could cross `keep_out`, so use the action `slew`"
             self._node.get_logger().warning(f"target is ignored: {cause}")
         elif math.isfinite((attitude := get_attitude(message.quaternion)).w):
@@ -143,6 +178,11 @@ class SlewServer:
             self._is_listening = True
             self._node.listen("attitude", self._on_attitude)
             self._node.listen("estimate", self._on_estimate)
+            if self._planned:
+                self._node.listen("joint_states", self._on_joints)
+
+    def _on_joints(self, message: Message) -> None:
+        self._joints = message
 
     def _on_attitude(self, message: Message) -> None:
         attitude = get_attitude(message.quaternion)
@@ -157,6 +197,15 @@ class SlewServer:
         settings = self._node.settings
         return guarded_planner(settings.flight.guidance, settings.orbit, self._seconds)
 
+    def _has_planned_cones(self) -> bool:
+        return bool(self._planned and (self._planned.keep_out or self._planned.also_keep_out))
+
     def _order(self, goal: Message) -> SlewCommand:
+        if self._planned and not goal.max_acceleration:
+            wanted = get_attitude(goal.attitude), goal.max_rate, goal.tolerance
+            vehicle, now = self._node.settings.vehicle, self._seconds
+            return OptimalSlewCommand(*wanted, self._planned, vehicle, now, PlannerProcess)
+        if self._has_planned_cones():
+            raise ValueError("only an optimal slew keeps out of the cones: give no max_acceleration")
         limits = goal.max_rate, goal.max_acceleration, goal.tolerance
         return SlewCommand(get_attitude(goal.attitude), *limits, self._guarded())

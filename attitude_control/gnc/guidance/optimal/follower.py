@@ -42,18 +42,18 @@ class PlannedSteering(NamedTuple):
     a singularity, where they cannot, they keep to the plan.
     """
 
-    table: PlanTable
+    table: PlanTable  # the plan
     steering: SteeringLaw  # the usual one
     cluster: Cluster  # the driven wheels and gimbals
-    period: float
+    period: float  # s
     wheels: int  # how many wheels the plan moves
     gimbals: int  # and how many gimbals
     adds_steering: bool  # what it commands at no torque: for friction, or for IPACS's power
-    damping: float
-    pull: float
-    weights: Constant
+    damping: float  # λ, in (N m)²
+    pull: float  # k, in 1/s
+    weights: Constant  # W: the square of the limit of each effort
     still: Constant  # gimbal rates of zero
-    work: Scratch
+    work: Scratch  # for each effort: its column of A, its value, its bounds and its weight
     following: Scratch  # `PlanFollower` sets it in each step
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
@@ -184,9 +184,9 @@ class PlannedSteering(NamedTuple):
 class PlanFollower(NamedTuple):
     """A torque law, and steering that has a `PlannedSteering` within it."""
 
-    table: PlanTable
-    law: TorqueLaw
-    steering: SteeringLaw
+    table: PlanTable  # the plan
+    law: TorqueLaw  # the controller
+    steering: SteeringLaw  # with any dumping and allocation round it
     following: Scratch  # the very array that the `PlannedSteering` has
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:

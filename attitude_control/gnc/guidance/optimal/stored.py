@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from attitude_control.errors import SettingError
-from attitude_control.gnc.guidance.optimal.table import ATTITUDE, EFFORTS, RATE, TIME, PlanTable
+from attitude_control.gnc.guidance.optimal.table import EFFORTS, TIME, PlanTable, is_sound
 from attitude_control.settings import units
 from attitude_control.settings.fields import REQUIRED, Numbers, Range, Settings, Whole, setting
 from attitude_control.settings.memo import cache_by_identity
@@ -53,12 +53,9 @@ class StoredPlan(Settings):
 
     @model_validator(mode="after")
     def _is_a_table(self) -> "StoredPlan":
-        if self.samples and len(self.samples) % (EFFORTS + 2 * self.efforts) == 0:
-            rows = self.table().rows
-            lengths = np.linalg.norm(rows[:, ATTITUDE:RATE], axis=1)
-            is_ordered = rows[0, TIME] >= 0.0 and (np.diff(rows[:, TIME]) >= 0.0).all()
-            if is_ordered and np.abs(lengths - 1.0).max() < 1e-6:
-                return self
+        is_whole = self.samples and len(self.samples) % (EFFORTS + 2 * self.efforts) == 0
+        if is_whole and self.samples[TIME] == 0.0 and is_sound(self.table().rows):
+            return self
         raise SettingError("samples", "these are damaged: delete `plan`, and it is solved again")
 
     @cache_by_identity

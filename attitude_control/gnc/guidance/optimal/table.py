@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from attitude_control.gnc.guidance.base import GuidanceLaw
 from attitude_control.kernel import Array, Constant, kernel
 from attitude_control.math.lookup import row_at
@@ -21,6 +23,13 @@ TIME, ATTITUDE, RATE, ACCELERATION, EFFORTS = 0, 1, 5, 8, 11
 INTEGRAL, VALUE = 0, 1  # the integral is a wheel's momentum, a gimbal's angle or an impulse
 
 
+def is_sound(rows: Array) -> bool:
+    """Whether rows are finite and in order, and hold quaternions of unit length."""
+    lengths = np.linalg.norm(rows[:, ATTITUDE:RATE], axis=1)
+    is_ordered = np.isfinite(rows).all() and (np.diff(rows[:, TIME]) >= 0.0).all()
+    return bool(is_ordered and np.abs(lengths - 1.0).max() < 1e-6)
+
+
 @kernel
 def quaternion_derivatives(row: Array, span: float) -> tuple[Quat, Quat, Quat]:
     """A row's quaternion with its first two derivatives, in a time whose unit is `span`."""
@@ -34,7 +43,7 @@ def quaternion_derivatives(row: Array, span: float) -> tuple[Quat, Quat, Quat]:
 class PlanTable(NamedTuple):
     """Samples at rising times. Two rows share a time where the acceleration jumps."""
 
-    rows: Constant
+    rows: Constant  # the time, quaternion, rate and acceleration, then the efforts; SI, own axes
 
     def end(self) -> float:
         """The time of the last row."""
@@ -93,8 +102,8 @@ class PlanTable(NamedTuple):
 class PlannedMotion(NamedTuple):
     """The table, and other guidance from its end on."""
 
-    table: PlanTable
-    after: GuidanceLaw
+    table: PlanTable  # the plan
+    after: GuidanceLaw  # the reference once the plan has ended
 
     def step(self, time: float) -> Reference:
         """The reference at a time."""

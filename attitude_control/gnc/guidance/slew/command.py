@@ -2,8 +2,9 @@
 
 import math
 
+from attitude_control.gnc.guidance.base import GuidanceLaw
 from attitude_control.gnc.guidance.slew.planner import Planner
-from attitude_control.gnc.guidance.trajectory import Segment, Trajectory, holding, trajectory_of
+from attitude_control.gnc.guidance.trajectory import Segment, holding, trajectory_of
 from attitude_control.math.quaternion import Quat, angle, conjugate
 from attitude_control.settings.units import DEG
 
@@ -37,19 +38,26 @@ class SlewCommand:
             guard.check(holding(attitude), 0.0, 0.0, "pick another attitude")
         self._planner = Planner(max_rate, max_acceleration or None, guard) if max_rate else guarded
         self._began = self._rests = self._last_outside = 0.0
-        self.guide: Trajectory | None = None  # from the first sample on
+        self.guide: GuidanceLaw | None = None  # from the first sample on
         self.error, self.elapsed, self.has_arrived = math.nan, 0.0, False
 
     def follow(self, time: float, measured: Quat) -> None:
         """Take a sample. The turn starts from the first."""
         if self.guide is None:
-            turn = [Segment(time, self._attitude)]
-            if self._planner:
-                turn = self._planner.slew(time, measured, self._attitude)
-            self.guide, self._rests = trajectory_of(turn), turn[-1].time
+            self.guide, self._rests = self._first_guide(time, measured)
             self._began = self._last_outside = time
         self.error, self.elapsed = angle(conjugate(self._attitude) @ measured), time - self._began
         if self.error > self._tolerance:
             self._last_outside = time
         dwelt = time - self._last_outside > DWELL * (self._last_outside - self._began)
         self.has_arrived = dwelt and time >= self._rests
+
+    def _first_guide(self, time: float, measured: Quat) -> tuple[GuidanceLaw, float]:
+        """The reference from the first sample on, and when it comes to rest at the attitude."""
+        turn = [Segment(time, self._attitude)]
+        if self._planner:
+            turn = self._planner.slew(time, measured, self._attitude)
+        return trajectory_of(turn), turn[-1].time
+
+    def cancel(self) -> None:
+        """Give up any work in hand, since the slew has ended."""
