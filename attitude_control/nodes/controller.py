@@ -13,18 +13,22 @@ from attitude_control.gnc.config import (
     SteeringSection,
 )
 from attitude_control.gnc.controllers.base import DirectLawLink, TorqueLawLink
+from attitude_control.gnc.guidance.optimal.stage import with_table
+from attitude_control.gnc.guidance.optimal.table import PlanTable
 from attitude_control.gnc.modes.manager import followed_of
 from attitude_control.gnc.software import load_reference
 from attitude_control.math.quaternion import IDENTITY
 from attitude_control.math.vector import ZERO
 from attitude_control.ros.flat import is_fixed
 from attitude_control.ros.messages import (
+    Message,
     get_observation,
     get_reference,
     put_command,
     put_reference,
     put_vector,
 )
+from attitude_control.ros.plans import get_plan
 from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.sampled_node import SampledNode
 from attitude_control.ros.stage_settings import StageSettings
@@ -55,6 +59,7 @@ class ControllerNode(SampledNode[ControllerSettings]):
 
     name = "controller"
     model = ControllerSettings
+    table: PlanTable | None = None  # of the last optimal slew that was ordered in flight
 
     def __init__(self) -> None:
         super().__init__()
@@ -74,6 +79,12 @@ class ControllerNode(SampledNode[ControllerSettings]):
             self.call_as(DirectLawLink, *example, self.command)
         else:
             self.call_as(TorqueLawLink, *example)
+        if "guidance" in stage.settings:
+            self.listen("plan", self._on_plan)
+
+    def _on_plan(self, message: Message) -> None:
+        self.table = get_plan(message)
+        self.retune(self.settings)
 
     def complete(self, settings: ControllerSettings) -> ControllerSettings:
         return settings.completed()
@@ -85,7 +96,7 @@ class ControllerNode(SampledNode[ControllerSettings]):
 
     def build(self, settings: ControllerSettings) -> Any:
         try:
-            return settings.stage.build(linker(settings.compiled))
+            return with_table(settings.stage, self.table).build(linker(settings.compiled))
         except SettingError as error:  # only a user's law is first built here
             raise InputError(f"controller.{error.key}: {error}") from None
 

@@ -54,10 +54,10 @@ def put_plan(message: Message, table: PlanTable) -> None:
     message.values = numbers(table.rows.ravel())
 
 
-def get_plan(message: Message, like: PlanTable) -> PlanTable | None:
-    """The reverse of `put_plan`. None unless it is a sound table for the same actuators."""
-    width, values = like.rows.shape[1], np.array(message.values, dtype=float)
-    if len(message.names) != width or not len(values) or len(values) % width:
+def get_plan(message: Message) -> PlanTable | None:
+    """The reverse of `put_plan`. None unless it is a sound table."""
+    width, values = len(message.names), np.array(message.values, dtype=float)
+    if width <= EFFORTS or not len(values) or len(values) % width:
         return None
     rows = values.reshape(-1, width)
     return PlanTable(rows) if is_sound(rows) else None

@@ -206,6 +206,8 @@ class SlewServer:
             vehicle, now = self._node.settings.vehicle, self._seconds
             return OptimalSlewCommand(*wanted, self._planned, vehicle, now, PlannerProcess)
         if self._has_planned_cones():
-            raise ValueError("only an optimal slew keeps out of the cones: give no max_acceleration")
+            raise ValueError(
+                "only an optimal slew keeps out of the cones: give no max_acceleration"
+            )
         limits = goal.max_rate, goal.max_acceleration, goal.tolerance
         return SlewCommand(get_attitude(goal.attitude), *limits, self._guarded())

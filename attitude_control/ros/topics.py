@@ -14,6 +14,7 @@ TYPES = {
     "target": "geometry_msgs/msg/QuaternionStamped",
     "reference": "attitude_stack/msg/AttitudeReference",
     "nominal_reference": "attitude_stack/msg/AttitudeReference",
+    "plan": "attitude_stack/msg/Signals",
     "mode": "std_msgs/msg/String",
     "torque_command": "geometry_msgs/msg/WrenchStamped",
     "actuator_request": "attitude_stack/msg/ActuatorCommand",
@@ -36,7 +37,7 @@ TYPES = {
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "/parameter_events": "rcl_interfaces/msg/ParameterEvent",
 }
-LATCHED = frozenset({"mode", "scenario", "start", "parameter_changes", "robot_description"})
+LATCHED = frozenset({"mode", "plan", "scenario", "start", "parameter_changes", "robot_description"})
 
 # The topic that brings each part of an `Observation`.
 SOURCES = {

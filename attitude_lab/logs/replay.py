@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from attitude_control.compiler.jit.stepping import stepper
 from attitude_control.errors import InputError
+from attitude_control.gnc.guidance.optimal.stage import with_table
+from attitude_control.gnc.guidance.optimal.table import PlanTable
 from attitude_control.gnc.software import FlightSoftware
 from attitude_control.gnc.state import carry_over
 from attitude_control.models.orbit.renewal import TableRenewal
@@ -18,6 +20,7 @@ from attitude_control.ros.messages import (
     get_readings,
     get_reference,
 )
+from attitude_control.ros.plans import get_plan
 from attitude_control.ros.stage_topics import OUTPUTS
 from attitude_control.ros.topics import SOURCES
 from attitude_control.signals import Command, Observation, idle_command
@@ -80,11 +83,12 @@ class Replay:
             raise InputError(f"{recording.path}: a replay needs {missing}: record that too")
         self._software, self._renewal = scenario.flight.build(), TableRenewal(scenario.orbit)
         self._on_testbed = requested
+        self._table: PlanTable | None = None
         # What was recorded holds the targets and demands that came from outside.
         self._topics = {*needed, *SOURCES.values()}
         self._guided = OUTPUTS[flown.flight.stages.guidance.writes]
         if (scenario.flight.guidance, scenario.orbit) == (flown.flight.guidance, flown.orbit):
-            self._topics.add(self._guided)
+            self._topics |= {self._guided, "plan"}
         if (scenario.power, scenario.orbit) == (flown.power, flown.orbit):
             self._topics.add("power/demand")
 
@@ -112,11 +116,19 @@ class Replay:
         origin = f"{self._recording.path}: {due[0].name}, set at t = {due[0].time:g} s"
         try:
             self._scenario = load(with_changes(from_text(self._scenario.text(), "").document, due))
-            software = self._scenario.flight.build()
-            carry_over(self._software, software)
+            software = self._rebuilt()
         except (InputError, ValueError) as error:
             hint = f"to replay without this change, give --set {due[0].name}=VALUE"
             raise InputError(f"{origin}: {error}: {hint}") from None
+        return software
+
+    def _rebuilt(self) -> FlightSoftware:
+        """The present scenario's software, with the newest plan and the state so far."""
+        flight = self._scenario.flight
+        assert flight.stages.controller is not None
+        controller = with_table(flight.stages.controller, self._table)
+        software = replace(flight, stages=flight.stages._replace(controller=controller)).build()
+        carry_over(self._software, software)
         return software
 
     def _observations(self) -> Iterator[tuple[Observation, Mapping[str, Message]]]:
@@ -126,6 +138,9 @@ class Replay:
         for time, arrived in self._recording.samples(self._topics):
             actuation = arrived.pop("actuation", None)  # comes after the sample that it follows
             latest |= arrived
+            if "plan" in arrived:  # of an optimal slew that was ordered in flight
+                self._table = get_plan(arrived["plan"])
+                self._software, step = self._rebuilt(), None
             woke = min(woke, time)  # on hardware the estimator starts before t = 0
             awake = round((time - woke) * 1e9) / 1e9  # as the node has it, from two stamps
             software = self._renewal.covering(self._retuned(time), awake)

@@ -11,7 +11,7 @@ guidance:
   attitude: {axis: [1, 0, 0], angle: 150 deg}
   inertia: [5621, 4547, 2364]
   reserve: 0    # the published problem has no feedback
-controller: {type: quaternion_pd, inertia_scale: 4000}
+controller: {type: auto, inertia_scale: 4000}
 expect:
   planned_time: {near: 28.630 s, within: 1 %, claim: 28.630 s; the eigenaxis slew takes 34.31 s}
   tracking_error: {of: error, take: max, max: 0.1 deg}

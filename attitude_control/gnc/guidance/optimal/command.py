@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from attitude_control.math.vector import Vec3, norm
 from attitude_control.models.vehicle import Vehicle
 from attitude_control.signals import Joints
 
-K = TypeVar("K")
 AT_REST = 0.02  # of the rate that a large slew reaches
 PATIENCE = 10.0  # times the time of braking from that rate: a noisy gyro may never read rest
 NOTICE = 3.5  # periods from a plan's announcement to its start, for it to reach the controller
@@ -101,7 +100,9 @@ class OptimalSlewCommand(SlewCommand):
             rests = norm(rate) <= self._still and offset <= self._tolerance
             if rests or self.elapsed > self._patience:
                 ends = self._start, self._attitude
-                self._solving = self._solve(Order(self._guidance, self._vehicle, joints, time, *ends))
+                self._solving = self._solve(
+                    Order(self._guidance, self._vehicle, joints, time, *ends)
+                )
         elif self.table is None and (plan := self._solving.plan()):
             rows = plan.table().rows.copy()
             rows[:, TIME] += time + NOTICE * self._vehicle.period
@@ -116,14 +117,3 @@ class OptimalSlewCommand(SlewCommand):
         """Stop any planning."""
         if self._solving:
             self._solving.cancel()
-
-
-def with_table(kernel: K, table: PlanTable) -> K:
-    """A plain kernel that feeds another table forward. It shares its state with the old one."""
-    if isinstance(kernel, PlanTable):
-        return table  # type: ignore[return-value]
-    if not hasattr(kernel, "_make"):
-        return kernel
-    old: Any = kernel
-    parts = [with_table(part, table) for part in old]
-    return kernel if all(a is b for a, b in zip(parts, old, strict=True)) else old._make(parts)

@@ -20,12 +20,15 @@ from attitude_control.math.quaternion import (
     to_rotation_vector,
     unrotate,
 )
-from attitude_control.math.vector import ZERO, Vec3, X, Y, cross, dot, norm, unit, vec
+from attitude_control.math.vector import ZERO, Vec3, X, cross, dot, norm, unit, vec
 from attitude_control.signals import Reference
 
 END_INTERVAL = 0.05  # the first and the last interval, as a share of their neighbours
 LONG_WAY = 2.6  # rad of turn from which the other way round is tried too
 BULGE = 0.25  # of the turn: how far a guess swerves from the eigenaxis
+# A symmetric guess at a symmetric problem leads to a saddle point. So the guesses swerve to sides
+# that are no body axes, and wind round the eigenaxis by this share of their bulge.
+ASKEW, TWIST = unit(Vec3(0.3, 0.8, 0.5)), 0.4
 WHOLE_ENVELOPE = 0.65  # of the sum of their wheels' momenta, which gimbals can store
 
 
@@ -93,16 +96,16 @@ def guesses(
     progress = np.append(0.0, np.cumsum((pace[1:] + pace[:-1]) * np.diff(mesh)))
     progress /= progress[-1]
 
-    def attitudes(whole: float, bulge: Vec3) -> list[Quat]:
+    def attitudes(whole: float, bulge: Vec3, twist: Vec3 = ZERO) -> list[Quat]:
         return [
-            from_rotation_vector(bulge * math.sin(math.pi * s))
+            from_rotation_vector(bulge * math.sin(math.pi * s) + twist * math.sin(math.tau * s))
             @ ends[0]
             @ from_rotation_vector(axis * (whole * s))
             for s in progress.tolist()
         ]
 
     pointed = unrotate(conjugate(ends[0]), axis)
-    across = unit(cross(pointed, X if abs(pointed.x) < 0.7 else Y))
+    across = unit(cross(pointed, ASKEW if abs(dot(pointed, ASKEW)) < 0.7 else X))
     sides = [across, cross(pointed, across), -across, cross(across, pointed)]
     ways = [(turn, side * (BULGE * turn)) for side in sides]
     if turn > LONG_WAY:
@@ -117,7 +120,9 @@ def guesses(
         clear = (way for way in detours if _is_clear(attitudes(*way), cones))
         ways = [*itertools.islice(_distinct(clear), 3), *ways]
     for number, way in enumerate(ways):
-        yield _path(model, first, attitudes(*way), sizes, mesh, np.random.default_rng(number))
+        twist = cross(pointed, way[1]) * (TWIST * (-1) ** number)
+        random = np.random.default_rng(number)
+        yield _path(model, first, attitudes(*way, twist), sizes, mesh, random)
 
 
 def _is_clear(attitudes: list[Quat], cones: Mapping[str, Cone]) -> bool:

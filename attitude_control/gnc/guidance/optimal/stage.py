@@ -1,11 +1,12 @@
 """The controller's stage where a plan is fed forward. It steers too, as it does with modes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from attitude_control.gnc.controllers.base import Controller, DirectLawLink, TorqueLawLink
 from attitude_control.gnc.guidance.base import Guidance
 from attitude_control.gnc.guidance.optimal.base import Planned
 from attitude_control.gnc.guidance.optimal.follower import PlanFollower, planned_steering
+from attitude_control.gnc.guidance.optimal.table import PlanTable
 from attitude_control.gnc.plan import Stage, Stages
 from attitude_control.gnc.software import composite
 from attitude_control.gnc.stages import Actuation
@@ -23,22 +24,41 @@ def with_feedforward(
     return stages
 
 
-@cache_by_identity
-def _stage(actuation: Actuation, controller: Controller, guidance: Planned) -> Stage:
-    vehicle, usual, pipeline = actuation.vehicle, actuation.steering, actuation.pipeline
-    assert usual is not None
+def with_table(stage: Stage, table: PlanTable | None) -> Stage:
+    """The stage that feeds another table forward. It is the same stage if it has no use for it."""
+    make = stage.make
+    if table and isinstance(make, Assembly) and make.table.rows.shape[1] == table.rows.shape[1]:
+        return stage._replace(make=make._replace(table=table))
+    return stage
 
-    def make(link: Linker) -> Any:
-        law, steering, table = controller.build(vehicle), usual.build(vehicle), guidance.table()
-        planned = planned_steering(vehicle, table, link(steering, SteeringLink))
+
+class Assembly(NamedTuple):
+    """Builds the stage's kernel when it is called."""
+
+    actuation: Actuation
+    controller: Controller
+    table: PlanTable
+
+    def __call__(self, link: Linker) -> Any:
+        actuation = self.actuation
+        vehicle, usual, pipeline = actuation.vehicle, actuation.steering, actuation.pipeline
+        assert usual is not None
+        law, steering = self.controller.build(vehicle), usual.build(vehicle)
+        planned = planned_steering(vehicle, self.table, link(steering, SteeringLink))
         steered, publishers = link(planned, SteeringLink), [law, steering]
         if pipeline.channels():
             parts = pipeline.build(link)
             steered = link(parts.around(steered), SteeringLink)
             publishers += parts.publishers
-        follower = PlanFollower(table, link(law, TorqueLawLink), steered, planned.following)
+        follower = PlanFollower(self.table, link(law, TorqueLawLink), steered, planned.following)
         return composite(link(follower, DirectLawLink), publishers)
 
+
+@cache_by_identity
+def _stage(actuation: Actuation, controller: Controller, guidance: Planned) -> Stage:
+    vehicle, usual, pipeline = actuation.vehicle, actuation.steering, actuation.pipeline
+    assert usual is not None
+    make = Assembly(actuation, controller, guidance.table())
     settings = {**actuation.settings, "controller": controller, "modes": {}, "guidance": guidance}
     reads = frozenset({"attitude", "rate", "joints"}).union(
         controller.reads, usual.reads, pipeline.reads()
