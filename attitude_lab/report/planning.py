@@ -15,8 +15,6 @@ from attitude_control.settings import units
 from attitude_lab.report.style import COLOURS, blank_figure
 from attitude_lab.results.planning import planned_slews
 
-MOST_NAMED = 3  # limits in one sentence
-
 
 def plan_findings(flight: FlightPlan) -> list[tuple[str, str]]:
     """For each slew, its subject and a few sentences."""
@@ -32,10 +30,7 @@ def _sentences(slew: PlannedSlew) -> str:
     if slew.eigenaxis_times:
         share = f"{100 * slew.duration / slew.eigenaxis_times[-1]:.0f} %"
         text += f", {share} of the eigenaxis slew's {units.TIME.show(slew.eigenaxis_times[-1])}"
-    spells = {name: sum(each[1::2]) - sum(each[::2]) for name, each in slew.binding.items()}
-    longest = sorted(spells, key=lambda name: -spells[name])[:MOST_NAMED]
-    named = ", ".join(f"{_words(name)} for {units.TIME.show(spells[name])}" for name in longest)
-    return f"{text}. The limits that bind longest: {named}." if named else f"{text}."
+    return f"{text}. The limit that costs most is {slew.tightest}." if slew.tightest else f"{text}."
 
 
 def _words(name: str) -> str:

@@ -24,6 +24,7 @@ def test_the_nodes_fly_the_table_that_the_loop_flies():
     summary = assert_graph_matches_loop("optimal-imager", {"duration": 2, "expect": None})
     slews = load("optimal-imager").flight.guidance.plan.slews.values()
     assert summary["planned_time"] == pytest.approx(sum(slew.duration for slew in slews))
+    assert replayed_difference() == 0
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "beside the eigenaxis slew" in page and "momentum envelope" in page
 
@@ -62,3 +63,4 @@ def test_the_action_plans_a_slew_and_the_controller_feeds_it_forward():
     flown = read_csv("flown.csv")
     assert np.abs(numbered(flown, "wheel_torque")).max() > 0.85
     assert flown["error"].max() < math.radians(2)  # feedback alone would lag by 10°
+    assert replayed_difference() < 0.1  # a node in real time may go on without a late input

@@ -5,6 +5,8 @@ are linear between the nodes, and zero at both ends. The limits hold at the node
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -37,6 +39,7 @@ class Path(NamedTuple):
     states: Array
     efforts: Array
     cost: float = math.inf  # infinite until the solver has converged
+    tightest: str = ""  # the key of the limit that costs most
 
     def on(self, mesh: Array) -> "Path":
         """Interpolated to another mesh."""
@@ -58,6 +61,16 @@ class Sizes(NamedTuple):
     torques: Array  # the torque of one unit of each effort
 
 
+class Row(NamedTuple):
+    """One constraint of an interval."""
+
+    value: Expression
+    low: float
+    high: float
+    key: str = ""  # of the limit that it keeps, if any
+    size: Expression = 1.0  # that limit, in the row's own unit
+
+
 class Collocation:
     """With `fixed`, the duration is that of `sizes` and the energy is least; else the time is."""
 
@@ -72,7 +85,7 @@ class Collocation:
         self._scale = np.concatenate([*scales, sizes.efforts])
         self._offset = np.concatenate([first, np.zeros(len(limits.effort))])
         self._width, self._states = len(self._scale), len(first)
-        self._interval, self._bounds = self._interval_piece()
+        self._interval = self._interval_piece()
         self._ending = self._ending_piece()
         self._solver = cache(self._new_solver)
 
@@ -84,7 +97,8 @@ class Collocation:
         most[:, self._states :] = limits.effort / self._sizes.efforts
         most[0], most[-1, self._states :] = 0.0, 0.0
         shortest, longest = (1.0, 1.0) if self._fixed else (0.02, 20.0)
-        low, high = (np.tile(each, (count, 1)) for each in self._bounds)
+        low = np.tile([row.low for row in self._rows], (count, 1))
+        high = np.tile([row.high for row in self._rows], (count, 1))
         ties = slice(self._states, self._states + len(self._model.ties()))
         low[-1, ties], high[-1, ties] = -math.inf, math.inf  # the last efforts are zero already
         intervals = np.column_stack([np.diff(guess.mesh), np.full(count, count)])
@@ -101,7 +115,20 @@ class Collocation:
         nodes = found[:-1].reshape(nodes.shape) * self._scale + self._offset
         cost = float(answer["f"]) if solver.stats()["success"] else math.inf
         states, efforts = np.hsplit(nodes, [self._states])
-        return Path(float(found[-1]) * self._sizes.duration, guess.mesh, states, efforts, cost)
+        duration, tightest = float(found[-1]), self._tightest(answer, intervals)
+        return Path(duration * self._sizes.duration, guess.mesh, states, efforts, cost, tightest)
+
+    def _tightest(self, answer: Expression, intervals: Array) -> str:
+        """The key of the limit that it pays most to raise, by the Lagrange multipliers."""
+        worth: dict[str, float] = defaultdict(float)
+        sizes = self._limit_sizes(answer["x"][-1], intervals.T[:1], intervals.T[1:]).full().T
+        of_rows = np.abs(answer["lam_g"].full().ravel()[: sizes.size].reshape(sizes.shape) * sizes)
+        for row, each in zip(self._rows, of_rows.sum(axis=0), strict=True):
+            worth[row.key] += each if row.key else 0.0
+        of_bounds = np.abs((answer["lam_x"] * answer["x"]).full()[:-1]).reshape(-1, self._width)
+        for i, each in enumerate(of_bounds.sum(axis=0)[self._states :]):
+            worth[self._model.craft.limits.effort_key(i)] += each
+        return max(worth, key=worth.__getitem__)
 
     def _new_solver(self, count: int, is_rough: bool) -> Expression:
         width, duration = self._width, self._width * (count + 1)
@@ -116,8 +143,8 @@ class Collocation:
         """A node's state and its efforts."""
         return list(ca.vertsplit(node * self._scale + self._offset, [0, self._states, self._width]))
 
-    def _interval_piece(self) -> tuple[Piece, Array]:
-        """What holds between two nodes, and the lower and upper bounds of its rows."""
+    def _interval_piece(self) -> Piece:
+        """What holds between two nodes. Its rows are kept, for their bounds and their keys."""
         model, sizes = self._model, self._sizes
         early, late = ca.SX.sym("early", self._width), ca.SX.sym("late", self._width)
         duration, share, count = (ca.SX.sym(name) for name in ("duration", "share", "count"))
@@ -125,16 +152,14 @@ class Collocation:
         span, f0, f1 = duration * sizes.duration * share, *map(model.derivative, (x0, x1), (u0, u1))
         middle = (x0 + x1) / 2 + (f0 - f1) * span / 8, (u0 + u1) / 2
         defects = x1 - x0 - (f0 + 4 * model.derivative(*middle) + f1) * span / 6
-        rows = [(each, 0.0, 0.0) for each in ca.vertsplit(defects / self._scale[: self._states])]
-        rows += [(model.function(tie)(x1, u1) / sizes.efforts[0], 0.0, 0.0) for tie in model.ties()]
-        # A limit that is past at the start may stay so.
-        allowed = np.maximum(model.shares(*np.hsplit(self._offset[None], [self._states]))[0], 1.0)
-        for used in (model.usage(*middle), model.usage(x1, u1)):
-            for i, limit in enumerate(model.limits):
-                if not limit.is_effort:
-                    low = -allowed[i] if limit.is_two_sided else -math.inf
-                    rows.append((used[i], low, allowed[i]))
-        rows += self._drive_rows(u0, u1, span, x1 - x0, count)
+        rows = [Row(each, 0.0, 0.0) for each in ca.vertsplit(defects / self._scale[: self._states])]
+        rows += [Row(model.function(t)(x1, u1) / sizes.efforts[0], 0.0, 0.0) for t in model.ties()]
+        rows += [*self._limit_rows(*middle), *self._limit_rows(x1, u1)]
+        rows += self._drive_rows(u0, u1, span, count)
+        turns = (x1 - x0)[model.held][model.craft.limits.wheels :] * count / GIMBAL_TURN
+        rows += [Row(turns[i], -1.0, 1.0) for i in range(model.craft.limits.gimbals)]
+        self._rows, limit_sizes = rows, ca.vertcat(*(row.size for row in rows))
+        self._limit_sizes = ca.Function("sizes", [duration, share, count], [ca.SX(limit_sizes)])
 
         weights = sizes.efforts * sizes.torques
         a, b = (u / sizes.efforts * weights / weights.max() for u in (u0, u1))
@@ -143,54 +168,47 @@ class Collocation:
         cost = energy + 0.01 * ROUGHNESS * roughness
         if not self._fixed:
             cost = share * duration + (EFFORT * energy + ROUGHNESS * roughness) * 3 / len(weights)
-        variables, constraints = (
-            ca.vertcat(early, late, duration),
-            ca.vertcat(*(r[0] for r in rows)),
-        )
-        piece = Piece(variables, ca.vertcat(share, count), COST_SCALE * cost, constraints)
-        return piece, np.array([row[1:] for row in rows]).T
+        variables, values = ca.vertcat(early, late, duration), [row.value for row in rows]
+        return Piece(variables, ca.vertcat(share, count), COST_SCALE * cost, ca.vertcat(*values))
+
+    def _limit_rows(self, state: Expression, efforts: Expression) -> Iterator[Row]:
+        """A limit that is past at the start may stay so."""
+        model, used = self._model, self._model.usage(state, efforts)
+        at_first = model.shares(*np.hsplit(self._offset[None], [self._states]))[0]
+        for i, (limit, most) in enumerate(zip(model.limits, at_first.clip(min=1.0), strict=True)):
+            if not limit.is_effort:
+                yield Row(used[i], -most if limit.is_two_sided else -math.inf, most, limit.key)
 
     def _drive_rows(
-        self,
-        early: Expression,
-        late: Expression,
-        span: Expression,
-        change: Expression,
-        count: Expression,
-    ) -> list[tuple[Expression, float, float]]:
-        """How fast an effort may change, what a lagging servo must be sent, and a gimbal's turn."""
-        craft, rows = self._model.craft, []
-        limits, usual_span = craft.limits, self._sizes.duration / count
+        self, early: Expression, late: Expression, span: Expression, count: Expression
+    ) -> Iterator[Row]:
+        """How fast an effort may change, and the command that a lagging servo must be sent."""
+        limits, rise_time = self._model.craft.limits, self._model.craft.rise_time
         for i, size in enumerate(self._sizes.efforts):
             rise, lag, most = late[i] - early[i], limits.lag[i], limits.effort[i]
-            gentle = (most if most < math.inf else size) / (craft.rise_time or 1e-300)
-            steepest = min(limits.slope[i], gentle if craft.rise_time else math.inf)
+            gentle = (most if most < math.inf else size) / rise_time if rise_time else math.inf
+            steepest, key = min(
+                (limits.slope[i], limits.key("max_gimbal_acceleration")),
+                (gentle, "guidance.rise_time"),
+            )
             if 0.0 < steepest < math.inf:
-                rows += [
-                    ((sense * rise - steepest * span) / size, -math.inf, 0.0) for sense in (1, -1)
-                ]
+                yield from _within(rise / size, steepest * span / size, key)
             if lag and most < math.inf:
-                turn, room = late[i] * span + lag * rise, most * span
-                scale = most * (usual_span + lag)
-                rows += [((sense * turn - room) / scale, -math.inf, 0.0) for sense in (1, -1)]
-            if i >= limits.wheels and limits.gimbals:
-                rows.append((change[self._model.held.start + i] * count / GIMBAL_TURN, -1.0, 1.0))
-        return rows
+                turn = (late[i] * span + lag * rise) / most
+                scale, key = self._sizes.duration / count + lag, limits.key("max_gimbal_rate")
+                yield from _within(turn / scale, span / scale, key)
 
     def _ending_piece(self) -> Piece:
         """The last node is on the target, with the modes at rest and the gimbals not singular."""
         model, node, duration = self._model, ca.SX.sym("last", self._width), ca.SX.sym("duration")
         near = ca.SX.sym("arrival", 20)
-        when, attitude, drift, bend, rate, slope, curve = ca.vertsplit(
-            near, [0, 1, 5, *range(8, 21, 3)]
-        )
+        when, attitude, *vectors = ca.vertsplit(near, [0, 1, *range(5, 21, 3)])
+        drift, bend, rate, slope, curve = vectors
         (state, efforts), later = self._unscaled(node), duration * self._sizes.duration - when
         target = as_quat(attitude) @ _small_rotation((drift + bend * later / 2) * later)
-        rows = [
-            ca.vertcat(*(conjugate(target) @ as_quat(state)).v) / self._scale[0],
-            (model.motion(state, efforts)[0] - rate - (slope + curve * later / 2) * later)
-            / self._rate,
-        ]
+        miss = ca.vertcat(*(conjugate(target) @ as_quat(state)).v)
+        rate_miss = model.motion(state, efforts)[0] - rate - (slope + curve * later / 2) * later
+        rows = [miss / self._scale[0], rate_miss / self._rate]
         if count := len(model.craft.modes):
             scales = self._scale[model.modal]
             rows += [state[model.modal][:count] / scales[:count]]
@@ -219,3 +237,7 @@ class Collocation:
 def _small_rotation(turn: Expression) -> Quat:
     """A rotation vector as a quaternion that is not of unit length, to third order."""
     return Quat(1.0, as_vec(turn * (0.5 + ca.sumsqr(turn) / 24)))
+
+
+def _within(value: Expression, most: Expression, key: str) -> list[Row]:
+    return [Row(sense * value - most, -math.inf, 0.0, key, most) for sense in (1, -1)]

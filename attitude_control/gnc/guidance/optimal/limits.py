@@ -40,11 +40,19 @@ class Limits(NamedTuple):
         """The scenario's key of one of the driven actuators' settings."""
         return f"actuators.{self.kind}.{setting}"
 
+    def effort_key(self, index: int) -> str:
+        """The key of one effort's limit."""
+        if len(self.jets):
+            return self.key("thrust")
+        return self.key(
+            "max_gimbal_rate" if self.gimbals and index >= self.wheels else "max_torque"
+        )
+
     def missing(self) -> str:
         """The key of a limit without which a slew could take no time at all, if there is one."""
         if len(self.jets) or np.isfinite(np.minimum(self.effort, self.slope)).all():
             return ""
-        return self.key("max_gimbal_rate" if self.gimbals else "max_torque")
+        return self.effort_key(len(self.effort) - 1)
 
 
 def planned_units(vehicle: Vehicle) -> tuple[int, int]:

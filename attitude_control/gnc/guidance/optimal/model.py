@@ -135,8 +135,8 @@ class Model:
         names += [f"gimbal_rate_{i + 1}" for i in range(limits.gimbals)]
         for i, name in enumerate(names or [f"torque_{axis}" for axis in "xyz"]):
             if 0.0 < limits.effort[i] < math.inf and not len(limits.jets):
-                key = limits.key("max_gimbal_rate" if "gimbal" in name else "max_torque")
-                yield Limit(name, key, self.efforts[i] / limits.effort[i], is_effort=True)
+                usage = self.efforts[i] / limits.effort[i]
+                yield Limit(name, limits.effort_key(i), usage, is_effort=True)
         for face in limits.jets:
             yield Limit("thrust", limits.key("thrust"), ca.dot(ca.DM(face), self.efforts), False)
 

@@ -22,6 +22,7 @@ from attitude_control.math.vector import load, norm
 from attitude_control.signals import Reference
 
 NO_TURN = 1e-7  # rad, and rad/s, within which a slew is already at its end
+LEAD, LEAST_LEAD = 4.0, 30.0  # after a wait, a slew gets this many times its guess, plus these s
 POOR = 1.02  # a local optimum that takes this much of the eigenaxis time is not flown
 FALLBACK = "no optimal slew was found, so the eigenaxis slew is flown"
 FASTEST = "no slew of least energy was found, so the fastest is flown"
@@ -54,6 +55,8 @@ class Planner:
 
     def add(self, leg: Leg) -> PlannedSlew | None:
         """Add a slew and the tracking after it. Gives None if there is nowhere to go."""
+        if leg.until and not self._problem.saves_energy:
+            self._wait_for(leg)
         begins, start, end, record = self._now, self._motion, leg.arrival(self._now), None
         if begins >= leg.deadline:
             cause = f"the slew to it cannot begin until t = {begins:g} s"
@@ -66,7 +69,8 @@ class Planner:
                 begins=begins,
                 duration=self._now - begins,
                 warning=slew.warning or None,
-                binding={name: tuple(times) for name, times in slew.binding.items()},
+                tightest=slew.tightest or None,
+                binding=slew.binding,
                 eigenaxis_times=tuple(each.time - begins for each in yardstick),
                 eigenaxis_rates=tuple(norm(each.rate) for each in yardstick),
             )
@@ -78,9 +82,8 @@ class Planner:
     def finish(self) -> Array:
         """The rows of the whole table."""
         if self._problem.halts:
-            able = self._able._replace(momentum_faces=np.zeros((0, 3)))  # it is stored already
             with error_path(self._problem.legs[-1].key):
-                self._append(self._rows_along(braking(able, self._now, self._motion)))
+                self._append(self._rows_along(self._braking()))
         rows = np.concatenate(self._parts)
         quaternions = rows[:, ATTITUDE:RATE]
         flips = np.sign((quaternions[1:] * quaternions[:-1]).sum(axis=1))
@@ -90,6 +93,21 @@ class Planner:
             held_in(rows)[0] = 0.0
             held_in(rows)[1:] = np.cumsum(means * np.diff(rows[:, TIME])[:, None], axis=0)
         return rows
+
+    def _wait_for(self, leg: Leg) -> None:
+        """Brake and rest if a target is far ahead, where it may still be below the horizon."""
+        then = leg.arrival(leg.deadline)
+        sizes = sizes_of(self._craft, self._able, self._now, self._motion, lambda _: then, 0.0)
+        lead = LEAD * sizes.duration + LEAST_LEAD
+        if leg.deadline - self._now > 2.0 * lead:
+            with error_path(leg.key):
+                stop = self._braking()
+                waiting = stop[-1]._replace(time=max(stop[-1].time, leg.deadline - lead))
+                self._append(self._rows_along([*stop, waiting]))
+
+    def _braking(self) -> list[Segment]:
+        able = self._able._replace(momentum_faces=np.zeros((0, 3)))  # it is stored already
+        return braking(able, self._now, self._motion)
 
     def _append(self, rows: Array) -> None:
         last = rows[-1]
@@ -121,7 +139,7 @@ class Planner:
         slew, allowed = self._search(leg, 0.0), leg.deadline - self._now
         if slew and (needed := slew.rows[-1, TIME] - self._now) > allowed:
             cause = f"the fastest slew takes {needed:.4g} s, and {allowed:.4g} s are allowed"
-            hint = f"{slew.tightest} binds longest, so relax that, or allow more time"
+            hint = f"{slew.tightest} binds it most, so relax that, or allow more time"
             raise SettingError(leg.deadline_key, f"{cause}: {hint}")
         return slew
 

@@ -32,8 +32,8 @@ class Slew(NamedTuple):
     """A slew that has passed the check."""
 
     rows: Array
-    binding: dict[str, list[float]]  # for each limit, the times from and to which it binds
-    tightest: str  # the key of the limit that binds longest
+    binding: dict[str, tuple[float, ...]]  # for each limit, the times from and to which it binds
+    tightest: str  # the key of the limit that costs most
     warning: str = ""
 
 
@@ -123,7 +123,8 @@ class Search(NamedTuple):
             warning = f"{cause}, and only `rise_time` keeps it quiet"
         elif (left := flight.residual_swing()) > MOST_RESIDUAL:
             warning = f"a flexible mode is left with {left:.0%} of its swing: raise `rise_time`"
-        return Slew(flight.rows(self.begins, miss), *flight.binding(self.begins), warning)
+        rows, binding = flight.rows(self.begins, miss), flight.binding(self.begins)
+        return Slew(rows, binding, path.tightest if binding else "", warning)
 
 
 def _with_modes(path: Path, rigid: Model, modes: Array) -> Path:

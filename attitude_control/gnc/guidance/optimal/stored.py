@@ -23,6 +23,7 @@ class PlannedSlew(Settings):
     begins: Seconds = setting(REQUIRED, "When the slew begins.")
     duration: Seconds = setting(REQUIRED, "How long it takes.")
     warning: str | None = setting(None, "How it falls short of the request.")
+    tightest: str | None = setting(None, "The key of the limit that it would pay most to raise.")
     binding: dict[str, Times] = setting({}, "For each limit, the times from and to which it binds.")
     eigenaxis_times: Times = setting((), "The corners of the eigenaxis slew, from `begins` on.")
     eigenaxis_rates: Annotated[Numbers, units.RATE] = setting((), "Its rate at each of them.")

@@ -62,32 +62,24 @@ class Flight(NamedTuple):
         held = self.states[kept, self.model.held]
         return rows_of(begins + self.times[kept], motions, held, self.efforts[kept])
 
-    def binding(self, begins: float) -> tuple[dict[str, list[float]], str]:
-        """The times from and to which each limit binds, and the key that binds longest."""
-        by_name: dict[str, Array] = {}
-        by_key: dict[str, Array] = {}
-        for name, key, shares in self._shares_in_steps():
-            by_name[name] = np.maximum(by_name.get(name, 0.0), shares)
-            by_key[key] = np.maximum(by_key.get(key, 0.0), shares)
-        edges = {
-            name: (begins + self.times[np.diff(shares >= BINDING, prepend=False, append=False)])
-            for name, shares in by_name.items()
-        }
-        tightest = max(by_key, key=lambda key: np.diff(self.times) @ (by_key[key] >= BINDING))
-        return {name: times.tolist() for name, times in edges.items() if len(times)}, tightest
+    def binding(self, begins: float) -> dict[str, tuple[float, ...]]:
+        """The times from and to which each limit binds."""
+        binds: dict[str, Array] = {}
+        for name, shares in self._shares_in_steps():
+            binds[name] = np.logical_or(binds.get(name, False), shares >= BINDING)
+        edges = {name: np.diff(each, prepend=False, append=False) for name, each in binds.items()}
+        times = begins + self.times
+        return {name: tuple(times[each].tolist()) for name, each in edges.items() if each.any()}
 
-    def _shares_in_steps(self) -> Iterable[tuple[str, str, Array]]:
-        """Each limit's name and key, and the share of it that each step uses throughout."""
+    def _shares_in_steps(self) -> Iterable[tuple[str, Array]]:
+        """Each limit's name, and the share of it that each step uses throughout."""
         craft, limits = self.model.craft, self.model.craft.limits
-        slopes = np.diff(self.efforts, axis=0) / np.diff(self.times)[:, None]
+        slopes = np.abs(np.diff(self.efforts, axis=0)) / np.diff(self.times)[:, None]
         least = np.minimum(self.shares[1:], self.shares[:-1])
-        for limit, shares in zip(self.model.limits, least.T, strict=True):
-            yield limit.name, limit.key, shares
-        for i in range(limits.gimbals):
-            shares = np.abs(slopes[:, limits.wheels + i]) / limits.slope[limits.wheels + i]
-            yield f"gimbal_acceleration_{i + 1}", limits.key("max_gimbal_acceleration"), shares
-        shares = np.abs(slopes) * craft.rise_time / np.maximum(limits.effort, 1e-300)
-        yield "rise_time", "guidance.rise_time", shares.max(axis=1)
+        yield from zip((limit.name for limit in self.model.limits), least.T, strict=True)
+        for i, shares in enumerate((slopes / limits.slope).T[limits.wheels :][: limits.gimbals]):
+            yield f"gimbal_acceleration_{i + 1}", shares
+        yield "rise_time", (slopes * craft.rise_time / limits.effort.clip(min=1e-100)).max(axis=1)
 
 
 def integrate(model: Model, first: Array, path: Path) -> Flight:

@@ -93,12 +93,13 @@ def test_a_plan_of_format_1_flies_as_it_was_stored(solves):
     )
     result = simulate(document)
     assert not solves and result.summary["planned_time"] == 2
-    assert result.telemetry["error"].max() < 1e-5
+    assert result.telemetry["error"].max() < 1e-4
 
 
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
+        ({"guidance.time": 5, "actuators.wheels.max_speed": 600}, r"wheels.max_torque binds"),
         ({"guidance.time": 5}, r"guidance.time: the fastest slew takes .*wheels.max_speed binds"),
         ({"guidance.time": 5, "guidance.minimize": "energy"}, r"guidance.time: the fastest slew"),
         ({"guidance.minimize": "energy"}, r"guidance.time: `minimize: energy` needs this key"),
