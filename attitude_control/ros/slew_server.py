@@ -18,8 +18,8 @@ from attitude_control.gnc.guidance.slew.planner import Planner, guarded_planner
 from attitude_control.gnc.guidance.trajectory import holding
 from attitude_control.math.quaternion import Quat
 from attitude_control.ros.messages import Message, get_attitude, get_joints, get_vector, nanoseconds
-from attitude_control.ros.node import StampedPublisher
 from attitude_control.ros.plans import PlannerProcess, put_plan
+from attitude_control.ros.publisher import StampedPublisher
 from attitude_control.ros.sampled_node import SampledNode
 from attitude_stack.action import Slew
 
