@@ -57,10 +57,10 @@ def _rates(rows: Array, slews: Mapping[str, PlannedSlew]) -> Any:
         times += [*(slew.begins + time for time in slew.eigenaxis_times), None]
         corners += [*(rate / size for rate in slew.eigenaxis_rates), None]
     line = {"color": "#6A737D", "width": 2, "dash": "dash"}
-    figure.add_scatter(x=times, y=corners, name="eigenaxis slew", line=line, **style)
+    figure.add_scatter(x=times, y=corners, name="eigenaxis", line=line, **style)
     for axis, rate, colour in zip("xyz", rates.T, COLOURS, strict=False):
         line = {"color": colour, "width": 1}
-        figure.add_scatter(x=rows[:, TIME], y=rate, name=f"plan about {axis}", line=line, **style)
+        figure.add_scatter(x=rows[:, TIME], y=rate, name=axis, line=line, **style)
     return figure
 
 
