@@ -1,6 +1,8 @@
 """Between nested settings and the flat, dotted names of ROS parameters."""
 
+import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic.fields import FieldInfo
@@ -10,6 +12,7 @@ from attitude_control.settings.units import Quantity
 
 # ROS parameters have no empty mapping, and `ros2 param load` cannot send the text "{}".
 EMPTY_SECTION, EMPTY_SPELLINGS = "(empty)", ("(empty)", "{}")
+ONLY_A_GUARD = 1e9  # an upper limit from here on only keeps numbers finite, and is not shown
 DOT = "%2E"  # within a name that the user has chosen
 # The inertia scale only chooses the first gains, and no parameter may bring in other code.
 FIXED = ("type", "inertia_scale", "number", "file", "module", "law")
@@ -65,4 +68,10 @@ def fields(settings: Settings, prefix: str = "") -> Iterator[tuple[str, FieldInf
 def constraints(field: FieldInfo) -> str:
     """The unit and the range of a setting, in words."""
     units = [mark.si for mark in field.metadata if isinstance(mark, Quantity) and mark.si]
-    return ", ".join([*units, *(str(mark) for mark in field.metadata if isinstance(mark, Range))])
+    ranges = [mark for mark in field.metadata if isinstance(mark, Range)]
+    if not ranges:
+        return ", ".join(units)
+    strictest = max(ranges, key=lambda each: (each.low, each.open_low))
+    high = min(each.high for each in ranges)
+    shown = replace(strictest, high=high if high < ONLY_A_GUARD else math.inf)
+    return ", ".join([*units, str(shown)])
