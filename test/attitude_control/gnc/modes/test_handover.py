@@ -140,6 +140,12 @@ def test_a_controller_inherits_the_inertia_scale_and_the_text_states_what_flies(
     assert load(write(flight.text())).flight.modes == flight.flight.modes
 
 
+def test_gains_that_are_too_stiff_in_one_mode_are_a_warning():
+    stiff = pointing(controller={"type": "quaternion_pd", "kp": 4, "kd": 100})
+    (warning,) = load(SATELLITE, {"modes.fine": stiff}).warnings()
+    assert warning.startswith("modes.fine: period: 0.25 s is too long")
+
+
 def test_a_law_in_a_mode_runs_only_if_that_very_law_is_trusted(tmp_path):
     (tmp_path / "law.py").write_text("open('ran', 'w').close()\nclass Law:\n    step = print\n")
     own = pointing(controller={"type": "python", "file": "law.py"})
