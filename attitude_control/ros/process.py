@@ -16,9 +16,10 @@ from attitude_control.ros import middleware
 from attitude_control.ros.distribution import require_supported
 from attitude_control.ros.flat import constraints
 from attitude_control.ros.priority import PRIORITY_VARIABLE, set_priority
-from attitude_control.ros.run_folder import RunFolder
+from attitude_control.ros.run_folder import RunFolder, remove_own_segments
 from attitude_control.ros.topics import PARENT_VARIABLE
 
+ORPHANED = "the process that started the run has gone"
 USAGE = """\
 usage: ros2 run attitude_stack {name} {words}--ros-args [--params-file FILE] [-p NAME:=VALUE]...
 
@@ -45,7 +46,7 @@ def run_process(name: str, make: Any) -> None:
             folder.note_segments()
             _serve(name, node, stopped)
         finally:
-            node.destroy_node()  # or else its shared memory stays
+            node.destroy_node()  # so that the others forget it at once
     except AttitudeError as error:
         print(f"{name}: {error}", file=sys.stderr)
         folder.note_ending("aborted", f"{name}: {error}")
@@ -54,6 +55,9 @@ def run_process(name: str, make: Any) -> None:
         # Launch repeats a Ctrl-C, and Python drops its handlers as it exits.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         rclpy.shutdown()
+        remove_own_segments()
+        if stopped() == ORPHANED:
+            folder.remove()
     sys.exit(0 if stopped() else node.exit_status)
 
 
@@ -81,7 +85,7 @@ def watch_for_stop() -> Callable[[], str]:
         if received:
             return RunFolder.given().ending()[1] or f"interrupted by {received[0]}"
         is_orphan = parent and parent != os.getppid()
-        return "the process that started the run has gone" if is_orphan else ""
+        return ORPHANED if is_orphan else ""
 
     return stopped
 

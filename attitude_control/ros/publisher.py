@@ -55,6 +55,6 @@ class StampedPublisher:
         """Hand the message to the middleware."""
         self.publisher.publish(self.message)
 
-    def drain(self) -> None:
+    def drain(self, seconds: float = 0.2) -> None:
         """Give the subscribers a moment to acknowledge what was sent, before the process ends."""
-        self.publisher.wait_for_all_acked(Duration(seconds=0.2))
+        self.publisher.wait_for_all_acked(Duration(seconds=seconds))

@@ -45,22 +45,37 @@ class RunFolder(NamedTuple):
         """Write down the segments of shared memory that this process owns."""
         if self.path:
             with suppress(OSError):
-                files = (Path(os.path.realpath(each)) for each in Path("/proc/self/fd").iterdir())
-                locks = [file.name for file in files if file.parent == SHARED_MEMORY]
-                (self.path / f"{os.getpid()}.segments").write_text("\n".join(locks))
+                (self.path / f"{os.getpid()}.segments").write_text("\n".join(_own_segments()))
 
     def remove(self) -> None:
-        """Once the processes have ended: remove the folder, and the segments of killed ones."""
+        """Remove the segments of killed processes, and then the folder."""
         if self.path:
-            for listing in self.path.glob("*.segments"):
-                for name in listing.read_text().split():
-                    if name.endswith(LOCK_SUFFIX):
-                        _remove_if_abandoned(name.removesuffix(LOCK_SUFFIX))
+            with suppress(OSError):  # another process may be doing the same
+                names = " ".join(each.read_text() for each in self.path.glob("*.segments")).split()
+                for name in names:
+                    _remove_if_abandoned(name)
             shutil.rmtree(self.path, ignore_errors=True)
+
+
+def remove_own_segments() -> None:
+    """At exit. Fast DDS keeps them while any object refers to a node, such as one half made."""
+    with suppress(OSError):
+        for segment in _own_segments():
+            _remove(segment)
+
+
+def _own_segments() -> list[str]:
+    files = [Path(os.path.realpath(each)) for each in Path("/proc/self/fd").iterdir()]
+    locks = (file.name for file in files if file.parent == SHARED_MEMORY)
+    return [name.removesuffix(LOCK_SUFFIX) for name in locks if name.endswith(LOCK_SUFFIX)]
 
 
 def _remove_if_abandoned(segment: str) -> None:
     with suppress(OSError), (SHARED_MEMORY / f"{segment}{LOCK_SUFFIX}").open("rb") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        for name in (segment, f"sem.{segment}_mutex", f"{segment}{LOCK_SUFFIX}"):
-            (SHARED_MEMORY / name).unlink(missing_ok=True)
+        _remove(segment)
+
+
+def _remove(segment: str) -> None:
+    for name in (segment, f"sem.{segment}_mutex", f"{segment}{LOCK_SUFFIX}"):
+        (SHARED_MEMORY / name).unlink(missing_ok=True)

@@ -110,10 +110,12 @@ class SlewServer:
             self._spin()
 
     def close(self) -> None:
-        """Tell a client that waits that its slew will not end."""
+        """Tell a client that waits that its slew will not end, and let go of the node."""
         if self._goal:
             self._abort()
             self._spin(10 * PASSES)
+        self._executor.shutdown()
+        self._server.destroy()
 
     def _judge(self, handle: Any, order: SlewCommand) -> None:
         if handle.is_cancel_requested:

@@ -13,9 +13,12 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
+from rclpy.type_support import check_for_type_support
 from setproctitle import setproctitle
 
+from attitude_control.ros.publisher import message_class
 from attitude_control.ros.run_folder import RunFolder
+from attitude_control.ros.topics import TYPES
 from attitude_lab.graph.specification import (
     NodeSpec,
     Options,
@@ -39,6 +42,8 @@ class Processes:
     def __enter__(self) -> "Processes":
         for node in (each for process in self.nodes for each in (process, *process.members)):
             importlib.import_module(node.module)
+        for topic in TYPES:
+            check_for_type_support(message_class(topic))
         gc.freeze()  # a collection would write to every object, and so copy its page
         try:
             for node in self.nodes:

@@ -10,6 +10,7 @@ from rclpy.signals import SignalHandlerOptions
 from attitude_control.ros.messages import Message, nanoseconds
 from attitude_control.ros.process import watch_for_stop
 from attitude_control.ros.publisher import StampedPublisher, message_class, quality
+from attitude_control.ros.run_folder import RunFolder
 from attitude_lab.graph.processes import Processes
 from attitude_lab.graph.specification import Options
 from attitude_lab.results.summary import Ending
@@ -26,12 +27,14 @@ def run_graph(processes: Processes, progress: Callable[[float], None]) -> Ending
     watcher = _Watcher(options, leader, progress)
     try:
         processes.release()
+        RunFolder(options.run_folder).note_segments()  # for the nodes, if this process is killed
         while watcher.ending is None:
             watcher.wait()
             if fault := stopped() or watcher.frozen() or processes.first_death():
                 watcher.wait_for_ending(0.3)  # a node that ends the run says why before it exits
                 watcher.abort(fault)
-        processes.wait_for((leader, "recorder"), options.linger)
+        # A plant has nothing more to do, but a supervisor sees to it that the motors stop.
+        processes.wait_for(["recorder", *[leader] * (leader != "plant")], options.linger)
         return watcher.ending
     finally:
         processes.stop()  # first, since Fast DDS can hang when a node leaves while others do

@@ -130,6 +130,8 @@ class ViewerNode(MonitorNode[ViewerSettings]):
             self.page.say(Run="unknown: the viewer has stopped")
         time.sleep(FAREWELL_SECONDS)
         self.page.close()
+        self.replies.shutdown()
+        self.slews.destroy()
 
 
 def _then(future: Any, take: Callable[[Any], None]) -> None:

@@ -283,7 +283,7 @@ class PlantNode(BaseNode[PlantSettings]):
     def shutdown(self, reason: str) -> None:
         self.finish("aborted", reason)
         for outlet in (self.outputs.truth, self.outputs.actuation, self.status):
-            outlet.drain()
+            outlet.drain(0.1)
 
 
 main = PlantNode.main

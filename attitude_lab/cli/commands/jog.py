@@ -11,7 +11,6 @@ from attitude_lab.graph.description import _world
 from attitude_lab.graph.hardware import choose_hardware
 from attitude_lab.graph.jog import JogPlan, describe_jog, judge_jog, plan_jog
 from attitude_lab.graph.preflight import Claim, require_ros
-from attitude_lab.graph.processes import Processes
 from attitude_lab.graph.specification import NodeSpec, Options
 from attitude_lab.graph.testbed import testbed_nodes
 from attitude_lab.scenario.catalog import overrides
@@ -32,6 +31,7 @@ def main(arguments: Namespace) -> int:
     plan = plan_jog(scenario, name, limits, hardware.safety.max_rate)
     require_ros()
     claim = Claim(hardware.namespace)
+    from attitude_lab.graph.processes import Processes
     from attitude_lab.graph.runner import WATCHER, run_graph
 
     with tempfile.TemporaryDirectory(prefix="attitude_stack-jog-") as folder:

@@ -12,7 +12,6 @@ from attitude_control.kernel import Array
 from attitude_lab.graph.description import describe, outside_topics
 from attitude_lab.graph.overrides import Given, ParametersFile
 from attitude_lab.graph.preflight import Claim, require_ros
-from attitude_lab.graph.processes import Processes
 from attitude_lab.graph.request import Request
 from attitude_lab.graph.specification import Options, node_names
 from attitude_lab.graph.windows import require_viser
@@ -35,6 +34,7 @@ def main(arguments: Namespace) -> int:
     check_csv(arguments.csv)
     is_new = not (arguments.out and arguments.out.exists())
     out = claim_folder(arguments.out, scenario.name)
+    from attitude_lab.graph.processes import Processes
     from attitude_lab.graph.runner import WATCHER, run_graph
 
     options = replace(options, out=out, watchers=(WATCHER,))
