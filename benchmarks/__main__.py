@@ -11,6 +11,7 @@ NAMES = (
     "startup",
     "scaling",
     "magnetic",
+    "planning",
     "graph",
     "realtime",
     "viewer",

@@ -24,11 +24,18 @@ ROUGHNESS, EFFORT = 2e-4, 2e-3  # small costs, which settle the efforts that the
 SINGULAR_END = 0.5  # the cost, as a share of the time, of ending in a singularity
 SOUND_END = 0.4  # of the singularity measure that the gimbals should have: this much is free
 GIMBAL_TURN = 20.0  # rad that a gimbal may turn in one interval, times the number of intervals
-ROUGH = {"tol": 1e-3, "constr_viol_tol": 1e-4, "compl_inf_tol": 1e-3, "max_iter": 120}
+ROUGH: dict[str, float] = {
+    "tol": 1e-3,
+    "constr_viol_tol": 1e-4,
+    "compl_inf_tol": 1e-3,
+    "max_iter": 120,
+}
 FINE = {"tol": 1e-5, "constr_viol_tol": 1e-8, "max_iter": 250, "mu_init": 1e-3}
 FINE |= {"bound_push": 1e-3, "bound_frac": 1e-3, "acceptable_tol": 1e-3, "acceptable_iter": 5}
+FINE |= {"acceptable_constr_viol_tol": 1e-7}
+# The program is scaled and banded already, so the linear solver can skip its own preparations.
 COMMON = {"mumps_pivot_order": 0, "mumps_permuting_scaling": 0, "mumps_scaling": 0}
-COMMON |= {"acceptable_constr_viol_tol": 1e-7, "min_refinement_steps": 0}
+COMMON |= {"min_refinement_steps": 0}
 
 
 class Path(NamedTuple):

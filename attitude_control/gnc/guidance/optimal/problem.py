@@ -1,7 +1,7 @@
 """What is asked of the planner: its model of the spacecraft, and the slews to make in turn."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,7 +67,8 @@ class Problem(NamedTuple):
         """
         craft, limits = self.craft, self.craft.limits
         wheels = [limits.cluster.wheel(i) for i in range(len(limits.cluster.wheels))]
-        parts = [craft.inertia, craft.modes, craft.max_rate, craft.rise_time, limits.share]
+        parts: list[Any] = [craft.inertia, craft.modes, craft.max_rate, craft.rise_time]
+        parts += [limits.share]
         parts += [[*w.spin_axis, *w.gimbal_axis, *w.frame_inertia, w.spin_inertia] for w in wheels]
         parts += [[w.speed_driven for w in wheels], *limits.joints[:2], limits.effort, limits.slope]
         parts += [limits.speed, limits.angle, limits.lag, np.abs(limits.jets).sum(axis=0)]

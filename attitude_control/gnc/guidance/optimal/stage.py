@@ -1,6 +1,7 @@
 """The controller's stage where a plan is fed forward. It steers too, as it does with modes."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 from attitude_control.gnc.controllers.base import Controller, DirectLawLink, TorqueLawLink
 from attitude_control.gnc.guidance.base import Guidance
@@ -19,7 +20,7 @@ def with_feedforward(
     stages: Stages, actuation: Actuation, controller: Controller | None, guidance: Guidance
 ) -> Stages:
     """Where a torque law flies a plan, its stage and the steering's become one."""
-    if isinstance(guidance, Planned) and stages.controller and stages.steering:
+    if isinstance(guidance, Planned) and controller and stages.controller and stages.steering:
         return stages._replace(controller=_stage(actuation, controller, guidance), steering=None)
     return stages
 
@@ -28,11 +29,12 @@ def with_table(stage: Stage, table: PlanTable | None) -> Stage:
     """The stage that feeds another table forward. It is the same stage if it has no use for it."""
     make = stage.make
     if table and isinstance(make, Assembly) and make.table.rows.shape[1] == table.rows.shape[1]:
-        return stage._replace(make=make._replace(table=table))
+        return stage._replace(make=replace(make, table=table))
     return stage
 
 
-class Assembly(NamedTuple):
+@dataclass(frozen=True)
+class Assembly:
     """Builds the stage's kernel when it is called."""
 
     actuation: Actuation

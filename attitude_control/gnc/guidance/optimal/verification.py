@@ -69,7 +69,7 @@ class Flight(NamedTuple):
             binds[name] = np.logical_or(binds.get(name, False), shares >= BINDING)
         edges = {name: np.diff(each, prepend=False, append=False) for name, each in binds.items()}
         times = begins + self.times
-        return {name: tuple(times[each].tolist()) for name, each in edges.items() if each.any()}
+        return {name: tuple(times[each > 0].tolist()) for name, each in edges.items() if each.any()}
 
     def _shares_in_steps(self) -> Iterable[tuple[str, Array]]:
         """Each limit's name, and the share of it that each step uses throughout."""
