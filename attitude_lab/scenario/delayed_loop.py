@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from attitude_control.gnc.controllers.torque_filter import TorqueFilter
 from attitude_control.kernel import Array
 
 Path = Literal["command", "attitude", "rate", "lag"]
@@ -21,13 +22,18 @@ class Delay(NamedTuple):
 
 
 class DelayedLoop(NamedTuple):
-    """J θ̈ + Cᵀ η̈ = torque and η̈ + 2 ζ Ω η̇ + Ω² η + C θ̈ = 0, with torque = -K θ - D θ̇."""
+    """J θ̈ + Cᵀ η̈ = torque and η̈ + 2 ζ Ω η̇ + Ω² η + C θ̈ = 0, with torque = -K θ - D θ̇.
+
+    The torque may also have a term -K_i ∫ θ, and may pass through filters.
+    """
 
     inertia: Array  # J
     modes: Array  # a row for each: its coupling C, its frequency Ω and its damping ratio ζ
     spring: Array  # K
     damper: Array  # D
     period: float
+    integral: Array | None = None  # K_i
+    filters: TorqueFilter | None = None
 
     def growth_rate(self, delays: Iterable[Delay], share: float = 1.0) -> float:
         """Of the least stable motion, in 1/s, with every delay multiplied by `share`."""
@@ -35,15 +41,23 @@ class DelayedLoop(NamedTuple):
         for delay in delays:
             late[delay.path] += share * delay.seconds
         ages = late["command"] + late["attitude"], late["command"] + late["rate"]
-        step = max(self.period, max(ages) / MOST_SAMPLES)
+        longest = 1.0 / self.filters.highest() if self.filters else math.inf
+        step = max(self.period, min(max(ages) / MOST_SAMPLES, longest))
         # Holding a torque for a longer step adds half of the extra time to the delay.
         samples = [max(age - 0.5 * (step - self.period), 0.0) / step for age in ages]
         motion, drive = self._plant(late["lag"], step)
-        size, rates = len(motion), 3 + len(self.modes)
+        rates = 3 + len(self.modes)
+        terms = [(self.spring, 0, samples[0]), (self.damper, rates, samples[1])]
+        if self.integral is not None:
+            terms.append((self.integral, len(motion), samples[0]))
+            motion, drive = _with_integral(motion, drive, step)
+        for section in self.filters.biquads(step).sections if self.filters else ():
+            motion, drive = _with_filter(motion, drive, section)
+        size = len(motion)
 
         # Behind the plant's state come the torques that are due in one step, in two, and so on.
         due = np.zeros((int(max(samples)) + 2, 3, size))
-        for gain, first, age in zip((self.spring, self.damper), (0, rates), samples, strict=True):
+        for gain, first, age in terms:
             whole = math.floor(age)
             due[whole, :, first : first + 3] -= gain * (1.0 - age + whole)
             due[whole + 1, :, first : first + 3] -= gain * (age - whole)
@@ -76,3 +90,19 @@ class DelayedLoop(NamedTuple):
             system[torque, 2 * count :] = np.hstack([-np.eye(3), np.eye(3)]) / lag
         stepped = expm(system * step)
         return stepped[:size, :size], stepped[:size, size:]
+
+
+def _with_integral(motion: Array, drive: Array, step: float) -> tuple[Array, Array]:
+    """A and B with three more states, the sum of θ × step."""
+    size = len(motion)
+    grown = np.block([[motion, np.zeros((size, 3))], [step * np.eye(3, size), np.eye(3)]])
+    return grown, np.vstack([drive, np.zeros((3, 3))])
+
+
+def _with_filter(motion: Array, drive: Array, section: Array) -> tuple[Array, Array]:
+    """A and B with a biquad before each input, and its six states last."""
+    b0, b1, b2, a1, a2 = section
+    own = np.kron([[-a1, 1.0], [-a2, 0.0]], np.eye(3))
+    fed = np.kron([[b1 - a1 * b0], [b2 - a2 * b0]], np.eye(3))
+    grown = np.block([[motion, drive @ np.eye(3, 6)], [np.zeros((6, len(motion))), own]])
+    return grown, np.vstack([b0 * drive, fed])

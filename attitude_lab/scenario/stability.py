@@ -5,12 +5,14 @@ from typing import cast
 
 import numpy as np
 
-from attitude_control.gnc.controllers.base import TorqueLaw
+from attitude_control.gnc.controllers.base import Controller, TorqueLaw
+from attitude_control.gnc.controllers.pid import PidController
+from attitude_control.models.vehicle import Vehicle
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.state import Snapshot
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
-from attitude_control.math.vector import ZERO, Vec3, X, Y, Z
+from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, vec
 from attitude_control.settings.units import TIME
 from attitude_control.signals import Joints, Observation, Reference, idle_command
 from attitude_lab.scenario.delayed_loop import Delay, DelayedLoop, Path
@@ -22,16 +24,19 @@ MARGIN = 0.75  # of the longest stable period or delay; nearer to it the loop ri
 
 
 def check_stability(world: World, flight: FlightPlan) -> list[str]:
-    """A warning if the sampled loop is unstable at rest, or nearly so."""
-    if (
-        flight.controller is None
-        or not flight.controller.built_in
-        or flight.controller.is_direct(flight.vehicle)
-    ):
-        return []
+    """A warning for each torque law whose sampled loop is unstable at rest, or nearly so."""
+    return [
+        text if key == "controller" else f"{text} (in {key})"
+        for key, law in flight.controllers.items()
+        if law.built_in and not law.is_direct(flight.vehicle)
+        for text in _check_law(world, flight, law)
+    ]
+
+
+def _check_law(world: World, flight: FlightPlan, law: Controller) -> list[str]:
     cluster, joints = world.actuators.cluster(), world.actuators.joints()
     inertia = np.array(world.spacecraft.body_inertia() + cluster.carried_inertia(joints))
-    spring, damper = linear_gains(flight)
+    spring, damper = linear_gains(law, flight.vehicle)
     longest = longest_period(inertia, spring, damper)
     if world.period > MARGIN * longest:
         cause = f"the controller's gains, which make this body unstable from {longest:.2g} s on"
@@ -39,7 +44,11 @@ def check_stability(world: World, flight: FlightPlan) -> list[str]:
         return [f"period: {world.period:g} s is too long for {cause}: {hint}"]
     if math.isinf(longest) or world.actuator_type == "torquers":
         return []
-    loop = DelayedLoop(inertia, world.spacecraft.modes(), spring, damper, world.period)
+    integral, filters = None, getattr(law, "torque_filter", None)
+    if isinstance(law, PidController) and law.ki:
+        integral = np.diag(vec(law.ki)) * law.error_per_angle
+    modes = world.spacecraft.modes()
+    loop = DelayedLoop(inertia, modes, spring, damper, world.period, integral, filters)
     return _delay_warnings(loop, loop_delays(world, flight), world.duration)
 
 
@@ -64,11 +73,11 @@ def _delay_warnings(loop: DelayedLoop, delays: list[Delay], duration: float) -> 
         """A motion that does not even grow e-fold within the run is no fault of it."""
         return loop.growth_rate(delays, share) * duration < 1.0
 
-    if not (delays or len(loop.modes)) or (is_stable(1.0) and is_stable(1.0 / MARGIN)):
+    is_plain = not (delays or len(loop.modes) or loop.filters) and loop.integral is None
+    if is_plain or (is_stable(1.0) and (not delays or is_stable(1.0 / MARGIN))):
         return []
     if not is_stable(0.0):
-        cause = "these gains make a flexible or slosh mode unstable at this period"
-        return [f"controller: {cause}: lower the gains, or shorten the period"]
+        return [_about_the_law(loop, duration)]
     low, high = 0.0, 1.0 / MARGIN if is_stable(1.0) else 1.0
     for _ in range(10):
         middle = 0.5 * (low + high)
@@ -79,6 +88,17 @@ def _delay_warnings(loop: DelayedLoop, delays: list[Delay], duration: float) -> 
     cause = f"a delay of {TIME.show(longest.seconds)}{also}{',' * bool(also)}"
     hint = f"These gains bear {low:.0%} of that: shorten the delay, or lower the gains"
     return [f"{longest.key}: {cause} makes the loop {state}. {hint}"]
+
+
+def _about_the_law(loop: DelayedLoop, duration: float) -> str:
+    """What makes a loop unstable that has no delay but the period's."""
+    if loop._replace(integral=None).growth_rate(()) * duration < 1.0:
+        return "controller.ki: the integral term makes the loop unstable: lower it"
+    if loop._replace(integral=None, filters=None).growth_rate(()) * duration < 1.0:
+        hint = "raise their frequencies, narrow the notch, or lower the gains"
+        return f"controller.torque_filter: the filters' lag makes the loop unstable: {hint}"
+    cause = "these gains make a flexible or slosh mode unstable at this period"
+    return f"controller: {cause}: lower the gains, shorten the period, or add a `torque_filter`"
 
 
 def longest_period(inertia: Array, spring: Array, damper: Array) -> float:
@@ -92,11 +112,12 @@ def longest_period(inertia: Array, spring: Array, damper: Array) -> float:
     return 2.0 / float(np.linalg.eigvals(ratios).real.max())
 
 
-def linear_gains(flight: FlightPlan) -> tuple[Array, Array]:
-    """The spring and the damper of any torque law at rest on its target, by nudging it."""
-    joints = Joints(*map(np.zeros_like, flight.vehicle.actuators.joints()))
-    assert flight.controller
-    law = cast(TorqueLaw, flight.controller.build(flight.vehicle))
+def linear_gains(controller: Controller, vehicle: Vehicle) -> tuple[Array, Array]:
+    """The spring and the damper of a torque law at rest, before any filter, by nudging it."""
+    joints = Joints(*map(np.zeros_like, vehicle.actuators.joints()))
+    if getattr(controller, "torque_filter", None):
+        controller = controller.model_copy(update={"torque_filter": None})
+    law = cast(TorqueLaw, controller.build(vehicle))
     idle, fresh = idle_command(joints), Snapshot(law)
 
     def torque(angle: Vec3, rate: Vec3) -> Vec3:

@@ -15,6 +15,7 @@ from attitude_control.gnc.warnings import check_flight_plan
 from attitude_control.math.vector import between
 from attitude_control.models.geomagnetic import field_warnings
 from attitude_control.settings.units import INERTIA
+from attitude_lab.scenario.advice import check_suitability
 from attitude_lab.scenario.drift import initial_drift_warnings
 from attitude_lab.scenario.feasibility import check_feasibility
 from attitude_lab.scenario.planning import check_plan_fits
@@ -36,6 +37,7 @@ def check_scenario(world: World, given: FlightConfig, flight: FlightPlan) -> lis
         *(field_warnings(world.orbit) if world.orbit and world.needs_field else ()),
         *check_flight_plan(given, flight),
         *_about_the_scale(world, given.controller),
+        *check_suitability(world, given, flight),
         *_about_the_store(flight),
         *_about_the_spin(world, flight),
         *check_stability(world, flight),

@@ -9,6 +9,7 @@ from pydantic import ConfigDict, PrivateAttr, model_validator
 
 from attitude_control.errors import InputError, SettingError, error_path, suggestion
 from attitude_control.gnc.controllers.base import AGILE, Controller, ScaledController, TorqueLaw
+from attitude_control.gnc.controllers.torque_filter import Biquads, TorqueFilter
 from attitude_control.kernel import is_kernel
 from attitude_control.math.matrix import mat
 from attitude_control.math.vector import Vec3, vec
@@ -39,10 +40,24 @@ class PlainLaw:
                 if "'Vec3'" in str(error) or "'Mat3'" in str(error):
                     error.args = (f"{error}: to use NumPy on it, write np.array(...) round it",)
                 raise
-            try:
-                return vec(torque[:])
-            except (TypeError, ValueError, IndexError):
-                raise TypeError(f"`step` must return three numbers, not {torque!r:.40}") from None
+            return _as_torque(torque)
+
+
+class _Filtered:
+    """A plain law with filters behind it."""
+
+    def __init__(self, law: Any, filters: Biquads) -> None:
+        self.law, self.filters = law, filters
+
+    def step(self, now: Observation, reference: Reference) -> Vec3:
+        return self.filters.filtered(_as_torque(self.law.step(now, reference)))
+
+
+def _as_torque(torque: Any) -> Vec3:
+    try:
+        return vec(torque[:])
+    except (TypeError, ValueError, IndexError):
+        raise TypeError(f"`step` must return three numbers, not {torque!r:.40}") from None
 
 
 class Python(ScaledController):
@@ -59,6 +74,7 @@ class Python(ScaledController):
     law: str | None = setting(
         None, "Its class, or a function that makes it. Left out: the one class with a `step`."
     )
+    torque_filter: TorqueFilter | None = setting(None, "Notch and low-pass filters on the torque.")
     _distrusted: str = PrivateAttr("")  # its dotted key, if its code must not run
 
     @model_validator(mode="before")
@@ -96,7 +112,10 @@ class Python(ScaledController):
             law = maker(**arguments)
         if not callable(getattr(law, "step", None)):
             raise SettingError("law", "what this makes has no method `step(now, reference)`")
-        return law if is_kernel(law) else PlainLaw(law, vehicle)
+        filters, period = self.torque_filter, vehicle.period
+        if is_kernel(law):
+            return filters.behind(law, period) if filters else law
+        return PlainLaw(_Filtered(law, filters.biquads(period)) if filters else law, vehicle)
 
     def _maker(self, module: Any) -> Any:
         members = {name: each for name, each in vars(module).items() if callable(each)}

@@ -36,10 +36,10 @@ class SlewLimiter(NamedTuple):
 
     slope: float  # λ
     inertia: Mat3  # J, the law's model or its rough scale
-    braking: float
-    momentum_share: float
+    braking: float  # the share of the torque on which braking is planned
+    momentum_share: float  # of the actuators' momentum, on which a slew coasts
     least_momentum: float  # that a slew may always use, so that full wheels do not hold it still
-    max_rate: float
+    max_rate: float  # rad/s
     capacity: Capacity
     status: State  # 1 during a slew and its approach; a law's estimators may share it
 

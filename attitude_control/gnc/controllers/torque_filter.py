@@ -23,7 +23,7 @@ BUTTERWORTH = math.sqrt(2.0)  # twice the damping ratio of the low-pass filter
 class Biquads(NamedTuple):
     """Sections (b₀ + b₁ z⁻¹ + b₂ z⁻²) / (1 + a₁ z⁻¹ + a₂ z⁻²) in series, alike on each axis."""
 
-    sections: Constant
+    sections: Constant  # b₀, b₁, b₂, a₁ and a₂ in each row
     delayed: State  # of the transposed direct form II
 
     def filtered(self, value: Vec3) -> Vec3:
@@ -89,6 +89,10 @@ class TorqueFilter(Settings):
     def delay(self) -> float:
         """The time by which the filters hold back a slow signal."""
         return sum((middle - top[1]) / centre for _, centre, top, middle in self._continuous())
+
+    def highest(self) -> float:
+        """The highest centre or corner, which the period must resolve."""
+        return max(frequency for _, frequency, _, _ in self._continuous())
 
     def biquads(self, period: float) -> Biquads:
         """The kernel."""

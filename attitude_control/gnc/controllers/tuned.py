@@ -34,7 +34,7 @@ class TunedController(ScaledController):
     given too. The gains that it still lacks are then the soft ones of `scaled_gains`.
     """
 
-    own_gains: ClassVar[tuple[str, ...]] = ()
+    own_gains: ClassVar[tuple[str, ...]] = ()  # the first two set the spring and the damper
     linear_range: ClassVar[float] = 2 * DEG  # the least error for which the spring takes all torque
 
     bandwidth: Annotated[float | None, FREQUENCY, POSITIVE] = setting(
@@ -59,6 +59,10 @@ class TunedController(ScaledController):
     def informed(self: T, errors: LoopErrors) -> T:
         """With what the data sheets say, where the scenario does not say otherwise."""
         return self._with_defaults(**errors._asdict()) if any(errors) else self
+
+    def lacks_main_gains(self) -> bool:
+        """Whether the spring's gain or the damper's is left to the defaults."""
+        return any(getattr(self, key) is None for key in self.own_gains[:2])
 
     def preferred_steering(self, vehicle: Vehicle) -> Steering | None:
         """A limited slew fills CMGs past their inner singularities, so it must get through them."""
@@ -124,8 +128,7 @@ class TunedController(ScaledController):
         for key in ("bandwidth", "slew"):
             if getattr(self, key) and not self._model():
                 raise SettingError(key, "this needs `inertia_scale`, a rough moment: add it")
-        derived = [key for key in self.own_gains[:2] if getattr(self, key) is None]
-        if self.bandwidth and not derived:
+        if self.bandwidth and not self.lacks_main_gains():
             given = " and ".join(f"`{key}`" for key in self.own_gains[:2])
             raise SettingError(
                 "bandwidth", f"has no effect beside {given}: leave one or the other out"

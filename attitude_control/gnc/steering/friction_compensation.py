@@ -35,8 +35,8 @@ class FrictionLoop(NamedTuple):
     cluster: Cluster
     period: float
     gain: float  # the period over the time constant
-    wheels: State
-    clock: State
+    wheels: State  # for each: its last momentum, and what it is owed
+    clock: State  # s, the time of the last step
     signals: State  # the estimate for each wheel
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:

@@ -31,7 +31,7 @@ class GimbalInverse(NamedTuple):
     dither: float  # the size of E's off-diagonal elements
     frequency: float
     null_gain: float
-    keep_direction: bool
+    keep_direction: bool  # at a rate limit, slow all the gimbals alike
     climb: Scratch  # the null motion
     signals: State
 

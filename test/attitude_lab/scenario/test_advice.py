@@ -1,0 +1,55 @@
+"""`check` names a better law where the chosen one suits the actuators badly, and only there."""
+
+import pytest
+from support import JETS, scenario
+
+from attitude_lab import simulate
+from attitude_lab.scenario.model import load
+
+FGAC, AUTO = ({"type": name, "inertia_scale": 8} for name in ("fgac", "auto"))
+WHEELS = {"spin_inertia": 0.005, "max_torque": 0.2, "max_speed": 600}
+CMGS = {"cmgs": {"momentum": 0.3, "speed": 500, "max_gimbal_rate": 1}}
+ORBIT, COILS = {"altitude": "500 km", "inclination": "97 deg"}, {"max_dipole": 10}
+PITCH_WHEEL = WHEELS | {"axes": [[0, 1, 0]], "speed": -200}
+STICKY = WHEELS | {"friction": {"coulomb": 0.005}}
+
+
+def advice(**changes):
+    return " ".join(load(scenario(**changes)).warnings())
+
+
+@pytest.mark.parametrize(
+    ("changes", "words", "keys"),
+    [
+        ({"actuators": {"torquers": COILS}, "orbit": ORBIT}, "torquers alone", {}),
+        ({"actuators": {"wheels": PITCH_WHEEL, "torquers": COILS}, "orbit": ORBIT}, "two axes", {}),
+        ({"actuators": {"wheels": STICKY}, "period": 1}, "friction", {}),
+        (
+            {"actuators": {"thrusters": JETS | {"mode": "pulse_width", "min_on_time": 0.02}}},
+            "propellant",
+            {"deadband": "0.5 deg"},
+        ),
+    ],
+)
+def test_auto_is_named_and_then_draws_no_warning(changes, words, keys):
+    said = advice(controller=FGAC, **changes)
+    assert words in said and "`controller.type: auto`" in said
+    assert words not in advice(controller=AUTO | keys, **changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"controller": FGAC, "steering": {"type": "singularity_robust"}}, "stall"),
+        ({"controller": FGAC | {"max_error": 1.5}}, "very slow"),
+    ],
+)
+def test_cmgs_are_slower_where_it_warns(changes, words):
+    turn = {"type": "hold", "attitude": {"axis": [1, 0, 0], "angle": 2}}
+    common = {"actuators": CMGS, "guidance": turn, "spacecraft": {"inertia": [10, 8, 5]}}
+    assert words in advice(**common, **changes) and not advice(**common, controller=FGAC)
+    warned, usual = (
+        simulate(scenario(duration=600, **common, **each)).summary["settling_time"] or 600
+        for each in (changes, {"controller": FGAC})
+    )
+    assert warned > 1.5 * usual
