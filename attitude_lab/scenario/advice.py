@@ -6,10 +6,10 @@ import numpy as np
 
 from attitude_control.gnc.config import FlightConfig
 from attitude_control.gnc.controllers.base import Controller
-from attitude_control.gnc.controllers.capacity import capacity_of
 from attitude_control.gnc.controllers.tuned import TunedController
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.models.actuators.envelope import spin_axes
+from attitude_control.models.actuators.thrusters import PULSED
 from attitude_control.settings.units import ANGLE, DEG, TORQUE
 from attitude_lab.scenario.stability import linear_gains
 from plant_sim.world import World
@@ -37,13 +37,15 @@ def _advice(
     if kind == "torquers":
         cause = "on torquers alone takes many orbits, and often fails to capture a moving target"
         yield f"{law.type} {cause}: use {AUTO}, which plans with the field to come"
-    elif kind == "thrusters" and actuators.thrusters and actuators.thrusters.min_on_time:
-        cause = "answers every small error with a pulse, which wastes propellant"
-        yield f"{law.type} {cause}: use {AUTO} with a `deadband`, such as 0.5 deg"
+    elif kind == "thrusters":
+        if actuators.thrusters and actuators.thrusters.mode in PULSED:
+            cause = "answers every small error with a pulse, which wastes propellant"
+            yield f"{law.type} {cause}: use {AUTO} with a `deadband`, such as 0.5 deg"
     elif kind == "wheels":
         yield from _about_wheels(world, flight, law)
-    elif kind in ("cmgs", "vscmgs"):
-        yield from _about_gimbals(flight, law, as_given)
+    elif not law.slew and isinstance(as_given, TunedController) and as_given.lacks_main_gains():
+        cause = "has no slew limiter here, and without one its default gains do badly on gimbals"
+        yield f"{law.type} {cause}: use {AUTO}, or give `inertia_scale` and `slew: {{}}`"
 
 
 def _about_wheels(world: World, flight: FlightPlan, law: TunedController) -> Iterator[str]:
@@ -62,18 +64,3 @@ def _about_wheels(world: World, flight: FlightPlan, law: TunedController) -> Ite
             cause = f"friction of {TORQUE.show(friction)} can turn the body by up to {error}"
             better = f"use {AUTO}, or `steering.type: friction_compensation`"
             yield f"with these gains the wheels' {cause} when one of them reverses: {better}"
-
-
-def _about_gimbals(
-    flight: FlightPlan, law: TunedController, as_given: Controller | None
-) -> Iterator[str]:
-    assert flight.steering
-    if law.slew and flight.steering.type in ("singularity_robust", "pseudo_inverse"):
-        # A pyramid meets its first singularity at about one wheel's momentum.
-        safe = 1.0 / capacity_of(flight.vehicle).reach
-        if (law.slew.momentum or 0.9) > safe:
-            cause = f"a slew can stall in a singularity under {flight.steering.type} steering"
-            yield f"{cause}: use generalized_robust, or `slew.momentum: {int(100 * safe)} %`"
-    elif not law.slew and isinstance(as_given, TunedController) and as_given.lacks_main_gains():
-        cause = "has no slew limiter here, and its default gains then make CMGs very slow"
-        yield f"{law.type} {cause}: use {AUTO}, or add `inertia_scale` and `slew: {{}}`"

@@ -37,19 +37,14 @@ def test_auto_is_named_and_then_draws_no_warning(changes, words, keys):
     assert words not in advice(controller=AUTO | keys, **changes)
 
 
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        ({"controller": FGAC, "steering": {"type": "singularity_robust"}}, "stall"),
-        ({"controller": FGAC | {"max_error": 1.5}}, "very slow"),
-    ],
-)
-def test_cmgs_are_slower_where_it_warns(changes, words):
+def test_cmgs_are_slow_without_the_limiter_and_quick_with_the_keys_that_it_names():
     turn = {"type": "hold", "attitude": {"axis": [1, 0, 0], "angle": 2}}
-    common = {"actuators": CMGS, "guidance": turn, "spacecraft": {"inertia": [10, 8, 5]}}
-    assert words in advice(**common, **changes) and not advice(**common, controller=FGAC)
-    warned, usual = (
-        simulate(scenario(duration=600, **common, **each)).summary["settling_time"] or 600
-        for each in (changes, {"controller": FGAC})
+    common = {"actuators": CMGS, "guidance": turn, "duration": 600}
+    soft, limited = FGAC | {"max_error": 1.5}, FGAC | {"max_error": 1.5, "slew": {}}
+    assert "`slew: {}`" in advice(**common, controller=soft)
+    assert not advice(**common, controller=limited)
+    slow, quick = (
+        simulate(scenario(**common, controller=law)).summary["settling_time"] or 600
+        for law in (soft, limited)
     )
-    assert warned > 1.5 * usual
+    assert slow > 4 * quick
