@@ -68,6 +68,7 @@ def assert_same_flight(flown, expected):
 
 # Flight software that no shipped scenario has, as a scenario and its changes.
 OTHER_CASES = {
+    "auto": ("first-slew", {"controller.type": "auto", "controller.torque_filter.notch": "2 Hz"}),
     "jets": (scenario(actuators={"thrusters": JETS}, controller=FGAC, spacecraft=TUMBLING), {}),
     "dumping-by-thrusters": ("first-slew", {"actuators.thrusters": {"max_torque": 0.1}}),
     "scissored-pairs": ("steyn-nmt-exact-inertia", {"controller": FGAC, "expect": None}),

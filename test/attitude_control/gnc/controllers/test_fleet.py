@@ -1,14 +1,11 @@
 """A small sample of the fleet of benchmarks/fleet.py, held to the same targets."""
 
 import math
-import runpy
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support import ROOT
 
-fleet = SimpleNamespace(**runpy.run_path(str(ROOT / "benchmarks" / "fleet.py")))
+from benchmarks import fleet
 
 
 def test_the_least_time_is_that_of_bang_coast_bang():
