@@ -7,12 +7,12 @@ import numpy as np
 
 from attitude_control.gnc.controllers.base import Controller, TorqueLaw
 from attitude_control.gnc.controllers.pid import PidController
-from attitude_control.models.vehicle import Vehicle
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.state import Snapshot
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector
 from attitude_control.math.vector import ZERO, Vec3, X, Y, Z, vec
+from attitude_control.models.vehicle import Vehicle
 from attitude_control.settings.units import TIME
 from attitude_control.signals import Joints, Observation, Reference, idle_command
 from attitude_lab.scenario.delayed_loop import Delay, DelayedLoop, Path

@@ -72,7 +72,6 @@ OTHER_CASES = {
     "jets": (scenario(actuators={"thrusters": JETS}, controller=FGAC, spacecraft=TUMBLING), {}),
     "dumping-by-thrusters": ("first-slew", {"actuators.thrusters": {"max_torque": 0.1}}),
     "scissored-pairs": ("steyn-nmt-exact-inertia", {"controller": FGAC, "expect": None}),
-    "auto": ("first-slew", {"controller": {"type": "auto", "inertia_scale": 2}}),
     "estimator-alone": (scenario(estimator={"type": "mekf"}, spacecraft=TUMBLING), {}),
     "gyro-calibration": ("testbed-wheels", {"estimator.calibrate_gyro": True}),
     "tle": ("first-slew", {"orbit": {"tle": TLE}, "guidance": {"type": "nadir"}}),

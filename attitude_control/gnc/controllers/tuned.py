@@ -8,7 +8,7 @@ import numpy as np
 from attitude_control.errors import SettingError
 from attitude_control.gnc.component import signals_of
 from attitude_control.gnc.controllers.base import ScaledController, TorqueLaw
-from attitude_control.gnc.controllers.capacity import capacity_of
+from attitude_control.gnc.controllers.capacity import capacity_of, torque_limits
 from attitude_control.gnc.controllers.gains import LoopErrors, bandwidth_limits
 from attitude_control.gnc.controllers.slew_limiter import Slew, SlewLimitedLaw, SlewLimiter
 from attitude_control.gnc.controllers.torque_filter import TorqueFilter
@@ -35,6 +35,7 @@ class TunedController(ScaledController):
     """
 
     own_gains: ClassVar[tuple[str, ...]] = ()  # the first two set the spring and the damper
+    limits_own_torque: ClassVar[bool] = False  # so that the limiter need not shorten it
     linear_range: ClassVar[float] = 2 * DEG  # the least error for which the spring takes all torque
 
     bandwidth: Annotated[float | None, FREQUENCY, POSITIVE] = setting(
@@ -141,6 +142,8 @@ class TunedController(ScaledController):
         if not 0.0 < (slope := self._slope()) < math.inf:
             raise SettingError("slew", "this needs a spring and a damper on every axis: raise them")
         capacity = capacity_of(vehicle)
+        if self.limits_own_torque:
+            capacity = capacity._replace(limits=torque_limits(vehicle))
         share = slew.momentum or (0.9 if capacity.reach else 0.95)
         momentum = vehicle.driven.authority().momentum * (capacity.reach or 1.0)
         return SlewLimiter(

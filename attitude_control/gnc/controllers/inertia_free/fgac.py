@@ -88,6 +88,7 @@ class Fgac(So3Controller):
             return self._completed(vehicle, **chosen, **self._estimator_defaults(vehicle, 0.015))
         self._refuse("in SO(3)/0: set `integrators: 3`", "k1", "ki", "harmonics", "anti_windup")
         if self.delta:
+            self._refuse("beside `delta`, which chooses the gains: drop that", "bandwidth")
             chosen |= self._bounded(vehicle, self.delta)
         elif vehicle.actuator_type == "torquers" and self.inertia_scale is None:
             # Section V.B prints K_p = 75, which does not converge; 75 / tr A, as in (35), does.

@@ -4,7 +4,7 @@ import math
 from typing import Annotated, Any, ClassVar, Literal
 
 from attitude_control.errors import SettingError
-from attitude_control.gnc.controllers.capacity import torque_limits
+from attitude_control.gnc.controllers.capacity import capacity_of, torque_limits
 from attitude_control.gnc.controllers.gains import Stiffness, critically_damped, scaled_gains
 from attitude_control.gnc.controllers.inertia_free.disturbance import (
     DisturbanceModel,
@@ -45,6 +45,7 @@ class So3Controller(TunedController):
     """The settings that `fgac` and `ebac` share."""
 
     own_gains = ("kp", "kv", "k1", "delta", "max_error", "knee")
+    limits_own_torque = True
     feeds_forward: ClassVar[bool] = False  # whether the inertia's estimate adds J K₁ Ṡ
 
     kp: Annotated[float | None, STIFFNESS, POSITIVE] = setting(None, "K_p, the gain on S.")
@@ -66,8 +67,10 @@ class So3Controller(TunedController):
     max_error: Annotated[float | None, ANGLE, Range(1e-3, math.pi + 1e-3)] = setting(
         None, "A larger attitude error is fed back as this one. The papers' laws have 180°."
     )
-    saturation: Annotated[Literal["cutoff", "scaling"], ANY_CASE] = setting(
-        "cutoff", "Each actuator cuts off its own torque, or the law shortens the whole vector."
+    saturation: Annotated[Literal["cutoff", "scaling"] | None, ANY_CASE] = setting(
+        None,
+        "Each actuator cuts off its own torque, or the law shortens the whole vector. "
+        "Left out: `cutoff`, but `scaling` for wheels and thrusters behind `slew`.",
     )
     anti_windup: Annotated[Literal["freeze", "vag", "none"] | None, ANY_CASE] = setting(
         None, "Saturation stops the estimates while it lasts (left out), or slows them for good."
@@ -121,6 +124,8 @@ class So3Controller(TunedController):
             }
         rolloff = self.rolloff or ("smooth" if rolls or self.knee else "none")
         chosen |= {"rolloff": rolloff, "knee": None if rolloff == "none" else 1.0}
+        scales = self._limits_slews(vehicle) and capacity_of(vehicle).limits.scaling
+        chosen["saturation"] = "scaling" if scales else "cutoff"
         return chosen if slips else chosen | {"k1": None}
 
     def _gains_for_bandwidth(
