@@ -7,6 +7,7 @@ import sys
 
 NAMES = (
     "loops",
+    "fleet",
     "sweeps",
     "startup",
     "scaling",

@@ -17,8 +17,8 @@ on the node graph instead.
 """
 CLOSING = f"""
 Give `inertia_scale`, a rough moment of inertia, and the gains that you leave out are derived for
-your spacecraft. `attitude check SCENARIO` prints them. [Inertia-free control](inertia-free.md)
-has the rule, and the settings of `fgac` and `ebac`.
+your spacecraft. `attitude check SCENARIO` prints them. [Choosing and tuning a law](tuning.md)
+has the rules, and says what `auto` picks.
 
 This page comes from each controller's docstring and `drives`. To write it again:
 

@@ -26,7 +26,7 @@ MARGIN = 0.75  # of the longest stable period or delay; nearer to it the loop ri
 def check_stability(world: World, flight: FlightPlan) -> list[str]:
     """A warning for each torque law whose sampled loop is unstable at rest, or nearly so."""
     return [
-        text if key == "controller" else f"{text} (in {key})"
+        text if key == "controller" else f"{key.removesuffix('.controller')}: {text}"
         for key, law in flight.controllers.items()
         if law.built_in and not law.is_direct(flight.vehicle)
         for text in _check_law(world, flight, law)

@@ -1,13 +1,10 @@
 """The warnings of a scenario."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from attitude_control.gnc.config import FlightConfig
 from attitude_control.gnc.controllers.base import Controller, ScaledController
 from attitude_control.gnc.controllers.feedforward import UNSTATED_INERTIA
-from attitude_control.gnc.modes.pointing import own_controllers
 from attitude_control.gnc.modes.sun_spin import SunSpin
 from attitude_control.gnc.plan import FlightPlan
 from attitude_control.gnc.steering.ipacs.settings import Ipacs
@@ -42,7 +39,6 @@ def check_scenario(world: World, given: FlightConfig, flight: FlightPlan) -> lis
         *_about_the_spin(world, flight),
         *check_stability(world, flight),
         *check_slew_gain(world, flight),
-        *_about_the_modes_gains(world, flight),
         *check_feasibility(world, flight),
         *check_plan_fits(world, flight),
     ]
@@ -68,15 +64,6 @@ def _about_the_store(flight: FlightPlan) -> list[str]:
         return []
     cause = "nothing makes up the losses of the vscmgs, so they run down to steering.min_energy"
     return [f"power: {cause}: add a `power` profile that charges them, with `charge_to`"]
-
-
-def _about_the_modes_gains(world: World, flight: FlightPlan) -> list[str]:
-    """Each mode's own controller must be stable too."""
-    return [
-        f"modes.{name}: {text}"
-        for name, law in own_controllers(flight.modes).items()
-        for text in check_stability(world, replace(flight, controller=law))
-    ]
 
 
 def _about_the_spin(world: World, flight: FlightPlan) -> list[str]:
