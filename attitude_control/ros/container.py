@@ -191,5 +191,5 @@ def _node_class(name: str, packages: Iterable[str]) -> type[BaseNode[Any]]:
         if find_spec(module):
             node = getattr(getattr(importlib.import_module(module), "main", None), "__self__", None)
             if node and node.can_share:
-                return node  # type: ignore[no-any-return]
+                return node
     raise InputError(f"{name} is not a node that can run in this process")

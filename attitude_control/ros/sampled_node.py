@@ -105,7 +105,7 @@ class SampledNode(BaseNode[S]):
             else:
                 method = getattr(self.kernel, method_name(self._role[0]))
             self._bound = self.kernel, method
-        return method  # type: ignore[no-any-return]
+        return method
 
     def inputs(self, topics: Iterable[str]) -> None:
         """Subscribe to the inputs that are waited for."""

@@ -105,7 +105,7 @@ def _request(
         has_frames=True,
     )
     parameters: list[Given | ParametersFile] = [
-        Given(*each, "SetParameter")
+        Given(each[0], each[1], "SetParameter")
         if isinstance(each, tuple)
         else ParametersFile(Path(each), False)
         for each in configuration.get("global_params") or ()

@@ -56,7 +56,7 @@ class LiveSummary:
         self._add(sorted(self._pending), is_last=True)
 
     def _add(self, stamps: list[int], is_last: bool) -> None:
-        samples = []
+        samples: list[tuple[float, dict[str, Message]]] = []
         for stamp in stamps:
             self._latest = self._latest | (arrived := self._pending.pop(stamp))
             if self._origin is not None and stamp >= self._origin:
