@@ -7,12 +7,11 @@ from launch.actions import (
     EmitEvent,
     GroupAction,
     RegisterEventHandler,
-    Shutdown,
     TimerAction,
     UnsetLaunchConfiguration,
 )
 from launch.event_handlers import OnShutdown
-from launch.events import matches_action
+from launch.events import Shutdown, matches_action
 from launch.events.process import ShutdownProcess
 from launch_ros.actions import Node
 
@@ -109,4 +108,4 @@ class LaunchedRun:
             cause = f"{status}: {reason}" if status != "ok" else self._failure
             context.asyncio_loop.call_exception_handler({"message": f"{run} has failed: {cause}"})
         is_last = self._ends_launch and not context.is_shutdown
-        return [Shutdown(reason=f"{run} has ended")] if is_last else []
+        return [EmitEvent(event=Shutdown(reason=f"{run} has ended"))] if is_last else []

@@ -117,16 +117,18 @@ class Overrides:
         are compared again after each change, since one gain may move the defaults of others.
         """
         taken = [each for each in self.given if not each.node]
-        named, fresh = [each for each in self.given if each.node], taken
+        named = [each for each in self.given if each.node]
         scenario = validate(draft.overridden(as_changes([*taken, *arguments])))
         while True:
-            nodes = (node for node in members_of(describe(scenario)))
+            nodes = members_of(describe(scenario))
             found = (each for node in nodes for each in self._differing(node, named))
             if not (fresh := [each for each in found if each not in taken]):
                 break
             taken = sorted([*taken, *fresh], key=self._precedence)
             scenario = validate(draft.overridden(as_changes([*taken, *arguments])))
-        if changed := dict.fromkeys(each.name for each in taken if each.value is not None):
+        beaten = {each.name for each in arguments}
+        names = (each.name for each in taken if each.value is not None and each.name not in beaten)
+        if changed := dict.fromkeys(names):
             self.remarks.append(f"set from ROS parameters: {', '.join(changed)}")
         return scenario
 
