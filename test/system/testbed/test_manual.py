@@ -11,23 +11,26 @@ from attitude_control.ros.topics import TYPES
 from attitude_control.safety.monitor import Safety
 from attitude_lab.graph.hardware import Hardware, load_hardware
 from attitude_lab.scenario.model import load
+from plant_sim.emulators.wiring import Emulation
 
-PAGES = "".join(path.read_text() for path in (ROOT / "docs").glob("devices.md"))
-TESTBED, NODES = ((ROOT / "docs" / f"{name}.md").read_text() for name in ("testbed", "nodes"))
+DEVICES, HARDWARE, LAUNCH, NODES = (
+    (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+    for name in ("devices", "hardware-file", "launch", "nodes")
+)
 
 
 def test_the_hardware_file_on_the_page_is_taken():
-    text = re.search(r"```yaml\n(.*?)```", TESTBED, re.S)[1]
+    text = re.search(r"```yaml\n(.*?)```", HARDWARE, re.S)[1]
     hardware = load_hardware(write(text), load("testbed-wheels"))
     assert hardware.drivers["wheels"].joints["wheel_2"].direction == -1
 
 
 @pytest.mark.parametrize(
-    "model", [Hardware, Joint, Safety, Source, Sources, *DRIVERS.types.values()]
+    "model", [Hardware, Emulation, Joint, Safety, Source, Sources, *DRIVERS.types.values()]
 )
 def test_every_key_of_a_hardware_file_is_explained(model):
     named = {
-        word for code in re.findall(r"`([\w.]+)`", TESTBED + PAGES) for word in code.split(".")
+        word for code in re.findall(r"`([\w.]+)`", HARDWARE + DEVICES) for word in code.split(".")
     }
     assert model.model_fields.keys() - named <= {"format"}
 
@@ -41,4 +44,4 @@ def test_every_topic_is_listed_with_its_type():
 def test_every_node_and_launch_file_is_listed():
     names = [path.stem for path in ROOT.glob("*/nodes/[!_]*.py")]
     names += [path.name for path in ROOT.glob("launch/*.launch.py")]
-    assert [name for name in names if f"`{name}`" not in NODES] == []
+    assert [name for name in names if f"`{name}`" not in NODES + LAUNCH] == []
