@@ -26,7 +26,7 @@ def usual_timeout(period: float) -> float:
 
 
 class Joint(Settings):
-    """How one wheel or gimbal is driven. Passing a limit of speed or angle stops the run."""
+    """How one wheel or gimbal is driven. The run stops if it passes its speed or angle limit."""
 
     id: Annotated[Whole, Range(0, 2**31)] = setting(REQUIRED, "The device's address on its bus.")
     name: str | None = setting(None, "The device's own name for the joint, where it has one.")
@@ -186,7 +186,7 @@ class _Drivers(Registry[Driver]):
                     raise TypeError("it is not a subclass of Driver")
             except Exception as error:  # importing runs another package's code
                 cause = f"the driver {entry.name} ({entry.value}) cannot be loaded: {error}"
-                raise SettingError("type", f"{cause}: mend or uninstall its package") from None
+                raise SettingError("type", f"{cause}: repair or uninstall its package") from None
         return found
 
 

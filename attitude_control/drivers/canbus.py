@@ -40,7 +40,7 @@ class CanBus:
                 hint = f"sudo ip link set {self.channel} up type can bitrate {self.bitrate}"
                 raise DeviceError(f"the link {self.channel} is down: run `{hint}`") from None
             if what == UNPLUGGED and isinstance(cause, ValueError | IndexError):
-                what = "a corrupt CAN frame came"
+                what = "a corrupt CAN frame was received"
             raise DeviceError(f"{what}: {cause}") from None
 
     def offer(self, identifier: int, data: bytes | None) -> bool:

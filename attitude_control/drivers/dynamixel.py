@@ -68,8 +68,8 @@ class Dynamixel(Driver):
             raise SettingError("baud_rate", f"choose from {', '.join(map(str, BAUD_RATES))}")
         # A write and a read of 14 bytes each, and 25 bytes for each servo, at 10 bits a byte.
         if (28 + 25 * len(motors)) * 10 / self.baud_rate > period:
-            cause = f"too slow for {len(motors)} servos every {period:g} s: raise it in the servos"
-            raise SettingError("baud_rate", f"{cause} and here")
+            cause = f"too slow for {len(motors)} servos every {period:g} s"
+            raise SettingError("baud_rate", f"{cause}: raise it, in the servos and in this file")
         if (self.timeout or 0) > LONGEST_WATCHDOG:
             cause = f"a servo's watchdog allows at most {LONGEST_WATCHDOG:g} s: shorten it"
             raise SettingError("timeout", cause)
@@ -121,7 +121,7 @@ class ServoBus:
         )
         size, self.port.is_using = struct.calcsize(register.layout), False
         if self.protocol.syncWriteTxOnly(self.port, register.address, size, list(data), len(data)):
-            raise DeviceError(f"{self.settings.port} takes no more data")
+            raise DeviceError(f"{self.settings.port} does not accept data: check the adapter")
 
     def _get(self, register: Register) -> list[tuple[int, ...]]:
         """Each servo's values. One bad answer is put down to noise; a second is a fault."""
@@ -148,7 +148,8 @@ class ServoBus:
             found.append(struct.unpack(register.layout, data))
             if error & ALERT and register != HARDWARE_ERROR:
                 (bits,) = self._get(HARDWARE_ERROR)[ids.index(motor.id)]
-                raise DeviceError(f"{who} reports {flags(bits, ERRORS)}: mend that, and reboot it")
+                hint = "remove the cause, and reboot the servo"
+                raise DeviceError(f"{who} reports {flags(bits, ERRORS)}: {hint}")
         return found
 
     def _answer(self, address: int, size: int) -> tuple[bytes, int, int]:
@@ -178,7 +179,7 @@ class ServoBus:
             time.sleep(0.05)
         for motor, (mode,) in zip(self.motors, self._get(MODE), strict=True):
             if mode != SPEED_MODE:
-                raise DeviceError(f"{motor.joint} (id {motor.id}) does not take velocity mode")
+                raise DeviceError(f"{motor.joint} (id {motor.id}) does not accept velocity mode")
         self.limits = [limit for (limit,) in self._get(SPEED_LIMIT)]
 
     def _watchdog(self) -> int:

@@ -66,7 +66,8 @@ class Odrive(Driver):
     @model_validator(mode="after")
     def _can_be_used(self) -> "Odrive":
         if self.interface == "udp_multicast":
-            raise SettingError("interface", "this lets the whole network command the motors")
+            cause = "this would let the whole network command the motors"
+            raise SettingError("interface", f"{cause}: use a CAN adapter")
         if self.file and self.firmware != "0.6":
             raise SettingError("file", "only firmware 0.6 takes parameters over CAN: leave it out")
         if self.file:
@@ -200,7 +201,7 @@ class OdriveBus:
             Frame.VERSION,
             lambda *parts: "{1}.{2}.{3} with {4}.{5}.{6}".format(*parts) == described,
             ANSWER_SECONDS,
-            f"is not hardware {described}: give the flat_endpoints.json of its own firmware",
+            f"is not hardware {described}, which `file` describes: use its own flat_endpoints.json",
         )
         values = struct.pack("<f", timeout), b"\x01"
         for node in self.motors:

@@ -20,7 +20,7 @@ STALE = 1.1  # rad without a change of position: more than a step of the coarses
 
 
 class Ros2Control(Driver):
-    """One controller. A joint's `id` is its place in the controller's `joints`, from 0."""
+    """One forward command controller. A joint's `id` is its index in that one's `joints`."""
 
     topic_keys = required_topics = ("commands", "states")
 

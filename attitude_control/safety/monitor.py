@@ -21,7 +21,7 @@ SLOWEST = 1.5  # periods between samples, on average, beyond which the laws' per
 
 
 class Safety(Settings):
-    """The limits that belong to no one joint."""
+    """The safety limits that apply to the whole testbed."""
 
     timeout: Annotated[float | None, TIME, POSITIVE] = setting(
         None, "Age at which an input is stale. Left out: 5 periods, and at least 0.2 s."
@@ -117,7 +117,7 @@ class SafetyMonitor:
             source = RATE_TOPIC  # an attitude is only passed on with a sample of the rate
             heard_at = self.heard_at[source]
         how = "has sent nothing yet" if heard_at == -math.inf else "has fallen silent"
-        cause = f"{source} {how}: {HINTS.get(source, 'it has stopped, or its device has')}"
+        cause = f"{source} {how}: {HINTS.get(source, 'the node or its device has stopped')}"
         # Of drivers that fall silent together, the first need not be the one at fault.
         for other, last in self.heard_at.items():
             if other not in (source, *HINTS) and self.timeout / 2 < now - last < math.inf:
@@ -131,5 +131,5 @@ class SafetyMonitor:
     def warning(self) -> str:
         """What does not stop the run, but spoils it."""
         if self.interval > SLOWEST * self.period:
-            return "the IMU is slower than the scenario's period: raise its rate, or the period"
+            return "the IMU is slower than the control loop: raise its rate, or lengthen `period`"
         return ""

@@ -69,7 +69,9 @@ class Supervisor:
     def arm(self, now: float) -> str:
         """Permit motion, or say why not."""
         if self.phase == Phase.SAFE:
-            return f"the safe state is latched ({self.reason or 'the run is over'}): start again"
+            return (
+                f"the safe state is latched ({self.reason or 'the run is over'}): start a new run"
+            )
         if self.phase == Phase.DISARMED:
             if fault := self.monitor.fault(now):
                 return fault

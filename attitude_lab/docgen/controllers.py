@@ -7,22 +7,20 @@ from attitude_control.gnc.controllers.base import CONTROLLERS
 from attitude_control.models.actuators.suite import Actuators
 from attitude_lab.reproduce.table import table_line
 
-COMMAND = "python -m attitude_lab.docgen.controllers > docs/controllers.md"
 KINDS = sorted(Actuators.model_fields)
 INTRODUCTION = """# Controllers
 
-`controller.type` picks a row, and the key under `actuators` a column. Any other pair is refused
-before the run. A test flies each marked pair through a slew on default gains; `external` is tested
-on the node graph instead.
+This table shows which controller can drive which actuator. `controller.type` selects a row, and the
+key under `actuators` selects a column. A pair that is not marked is refused before the run. A test
+flies each marked pair through a slew on default gains, but `external` is tested on the nodes. The
+[glossary](glossary.md) spells out the abbreviations.
 """
-CLOSING = f"""
+CLOSING = """
 Give `inertia_scale`, a rough moment of inertia, and the gains that you leave out are derived for
 your spacecraft. `attitude check SCENARIO` prints them. [Choosing and tuning a law](tuning.md)
 has the rules, and says what `auto` picks.
 
-This page comes from each controller's docstring and `drives`. To write it again:
-
-    {COMMAND}"""
+`make docs` writes this page from the controllers' docstrings."""
 
 
 def page_lines() -> Iterator[str]:
@@ -33,7 +31,3 @@ def page_lines() -> Iterator[str]:
         marks = ("yes" if kind in controller.drives else "" for kind in KINDS)
         yield table_line(f"`{name}`", *marks, " ".join((inspect.getdoc(controller) or "").split()))
     yield CLOSING
-
-
-if __name__ == "__main__":
-    print("\n".join(page_lines()))

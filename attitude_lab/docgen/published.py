@@ -7,19 +7,24 @@ from attitude_lab.reproduce.table import Row, by_case, rows, table_line, totals
 
 TITLE = "# Published results"
 INTRODUCTION = """
-Each claim of the papers stands here beside our figure. `attitude reproduce --markdown FILE` flies
-the cases and writes this page, and `attitude show CASE` prints a set-up with the definition of each
-of its figures.
+This page sets each claim of the [five papers](references.md) beside our result. `attitude reproduce
+--markdown FILE` flies the cases and writes the page. `attitude show CASE` prints a case's scenario,
+which defines each of its figures.
 
-A run passes when its figures are in the accepted bands. These describe a correct implementation of
-the paper's equations, so a run can pass and still contradict the paper. "Report only" has no band:
-most such runs are chaotic, and differ from one machine to the next. "Stay" is the time from which
-the error is below 0.05 rad; [settling times](inertia-free.md#settling-times) defines the others.
+A run passes when its figures are in the accepted bands. The bands describe a correct implementation
+of the paper's equations, so a run can pass and still contradict the paper. A figure marked "report
+only" has no band. Most such runs are chaotic, and differ from one machine to the next.
+
+A row marked "variants compared" is computed from several runs of its case. It may be the spread of
+their settling times, for example, or the ratio between two of them. A settling time of "never"
+means that the run did not settle before its end. [Settling times](inertia-free.md#settling-times)
+gives the definitions of Weiss et al. and Cruz et al. The [glossary](glossary.md) explains the names
+of the laws.
 
 The claims are those of the papers' text and captions; their plots were not compared. Where a paper
 leaves out a value, the scenario holds our choice, so a mismatch need not be the paper's error.
 """
-HEADS = ("Case", "The paper", "Figure", "Ours", "Accepted", "Remark")
+HEADS = ("Case and variant", "The paper says", "We measure", "Our result", "Accepted", "Remark")
 MISSED, CONTRADICTED, REPRODUCED, REPORTED = SECTIONS = (
     "Outside the accepted band",
     "Not reproduced",
@@ -47,8 +52,8 @@ def _paper_lines(outcomes: list[Outcome]) -> Iterator[str]:
         tables[MISSED] += [table_line(f"`{r['name']}`", *[""] * 4, r["reason"]) for r in ended]
         shown = [row for row in rows(runs) if row.claim or row.passed is False]
         for row in shown:
-            name, figure = f"`{case}` {row.runs}".strip(), row.figure.replace("_", " ")
-            cells = name, row.claim, figure, row.ours, row.band, row.remark
+            name = f"`{case}` {row.runs}".strip()
+            cells = name, row.claim, row.figure, row.ours, row.band, row.remark
             tables[_section(row)].append(table_line(*cells))
         if not shown and not ended:
             unclaimed.append(f"`{case}`")

@@ -60,7 +60,7 @@ class Hardware(Settings):
     @model_validator(mode="after")
     def _is_well_formed(self) -> "Hardware":
         if self.format != FORMAT:
-            cause = f"this release reads format {FORMAT}, not {self.format}: upgrade it"
+            cause = f"this release reads format {FORMAT}, not {self.format}: upgrade the stack"
             raise SettingError("format", cause)
         try:
             clean_namespace(self.namespace)

@@ -1,4 +1,4 @@
-"""What each part of the stack needs, what is wrong with it here, and how to mend that."""
+"""What each part of the stack needs, what is wrong with it here, and how to fix that."""
 
 import re
 import shutil
@@ -72,7 +72,7 @@ ROS = Requirement(
         *("rclpy.node", "sensor_msgs.msg", "diagnostic_msgs.msg", "visualization_msgs.msg"),
         *("std_srvs.srv", "setproctitle"),
     ),
-    f"pip brings it on Linux x86-64, in a virtual environment; elsewhere {DESKTOP}",
+    f"pip installs it on Linux x86-64, in a virtual environment; elsewhere {DESKTOP}",
 )
 NEEDS = (
     NUMERICS,
@@ -109,7 +109,7 @@ def problems(need: Requirement, outcomes: Mapping[str, Outcome]) -> list[Install
                 hint = "unset RMW_IMPLEMENTATION, or install the middleware that it names"
             found.append(InstallProblem(f"{module}: {outcome.error}", hint, outcome.is_absent))
     if not found and need.program and not shutil.which(need.program):
-        found.append(InstallProblem(f"no {need.program} on the path", need.hint, True))
+        found.append(InstallProblem(f"{need.program} is not on the PATH", need.hint, True))
     return found
 
 

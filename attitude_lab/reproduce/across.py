@@ -33,7 +33,7 @@ def _varied(scenario: Scenario, comparison: Comparison) -> float | None:
     for key in comparison.of.split("."):
         found = getattr(found, key, None)
     if not isinstance(found, int | float):
-        raise InputError(f"{scenario.name}: across: `{comparison.of}` is not set to one number")
+        raise InputError(f"{scenario.name}: across: `{comparison.of}` must be set to one number")
     return float(found)
 
 

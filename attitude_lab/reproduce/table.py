@@ -1,5 +1,6 @@
 """The outcomes as rows of a table, and that table for the terminal."""
 
+import re
 from collections.abc import Iterator
 from itertools import groupby, takewhile
 from typing import Any, NamedTuple
@@ -8,6 +9,13 @@ from attitude_lab.reproduce.cases import Outcome, case_of
 from attitude_lab.terminal import MARKS
 
 FEW = 4  # runs of a case that each get rows of their own
+COMPARED = "(variants compared)"  # labels a figure that is computed from several runs
+NEGLIGIBLE = 1e-6  # a smaller figure is shown as a bound, since its digits are mostly rounding
+FIGURES = {  # for the keys of `expect` that do not explain themselves
+    "stay": "settling time to 0.05 rad",
+    "settling_weiss": "settling by Weiss et al.",
+    "settling_cruz": "settling by Cruz et al.",
+}
 
 
 class Row(NamedTuple):
@@ -36,7 +44,7 @@ def rows(runs: list[Outcome]) -> list[Row]:
         _row(_label([variant for variant, _ in members]), key[0], [each for _, each in members])
         for key, members in pooled.items()
     ]
-    across = [_row("across", name, [each]) for run in runs for name, each in run["across"].items()]
+    across = [_row(COMPARED, name, [each]) for run in runs for name, each in run["across"].items()]
     return found + across
 
 
@@ -51,10 +59,19 @@ def _label(variants: list[str]) -> str:
 def _row(runs: str, figure: str, verdicts: list[dict[str, Any]]) -> Row:
     ordered = sorted(verdicts, key=lambda each: (each["value"] is None, each["value"] or 0.0))
     first, last = ordered[0], ordered[-1]
-    ours = " to ".join(dict.fromkeys([first["shown"], last["shown"]]))
+    ours = " to ".join(dict.fromkeys(_readable(each["shown"]) for each in (first, last)))
     claim, reproduced = first.get("claim", ""), first.get("reproduced", True)
     remark = first.get("remark", "")
-    return Row(runs, figure, ours, first["band"], first["passed"], claim, reproduced, remark)
+    name = FIGURES.get(figure, figure.replace("_", " "))
+    return Row(runs, name, ours, first["band"], first["passed"], claim, reproduced, remark)
+
+
+def _readable(shown: str) -> str:
+    """A small figure without its exponent: `1.055e-05 deg` becomes `0.000011 deg`."""
+    if not (small := re.fullmatch(r"(\d[\d.]*e-(\d+))(.*)", shown)):
+        return shown
+    value, places, unit = float(small[1]), int(small[2]) + 1, small[3]
+    return f"under {NEGLIGIBLE:f}{unit}" if value < NEGLIGIBLE else f"{value:.{places}f}{unit}"
 
 
 def by_case(outcomes: list[Outcome]) -> list[tuple[str, list[Outcome]]]:

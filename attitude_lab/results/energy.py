@@ -122,10 +122,10 @@ class EnergyBooks:
         if spells["unserved"].seconds:
             cause = "the wheels are at a limit, near a singularity or faulty"
             if self._steering and not self._steering.null_motion:
-                cause += "; steering.null_motion keeps them from singularities"
+                cause += "; set steering.null_motion to avoid singularities"
             if self._empty_seconds:
-                cause = f"the store was down to steering.min_energy for {self._empty_seconds:g} s"
-            what = f"{amount['unserved']} of load went unserved, {spells['unserved']}"
+                cause = f"the wheels were down to steering.min_energy for {self._empty_seconds:g} s"
+            what = f"{amount['unserved']} of the load was not supplied, {spells['unserved']}"
             found.append(f"power demand not met: {what}; {cause}")
         if spells["not_charged"].seconds:
             what = f"{amount['not_charged']} could not be charged, {spells['not_charged']}"
@@ -133,7 +133,8 @@ class EnergyBooks:
             found.append(f"power demand not met: {what}; {cause}")
         if spells["surplus"].seconds:
             what = f"{amount['surplus']} of surplus was not stored, {spells['surplus']}"
-            found.append(f"the store is full: {what}; set power.charge_to to stop charging sooner")
+            hint = "set power.charge_to to stop charging sooner"
+            found.append(f"the wheels are fully charged: {what}; {hint}")
         return found
 
 

@@ -76,7 +76,7 @@ class Summarizer:
     def summary(self, ending: Ending) -> Summary:
         """The outcome, with the scenario's warnings and the gains that flew at the end."""
         if ending.status == "ok" and self.rows <= min(self.scenario.steps, 1):
-            cause = "not one step was recorded whole: check the stamps of the sensors' messages"
+            cause = "no complete step was recorded: check the stamps of the sensors' messages"
             ending.status, ending.reason = "aborted", cause
         law = self.scenario.flight.controller
         flown = with_changes({"controller": law.plain() if law else None}, ending.changes)

@@ -64,7 +64,7 @@ def runs(source: Source, depth: int = 0) -> Iterator[Draft]:
     variants = dict(_variants(document))
     chosen = [wanted] if wanted in variants else [v for v in variants if v.startswith(wanted)]
     if not chosen:
-        hint = suggestion(wanted, variants) if any(variants) else "this scenario has none"
+        hint = suggestion(wanted, variants) if any(variants) else "this scenario has no variants"
         raise InputError(f"{path}: no variant '{wanted}': {hint}")
     for variant in chosen:
         yield _assemble(variants[variant], variant, path, depth)

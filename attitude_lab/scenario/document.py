@@ -17,7 +17,7 @@ from attitude_lab.scenario.objects import as_plain
 
 MOST_DEPTH = 32
 MOST_NODES = 100_000
-TOO_DEEP = f"nested deeper than {MOST_DEPTH}: flatten it"
+TOO_DEEP = f"nested deeper than {MOST_DEPTH} levels: flatten it"
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WHOLE = re.compile(r"[-+]?(0|[1-9][0-9]{0,18})")
@@ -149,7 +149,9 @@ class _Builder:
             if isinstance(event, yaml.DocumentStartEvent):
                 value = self.node(next(self.events), 1)
                 if found is not None and value is not None:
-                    raise self.refuse(event, "a second document starts here: keep one to a file")
+                    raise self.refuse(
+                        event, "a second document starts here: a file may hold only one"
+                    )
                 found = found if value is None else value
         return found
 
@@ -160,14 +162,14 @@ class _Builder:
             raise self.refuse(event, TOO_DEEP)
         if self.nodes > MOST_NODES:
             raise self.refuse(
-                event, f"expands past {MOST_NODES:,} values: use fewer, or fewer aliases"
+                event, f"expands past {MOST_NODES:,} values: use fewer values or aliases"
             )
 
     def node(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self.refuse(
-                    event, f"*{event.anchor} has no finished &{event.anchor} above it"
+                    event, f"*{event.anchor} refers to no complete &{event.anchor} above it"
                 )
             value, nodes, height = self.anchors[str(event.anchor)]
             self.count(event, nodes, depth + height)

@@ -59,8 +59,8 @@ def check_feasibility(world: World, flight: FlightPlan) -> list[str]:
             worst[lack.what] = share, time, lack
     return [
         f"guidance: at t = {time:.4g} s the commanded spin needs {lack.quantity.show(lack.needed)} "
-        f"of {what} where the {world.actuator_type} have {lack.quantity.show(lack.available)}: "
-        "slow it, or raise their limits"
+        f"of {what}, but the {world.actuator_type} have {lack.quantity.show(lack.available)}: "
+        "slow the spin, or raise their limits"
         for what, (_, time, lack) in worst.items()
     ]
 

@@ -50,7 +50,9 @@ class Scenario(World, FlightConfig):
     @classmethod
     def _is_known(cls, version: int) -> int:
         if version != FORMAT:
-            raise ValueError(f"this release reads format {FORMAT}, not {version}: upgrade it")
+            raise ValueError(
+                f"this release reads format {FORMAT}, not {version}: upgrade the stack"
+            )
         return version
 
     @model_validator(mode="after")

@@ -25,14 +25,15 @@ def check_plan_fits(world: World, flight: FlightPlan) -> list[str]:
     offset = angle(conjugate(start.attitude) @ body.attitude.quat())
     if offset > MOST_OFFSET and first.begins < first.duration:
         cause = f"the spacecraft starts {ANGLE.show(offset)} from the plan"
-        found.append(f"guidance.start: {cause}: give its attitude here, or begin later")
+        hint = "set this key to the spacecraft's attitude, or begin the slew later"
+        found.append(f"guidance.start: {cause}: {hint}")
     drift, usual = norm(vec(body.rate) - start.rate), guide.step(first.begins + first.duration / 2)
     if drift > MOST_RATE_OFFSET * norm(usual.rate) and not flight.modes:
-        cause = f"the spacecraft's first rate is {RATE.show(drift)} from the plan's"
-        found.append(f"guidance: {cause}, which leaves it other momentum than was planned for")
+        cause = f"the spacecraft's initial rate is {RATE.show(drift)} from the plan's"
+        found.append(f"guidance: {cause}, so its momentum differs from what the plan assumes")
     ratios = np.linalg.solve(np.array(guidance.inertia), np.array(body.body_inertia()))
     heavier = float(np.linalg.eigvals(ratios).real.max())
     if guidance.minimize == "time" and heavier * (1.0 - guidance.reserve) > 1.0 + ROUNDING:
-        cause = f"the body is up to {heavier - 1:.0%} heavier than this, so it may fall behind"
+        cause = f"the true inertia is up to {heavier - 1:.0%} larger, so the slew may fall behind"
         found.append(f"guidance.inertia: {cause}: correct the model, or raise `reserve`")
     return found

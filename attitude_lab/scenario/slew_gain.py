@@ -11,7 +11,7 @@ from plant_sim.world import World
 
 
 def check_slew_gain(world: World, flight: FlightPlan) -> list[str]:
-    """C must be above Steyn's bound (24) for the fastest slew, and below what the period bears."""
+    """C must be above Steyn's bound (24) for the fastest slew, and low enough for the period."""
     law = flight.controller
     if not isinstance(law, NearMinimumTime):
         return []
@@ -26,10 +26,10 @@ def check_slew_gain(world: World, flight: FlightPlan) -> list[str]:
             f"Steyn's equation (24) needs more than {_listed(least)} for this error in `inertia`"
         )
     elif (gain > most).any():
-        cause = f"above {_listed(most)} it makes the slew ring or diverge at this period"
+        cause = f"a gain above {_listed(most)} makes the slew ring or diverge at this period"
     else:
         return []
-    return [f"controller.compensation: {cause}: leave it out, and it is `kd`"]
+    return [f"controller.compensation: {cause}: leave it out to use the value of `kd`"]
 
 
 def _listed(gains: np.ndarray) -> str:

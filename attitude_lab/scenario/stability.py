@@ -39,7 +39,7 @@ def _check_law(world: World, flight: FlightPlan, law: Controller) -> list[str]:
     spring, damper = linear_gains(law, flight.vehicle)
     longest = longest_period(inertia, spring, damper)
     if world.period > MARGIN * longest:
-        cause = f"the controller's gains, which make this body unstable from {longest:.2g} s on"
+        cause = f"the controller's gains, which are unstable at periods above {longest:.2g} s"
         hint = f"use {0.25 * longest:.2g} s or less, or lower the gains"
         return [f"period: {world.period:g} s is too long for {cause}: {hint}"]
     if math.isinf(longest) or world.actuator_type == "torquers":
@@ -86,7 +86,7 @@ def _delay_warnings(loop: DelayedLoop, delays: list[Delay], duration: float) -> 
     also = "".join(f", with {TIME.show(each.seconds)} from {each.key}" for each in others)
     state = "nearly unstable" if low >= 1.0 else "unstable"
     cause = f"a delay of {TIME.show(longest.seconds)}{also}{',' * bool(also)}"
-    hint = f"These gains bear {low:.0%} of that: shorten the delay, or lower the gains"
+    hint = f"These gains tolerate {low:.0%} of that delay: shorten it, or lower the gains"
     return [f"{longest.key}: {cause} makes the loop {state}. {hint}"]
 
 

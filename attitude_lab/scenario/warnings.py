@@ -62,7 +62,7 @@ def _about_the_store(flight: FlightPlan) -> list[str]:
     vscmgs = flight.vehicle.actuators.vscmgs
     if flight.power or not (isinstance(flight.steering, Ipacs) and vscmgs and vscmgs.has_losses()):
         return []
-    cause = "nothing makes up the losses of the vscmgs, so they run down to steering.min_energy"
+    cause = "nothing replaces the VSCMGs' losses, so they run down to steering.min_energy"
     return [f"power: {cause}: add a `power` profile that charges them, with `charge_to`"]
 
 
@@ -74,7 +74,7 @@ def _about_the_spin(world: World, flight: FlightPlan) -> list[str]:
             axis = mode.axes()[0]
             if between(axis, world.spacecraft.body_inertia() @ axis) > MOST_WOBBLE:
                 cause = "this is too far from a principal axis for torquers to hold a spin about it"
-                hint = "pick one, or point with `magnetic_lqr` and `sun` guidance"
+                hint = "pick a principal axis, or use `magnetic_lqr` and `sun` guidance"
                 found.append(f"modes.{name}.axis: {cause}: {hint}")
     return found
 

@@ -160,7 +160,7 @@ def _random_inertia(given: list[str], kind: Quantity | None, nominal: Any) -> Ra
     moments, axes = np.linalg.eigh(nominal)
     second = moments.sum() / 2 - moments
     if second.min() < -1e-9 * moments.max():
-        raise ValueError("the scenario's inertia breaks the triangle inequality: mend that first")
+        raise ValueError("the scenario's inertia breaks the triangle inequality: correct it first")
     largest = _largest_angle(given[1]) if len(given) > 1 else 0.0
     return RandomInertia(np.maximum(second, 0), axes, share, largest)
 

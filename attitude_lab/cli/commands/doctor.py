@@ -26,7 +26,7 @@ def main(arguments: Namespace) -> int:
         state = "TOO OLD" if need is ROS and refusal else state if faults else "ok"
         print(f"  {state:<8} {need.name:<10} for {need.serves}")
         for fault in faults:
-            print(f"{'':<11}{fault.cause}\n{'':<11}to mend: {fault.hint}")
+            print(f"{'':<11}{fault.cause}\n{'':<11}to fix it: {fault.hint}")
     if refusal or not found[ROS]:
         print(refusal or _network())
     return 1 if found[NUMERICS] else 0

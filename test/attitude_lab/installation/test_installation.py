@@ -29,7 +29,7 @@ def record_version(site, name, version):
     (folder / "PKG-INFO").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n")
 
 
-def test_doctor_reports_every_kind_of_failed_import_with_a_mend(site):
+def test_doctor_reports_every_kind_of_failed_import_with_a_remedy(site):
     for name, text in {
         "transforms3d": "raise AttributeError('`np.maximum_sctype` was removed')",
         "scipy": "raise ValueError('numpy.dtype size changed')",
@@ -46,13 +46,13 @@ def test_doctor_reports_every_kind_of_failed_import_with_a_mend(site):
     said = " ".join(done.stdout.split())
     for expected in (
         r"BROKEN numerics",
-        r"maximum_sctype` was removed to mend: \w",
-        r"scipy fails on import: ValueError: numpy.dtype size changed to mend: \w",
-        r"'Tracer' to mend: pip install 'coverage>=7.6.1'",
-        r"pydantic is version 1.10.14, .*? to mend: pip install 'pydantic>=2' numpy==\d",
+        r"maximum_sctype` was removed to fix it: \w",
+        r"scipy fails on import: ValueError: numpy.dtype size changed to fix it: \w",
+        r"'Tracer' to fix it: pip install 'coverage>=7.6.1'",
+        r"pydantic is version 1.10.14, .*? to fix it: pip install 'pydantic>=2' numpy==\d",
         r"BROKEN ODrive for wheels over CAN can fails on import: it crashed Python",
-        r"status 102: Expected RMW implementation rmw_x to mend: unset RMW_IMPLEMENTATION",
-        r"MISSING viser for run --view viser is not installed to mend: pip install 'viser",
+        r"status 102: Expected RMW implementation rmw_x to fix it: unset RMW_IMPLEMENTATION",
+        r"MISSING viser for run --view viser is not installed to fix it: pip install 'viser",
         r"BROKEN Dask .*? 'a_library_that_it_needs'",
     ):
         assert re.search(expected, said), expected
@@ -68,7 +68,7 @@ def test_doctor_passes_a_sound_installation_and_says_who_can_reach_it(ros, monke
     assert "localhost" not in done.stdout.lower()
 
 
-def test_the_mend_for_a_hidden_numpy_is_to_go_back_to_it(tmp_path, monkeypatch):
+def test_the_remedy_for_a_hidden_numpy_is_to_go_back_to_it(tmp_path, monkeypatch):
     for folder, version in (("venv", "2.4.6"), ("system", "1.26.4")):
         (tmp_path / folder).mkdir()
         record_version(tmp_path / folder, "numpy", version)

@@ -130,7 +130,7 @@ BOMB = "a: &a [1, 1]\n" + "".join(f"k{i}: &a [*a, *a, *a, *a]\n" for i in range(
         (CLEAN + "#" * 1_000_000, ": larger than the limit of 1 MB"),
         ("a: " + "[" * 100_000, ":1: nested deeper than 32"),
         (BOMB, ":9: expands past 100,000 values"),
-        ("a: &a [*a]", ":1: *a has no finished &a above it"),
+        ("a: &a [*a]", ":1: *a refers to no complete &a above it"),
         ("extends: bad.yaml", ":1: extends: the scenarios extend each other in a circle"),
         ("", ":1: expected keys and values"),
     ],

@@ -33,8 +33,8 @@ def delayed(place, delay):
 def test_the_delay_that_the_gains_bear_is_the_delay_margin(place, period):
     (warning,) = load(delayed(place, 1.0), {"period": period}).warnings()
     assert "makes the loop unstable" in warning
-    borne = int(re.search(r"bear (\d+)%", warning)[1]) / 100
-    assert borne + period / 2 == pytest.approx(DELAY_MARGIN, abs=0.015)
+    tolerated = int(re.search(r"tolerate (\d+)%", warning)[1]) / 100
+    assert tolerated + period / 2 == pytest.approx(DELAY_MARGIN, abs=0.015)
 
 
 @pytest.mark.parametrize("place", ["command", "sensors"])
@@ -46,7 +46,7 @@ def test_the_warning_agrees_with_flight(place, share, words):
     assert simulate(document).summary["oscillates"] == (share > 1)
 
 
-def test_a_delay_that_only_a_flexible_mode_cannot_bear():
+def test_a_delay_that_only_a_flexible_mode_cannot_tolerate():
     mode = {"frequency": "1 Hz", "damping": 0.005, "axis": [1, 0, 0], "inertia": 5}
     for modes, unstable in (({}, False), ({"panel": mode}, True)):
         document = flight(command_delay=0.35, spacecraft=BODY | {"flexible_modes": modes})

@@ -29,7 +29,7 @@ def fly(word, **changes):
 def test_a_period_too_long_for_the_gains(law, longest):
     flight = {"actuators": {"thrusters": {}}, "controller": law}
     assert fly("too long", **flight, period=0.5 * longest) == (False, True)
-    assert fly(f"from {longest:g} s on", **flight, period=1.1 * longest) == (True, False)
+    assert fly(f"above {longest:g} s", **flight, period=1.1 * longest) == (True, False)
 
 
 @pytest.mark.parametrize("law", ["fgac", "quaternion_pd"])
@@ -86,4 +86,4 @@ def test_check_prints_the_chosen_gains_and_the_warnings():
     assert "warning" not in done.stdout
     done = attitude("check", "cruz-vag-infeasible")
     assert done.returncode == 0
-    assert "needs 0.01237 N m of torque where the thrusters have 0.005 N m" in done.stdout
+    assert "needs 0.01237 N m of torque, but the thrusters have 0.005 N m" in done.stdout

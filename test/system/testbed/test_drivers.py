@@ -157,7 +157,7 @@ def test_the_endpoints_of_another_firmware_are_never_written(bus, monkeypatch):
     ("strike", "words"),
     [
         (lambda it: it.units[0].break_down(), "wheel_1 (node 1) reports motor failed (0x40)"),
-        (lambda it: setattr(it.emulator, "garbled", True), "a corrupt CAN frame came"),
+        (lambda it: setattr(it.emulator, "garbled", True), "a corrupt CAN frame was received"),
         (lambda it: it.units.pop(), "wheel_3 (node 3) has fallen silent"),
         (lambda it: setattr(it.units[1], "axis_state", 1), "wheel_2 (node 2) is not in closed"),
         (lambda it: it.command.wheel_torque.fill(np.nan), "command for wheel_1 is not finite"),

@@ -250,7 +250,7 @@ def test_the_odrive_driver_names_a_bad_frame_and_reads_past_it(axes, monkeypatch
             try:
                 axes._receive()
             except DeviceError as error:
-                assert b"t" in noise and "a corrupt CAN frame came" in str(error)  # noqa: PT017
+                assert b"t" in noise and "a corrupt CAN frame was received" in str(error)  # noqa: PT017
     assert axes.latest[1, Frame.ESTIMATES] == (1.0, -2.0)
 
 

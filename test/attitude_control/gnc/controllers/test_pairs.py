@@ -6,7 +6,7 @@ from support import INERTIA, ROOT, scenario
 from attitude_control.errors import InputError
 from attitude_control.gnc.controllers.base import CONTROLLERS
 from attitude_lab import simulate
-from attitude_lab.docgen.controllers import COMMAND, KINDS, page_lines
+from attitude_lab.docgen.controllers import KINDS, page_lines
 from attitude_lab.scenario.model import load
 
 GYROS = {"spin_inertia": 0.005, "speed": 400, "max_gimbal_rate": 0.5}
@@ -60,4 +60,4 @@ def test_every_other_pair_is_refused_with_the_controllers_that_would_do():
 
 def test_the_table_in_the_docs_is_current():
     page = (ROOT / "docs" / "controllers.md").read_text(encoding="utf-8")
-    assert page == "\n".join(page_lines()) + "\n", f"run: {COMMAND}"
+    assert page == "\n".join(page_lines()) + "\n", "run: make docs"

@@ -155,8 +155,8 @@ def test_an_answer_that_fails_the_integration_is_not_flown(solves, monkeypatch):
             {"spacecraft.attitude": {"axis": [0, 0, 1], "angle": 0.2}},
             "guidance.start: the spacecraft",
         ),
-        ({"spacecraft.rate": [0, 0.02, 0]}, "other momentum than was planned for"),
-        ({"spacecraft.inertia": (1.2 * np.array(INERTIA)).tolist()}, "up to 20% heavier"),
+        ({"spacecraft.rate": [0, 0.02, 0]}, "its momentum differs"),
+        ({"spacecraft.inertia": (1.2 * np.array(INERTIA)).tolist()}, "up to 20% larger"),
         ({"modes": {"only": {"type": "pointing"}}}, "no efforts are fed forward"),
     ],
 )
