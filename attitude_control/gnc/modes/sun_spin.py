@@ -50,14 +50,16 @@ WOBBLE_SHARE = 0.2  # of the coils' torque, for a spin about an axis that is not
 
 @kernel
 class SunSpinLaw(NamedTuple):
-    """u = k_d J̄ (Ω a - ω) + k_p J_a Ω δ t,    m = b × u / ‖b‖² - m_r,    Ω = Ω₀ J̄ / J_a.
+    """u = k_d J̄ (Ω a - ω) + k_p J_a Ω δ t + Ω² a × J a, with m = b × u / ‖b‖² - m_r.
 
     a is the axis and ω the body's rate (rad/s). δ is the angle (rad) from a to the Sun, and t the
     unit vector across a toward the Sun. The torque u (N m) keeps up the spin, damps the nutation,
-    and precesses the momentum toward the Sun. m is the dipole (A m²) and b the field (T). All are
-    in body axes. `BodyFilter` gives the residual dipole m_r, the mean moment of inertia J̄, and the
-    moment J_a about a. So a light axis spins faster, to be stiff against disturbances, and a heavy
-    one slower, so that the coils can hold it even if it is the unstable middle axis.
+    precesses the momentum toward the Sun, and holds an axis that is not quite principal. m is the
+    dipole (A m²) and b the field (T). All are in body axes. `BodyFilter` gives the residual dipole
+    m_r and the inertia J, whose mean moment is J̄, and whose moment about a is J_a.
+
+    The spin rate is Ω = Ω₀ J̄ / J_a. So a light axis spins faster, to be stiff against disturbances,
+    and a heavy one slower, so that the coils can hold it even if it is the unstable middle axis.
     """
 
     axis: Vec3  # a
@@ -120,7 +122,8 @@ class SunSpinLaw(NamedTuple):
         toward = sun - axis * dot(sun, axis)
         tilt = (unit(toward) if norm(toward) > 0.0 else self.across) * between(axis, sun)
         damping = (axis * rate - now.rate) * (self.damping_gain * mean)
-        return damping + tilt * (self.precession_gain * moment * rate)
+        steady = cross(axis, inertia @ axis) * rate**2
+        return damping + steady + tilt * (self.precession_gain * moment * rate)
 
 
 class SunSpin(SunMode):

@@ -56,6 +56,10 @@ class AxisFilter(NamedTuple):
         doubt = 2.0 * math.sqrt(max(self.filter.covariance[DISTURBANCE, DISTURBANCE], 0.0))
         return math.copysign(max(abs(value) - doubt, 0.0), value)
 
+    def disturbance_torque(self) -> float:
+        """d / g, in N m."""
+        return float(self.filter.state[DISTURBANCE]) / self.response()
+
     def response(self) -> float:
         """g, within a factor of ten of the rough one."""
         rough = self.rough_response

@@ -66,7 +66,7 @@ class PhasePlaneLaw(NamedTuple):
             command.thruster_torque[i] = self.fire(i)
             if command.thruster_torque[i] != 0.0:
                 self.memory[QUIET_UNTIL] = now.time + QUIET_PERIODS * self.period
-            self.signals[DISTURBANCE + i] = self.axes[i].disturbance() / self.axes[i].response()
+            self.signals[DISTURBANCE + i] = self.axes[i].disturbance_torque()
 
     def estimate(self, now: Observation, reference: Reference) -> None:
         """Run the filters. An attitude that is the same as the last one is a held sample."""

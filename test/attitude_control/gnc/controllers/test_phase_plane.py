@@ -31,6 +31,8 @@ def test_it_holds_the_deadband_on_little_more_than_the_disturbances_impulse(dist
     assert np.radians(0.4) < telemetry["error"][late].max() < np.radians(0.5)
     spent = np.abs(torques(telemetry)[late]).mean(axis=0).sum()
     assert spent == pytest.approx(np.abs(disturbance).sum(), rel=0.3)
+    estimate = [telemetry[f"disturbance_estimate_{axis}"][late].mean() for axis in "xyz"]
+    np.testing.assert_allclose(estimate, disturbance, atol=0.15 * np.abs(disturbance).max())
 
 
 def test_within_the_deadband_the_thrusters_rest():
