@@ -9,6 +9,7 @@ import numpy as np
 from scipy.signal import welch
 
 from attitude_control.kernel import Array
+from attitude_control.settings.units import DEG
 from attitude_lab.analysis.budget import Budget, pointing_budget, rms_by_axis
 from attitude_lab.analysis.flight import Flight
 from attitude_lab.results.pointing import INDICES, KNOWLEDGE, PERFORMANCE, PointingIndex
@@ -61,13 +62,13 @@ class Pointing:
 def pointing_of(
     scenario: Scenario,
     flight: Flight,
-    settling_time: float | None,
+    last_step: float,
     progress: Callable[[float], None] | None,
 ) -> Pointing | None:
     """None if the steady part is too short. Without `progress` there is no budget.
 
-    The times, the window and the confidence are those of the first figures in `expect` that give
-    them. Otherwise the steady part is the second half of the time after settling.
+    The times, the window and the confidence are those of the first pointing indices in `expect`
+    that give them. `last_step` is when the reference last jumped.
     """
     figures = [each for each in scenario.expect.values() if each.take in INDICES]
 
@@ -77,7 +78,7 @@ def pointing_of(
         )
 
     after, end = stated("after"), min(stated("before") or math.inf, flight.time[-1])
-    after = 0.5 * (min(settling_time or 0.0, end) + end) if after is None else after
+    after = min(_steady_from(scenario, flight, last_step), end) if after is None else after
     steady = slice(*np.searchsorted(flight.time, [after - 1e-9, end + 1e-9]).tolist())
     time, error = flight.time[steady], flight.error[steady]
     if len(time) < LEAST_SAMPLES:
@@ -102,6 +103,16 @@ def pointing_of(
     return Pointing(
         time, error, window, separation, confidence, indices, frequencies[1:], density[1:], budget
     )
+
+
+def _steady_from(scenario: Scenario, flight: Flight, last_step: float) -> float:
+    """From when `expect` judges the error; or else halfway from the last arrival to the end."""
+    for figure in scenario.expect.values():
+        if figure.of == "error" and figure.after is not None and figure.before is None:
+            return figure.after
+    since = max([last_step, *(time for time, _ in flight.modes)])
+    arrived = (flight.time >= since) & (np.linalg.norm(flight.error, axis=1) < DEG)
+    return 0.5 * float((flight.time[arrived.argmax()] if arrived.any() else 0.0) + flight.time[-1])
 
 
 def _rounded_down(value: float) -> float:

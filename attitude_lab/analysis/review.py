@@ -134,7 +134,8 @@ def _add_pointing(
     settling_time: float | None,
     progress: Callable[[float], None] | None,
 ) -> None:
-    found.pointing = pointing = pointing_of(found.scenario, flight, settling_time, progress)
+    last_step = max((jump.time for jump in found.sizing.demand.jumps), default=0.0)
+    found.pointing = pointing = pointing_of(found.scenario, flight, last_step, progress)
     if pointing is None:
         found.notes.append(
             "There are no pointing figures, since the steady part of the run is too short."
@@ -142,9 +143,9 @@ def _add_pointing(
         return
     found.findings += words.pointing_findings(found.scenario, pointing)
     found.notes += words.pointing_notes(pointing)
-    if settling_time is None:
+    if settling_time is None or settling_time > pointing.time[0]:
         found.notes.append(
-            "The run never settles, so its pointing figures are not those of a steady state."
+            "The run has not settled, so its pointing figures are not those of a steady state."
         )
     if progress and pointing.budget is None:
         found.notes.append(

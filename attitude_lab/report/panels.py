@@ -19,6 +19,7 @@ from attitude_lab.scenario.model import Scenario
 NOT_PLOTTED = ("t", "attitude", "reference", "estimate", "eclipse", "position", "deflection_rate")
 LEADING = ("error", "mode", "error_vector")
 ZOOMED = ("error_vector", "estimate_error_vector")  # these get a second plot of the run's end
+SMALL = 0.1  # of the peak, under which the end of the run gets that plot
 FLAT = 0.02  # a curve that is under this share of its plot's height looks like a flat line
 MOST_LEGEND = 12
 MOST_POINTS = 250_000  # in a page: 3 MB, beside the 5 MB of the plotting library
@@ -44,7 +45,7 @@ def panels(scenario: Scenario, sketch: Sketch) -> Iterator[tuple[str, Any]]:
         yield channel.label, figure
         if channel.name in ZOOMED and (times := sketch.column(0)[0]).size:
             since = float(times[-1]) * 2 / 3
-            if 0.0 < (late := _peak(scenario, sketch, channel, since)) < FLAT * peak:
+            if 0.0 < (late := _peak(scenario, sketch, channel, since)) < SMALL * peak:
                 zoomed = _figure(scenario, sketch, _sized(channel, late), since)
                 yield f"{channel.label}, in the last third of the run", zoomed
 

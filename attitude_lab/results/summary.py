@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from attitude_control.errors import AttitudeError
 from attitude_control.gnc.software import FlightSoftware
 from attitude_control.kernel import Array
+from attitude_control.settings.units import ANGLE, DEG
 from attitude_control.signals import Channel, Joints
 from attitude_lab.results.changes import ParameterChange, with_changes
 from attitude_lab.results.drift import DriftCheck
@@ -13,6 +14,7 @@ from attitude_lab.results.energy import EXPLAINED, EnergyBooks, energy_lines
 from attitude_lab.results.figures import STANDARD, Expectation, Gauge, MarginGauge
 from attitude_lab.results.oscillation import OscillationDetector, oscillation_warning
 from attitude_lab.results.planning import planned_time, planning_lines
+from attitude_lab.results.units import fitted
 from attitude_lab.scenario.drift import superseded
 from attitude_lab.scenario.model import Scenario
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from attitude_lab.analysis.margins import LoopMargins
 
 Summary = dict[str, Any]
+FINE_ERROR = 1e-3 * DEG  # below which it is shown in arcseconds
 ON_REFERENCE = 0.1  # rad: a run that ends farther off has not reached the loop's operating point
 LABELS = {
     "settling_weiss": "settling by Weiss et al.",
@@ -180,9 +183,10 @@ def headline(scenario: Scenario, summary: Summary) -> list[tuple[str, str]]:
         label = LABELS.get(gauge.name, gauge.name.replace("_", " "))
         if gauge.name == "settling_time":
             label += f" to {scenario.layout.select(gauge.figure.of or '')[1].show(gauge.level)}"
-        lines.append(
-            (label, gauge.figure.verdict(summary.get(gauge.name), gauge.quantity)["shown"])
-        )
+        value = summary.get(gauge.name)
+        shown = gauge.figure.verdict(value, gauge.quantity)["shown"]
+        is_fine = gauge.quantity is ANGLE and 0.0 < (value or 0.0) < FINE_ERROR
+        lines.append((label, fitted(ANGLE, FINE_ERROR).show(value or 0.0) if is_fine else shown))
     return planning_lines(scenario.flight) + lines + energy_lines(scenario, summary.get("energy"))
 
 

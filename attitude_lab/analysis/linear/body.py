@@ -25,6 +25,7 @@ from attitude_control.models.actuators.bearings import VISCOUS
 from attitude_control.signals import Command, Joints, Reference, idle_command
 from attitude_lab.analysis.linear.differences import slope
 from attitude_lab.scenario.model import Scenario
+from attitude_lab.simulation.run import compiler
 from plant_sim.assembly import PlantConfig, assemble
 from plant_sim.dynamics import ATTITUDE, MOMENTUM, RATE, Instant, Plant
 from plant_sim.faults import GIMBAL_STUCK, WHEEL_DEAD, fault_table
@@ -33,6 +34,11 @@ from plant_sim.structure import ETA, PSI, START, SUM, TRIAL, couplings
 
 TURN = 1e-6  # rad: each nudge is sized to turn the body by about this much in a period
 SLOW_TURN = 5e-3  # rad/s, below which a change in the stored momentum makes next to no torque
+
+
+def advance(plant: Plant | ImperfectPlant, time: float, command: Command) -> None:
+    """Hold a command for one period. It can be compiled."""
+    plant.step(time, command)
 
 
 class SmoothPlant:
@@ -52,6 +58,9 @@ class SmoothPlant:
         self._scenario, self._joints = scenario, joints
         self._couplings = couplings(scenario.spacecraft.modes())
         self._sizes = [3, 3, *map(len, joints), len(self._couplings), len(self._couplings)]
+        self._advance = advance
+        if len(self._couplings):  # modes take many substeps, which is worth compiling for
+            self._advance = compiler(print)[1](advance, self.plant, 0.0, idle_command(joints))
         # With the identity for its attitude, it gives the field and the Sun in inertial axes.
         self.sky = self.ideal._replace(motion=np.zeros_like(self.ideal.motion))
         store_quat(self.sky.motion, ATTITUDE, IDENTITY)
@@ -158,7 +167,7 @@ class SmoothPlant:
             self.plant,
             np.cumsum([*map(len, idle_command(self._joints))]),
         )
-        plant.step(time, Command(*np.split(command, ends[:-1])))
+        self._advance(plant, time, Command(*np.split(command, ends[:-1])))
         target = goal.attitude @ from_rotation_vector(goal.rate * ideal.period)
         turn = to_rotation_vector(conjugate(target) @ load_quat(ideal.motion, ATTITUDE))
         rate, modes = load(ideal.motion, RATE), []

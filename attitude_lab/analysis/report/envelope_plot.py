@@ -2,7 +2,7 @@
 
 A cluster of CMGs is singular where each wheel has the most, or the least, of its momentum along
 some direction n. The most for all wheels gives the envelope; the other choices give the singular
-surfaces within it (Margulies and Aubrun, 1978).
+surfaces within it.
 """
 
 import itertools
@@ -46,14 +46,16 @@ def envelope_plot(scenario: Scenario, demand: Demand) -> Any:
     """None unless wheels or gyroscopes are driven."""
     if not scenario.actuator_type or not len((cluster := scenario.vehicle.driven_cluster()).wheels):
         return None
-    turning, speeds, inner = turns_gimbals(scenario), least_speeds(scenario), []
+    turning, speeds = turns_gimbals(scenario), least_speeds(scenario)
+    inner: dict[int, Array] = {}  # by the number of wheels that are at their least
     envelope = MomentumEnvelope(cluster, speeds, turning)
     if turning:
-        held, count = envelope.spin_inertia * speeds, len(cluster.gimbals)
+        held, gimbals = envelope.spin_inertia * speeds, len(cluster.gimbals)
         outer = singular_momenta(envelope, held, ())
-        choices = (itertools.combinations(range(count), k) for k in range(1, count // 2 + 1))
-        for flipped in itertools.islice(itertools.chain(*choices), MOST_SURFACES):
-            inner.append(singular_momenta(envelope, held, flipped))
+        for count in range(1, min(gimbals // 2, 2) + 1):
+            choices = itertools.islice(itertools.combinations(range(gimbals), count), MOST_SURFACES)
+            points = np.concatenate([singular_momenta(envelope, held, each) for each in choices])
+            inner |= {count: points} if len(points) else {}
     else:
         most = np.array(
             [w.spin_inertia * w.max_speed if w.max_torque else 0.0 for w in wheels_of(cluster)]
@@ -65,13 +67,13 @@ def envelope_plot(scenario: Scenario, demand: Demand) -> Any:
     unit, size = fitted(MOMENTUM, max(largest(outer), largest(demand.stored))).shown
     figure = blank_figure("", "")
     _add_hull(figure, outer / size)
-    if inner and len(points := np.concatenate(inner) / size):
-        marker = {"size": 1.2, "color": COLOURS[2], "opacity": 0.45}
+    for count, points in inner.items():
         figure.add_scatter3d(
-            **_xyz(points),
+            **_xyz(points / size),
             mode="markers",
-            marker=marker,
-            name="singular surfaces",
+            marker={"size": 1.1, "color": COLOURS[2 * count], "opacity": 0.3},
+            name=f"singular, with {count} reversed",
+            visible=count == 1 or "legendonly",
             hoverinfo="skip",
         )
     along = len(demand.path.time)
@@ -83,7 +85,7 @@ def envelope_plot(scenario: Scenario, demand: Demand) -> Any:
         )
     for (name, path), colour in zip(paths.items(), (COLOURS[1], COLOURS[3]), strict=False):
         figure.add_scatter3d(
-            **_xyz(path / size), mode="lines", line={"color": colour, "width": 5}, name=name
+            **_xyz(path / size), mode="lines", line={"color": colour, "width": 7}, name=name
         )
     scene: dict[str, Any] = {
         f"{axis}axis": {"title": {"text": f"{axis} ({unit})"}} for axis in "xyz"

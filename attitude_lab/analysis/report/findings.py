@@ -60,8 +60,8 @@ def sizing_findings(scenario: Scenario, sizing: Sizing) -> Iterator[tuple[str, s
             "Slews",
             (
                 f"The reference steps by {show(units.ANGLE, float(np.linalg.norm(jump.turn)))} at "
-                f"t = {jump.time:g} s. To turn that far from rest to rest in {jump.seconds:.4g} s "
-                f"takes {show(units.TORQUE, jump.torque)} and "
+                f"t = {jump.time:g} s. To turn that far from rest to rest in "
+                f"{units.TIME.show(jump.seconds)} takes {show(units.TORQUE, jump.torque)} and "
                 f"{show(units.MOMENTUM, jump.momentum)}."
             ),
         )

@@ -1,6 +1,7 @@
 """The tables of an analysis, for the terminal and the page. The first row holds the headings."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from attitude_lab.analysis.pointing import Pointing
 from attitude_lab.analysis.report.loop_findings import hertz, mode_near, shown_gain, shown_phase
 from attitude_lab.analysis.sizing.need import Need
 from attitude_lab.analysis.sizing.study import Sizing
-from attitude_lab.results.units import fitted, show
+from attitude_lab.results.units import ARCSEC, fitted, show
 from attitude_lab.scenario.model import Scenario
 
 Table = list[list[str]]
@@ -76,24 +77,27 @@ def sizing_table(sizing: Sizing) -> Table:
 
 
 def index_table(pointing: Pointing) -> Table:
-    """One row for each index, all in one unit."""
-    unit, size = fitted(units.ANGLE, pointing.indices["ape"]["total"] or 0.0).shown
+    """One row for each index."""
     windowed = f" over {pointing.window:g} s"
     spans = {"m": windowed, "r": windowed, "a": ""}
-    rows = [[f"At {100 * pointing.confidence:.4g} %, in {unit}", *KEYS]]
+    rows = [[f"At {100 * pointing.confidence:.4g} %", *KEYS, ""]]
     for name, values in pointing.indices.items():
         span = spans.get(name[0], f"{windowed}, {pointing.separation:g} s apart")
-        cells = ("" if (value := values[key]) is None else f"{value / size:.3g}" for key in KEYS)
-        rows.append([name.upper() + span, *cells])
+        rows.append([name.upper() + span, *_angles(values)])
     return rows
 
 
 def budget_table(pointing: Pointing) -> Table:
     """One row for each source; nothing but the headings if there is none."""
-    unit, size = fitted(units.ANGLE, pointing.indices["ape"]["total"] or 0.0).shown
     parts = pointing.budget.plain() if pointing.budget else {}
-    rows = [[f"RMS, in {unit}", *KEYS, "Share"]]
+    rows = [["RMS from", *KEYS, "", "Share"]]
     for name, part in parts.items() if len(parts) > 1 else ():
-        cells = (f"{part[key] / size:.3g}" if part[key] > 1e-6 * size else "0" for key in KEYS)
-        rows.append([name, *cells, f"{round(100 * part['share'])} %"])
+        rows.append([name, *_angles(part), f"{round(100 * part['share'])} %"])
     return rows
+
+
+def _angles(values: Mapping[str, float | None]) -> list[str]:
+    """The cells of `KEYS`, and then their unit."""
+    unit, size = fitted(units.ANGLE, max(values["total"] or 0.0, ARCSEC)).shown
+    given = (values[key] for key in KEYS)
+    return [*("" if value is None else f"{round(value / size, 4):.3g}" for value in given), unit]

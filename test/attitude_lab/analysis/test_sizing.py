@@ -94,7 +94,7 @@ def test_a_pyramid_of_cmgs_is_sized_by_its_envelope_and_its_singular_surfaces_ar
     assert needs["cmgs.max_gimbal_rate"]["needed"] == pytest.approx(5 * 0.01 / (4 * sine), rel=0.01)
 
     envelope = MomentumEnvelope(load(scenario(actuators=cmgs)).actuators.cluster(), np.ones(4))
-    # Wie's (2008) elliptic singularity: gimbals at -90°, 0, 90° and 0 hold 2 h cos(skew) along x.
+    # The singular gimbal angles -90°, 0, 90° and 0 hold 2 h cos(skew) along x.
     inner = np.concatenate([singular_momenta(envelope, np.ones(4), (i,)) for i in range(4)])
     assert np.linalg.norm(inner - [2 * (1 - sine**2) ** 0.5, 0, 0], axis=1).min() < 0.15
 
