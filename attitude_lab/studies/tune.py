@@ -18,7 +18,14 @@ from attitude_lab.simulation.loop import noise_sources
 from attitude_lab.simulation.run import Simulation
 from attitude_lab.studies.comparison import EFFORT
 from attitude_lab.studies.plan import cell, plan_from_python
-from attitude_lab.studies.tuning import Score, TuningProblem, gains_of, search, with_chosen_defaults
+from attitude_lab.studies.tuning import (
+    Score,
+    TuningProblem,
+    gains_of,
+    search,
+    slew_rate_of,
+    with_chosen_defaults,
+)
 from attitude_lab.studies.validation import validate_plan
 from attitude_lab.studies.workers import Workers
 from attitude_lab.terminal import table_lines
@@ -36,9 +43,14 @@ class Tuning:
     """
 
     def __init__(
-        self, problem: TuningProblem, gains: dict[str, Any], scores: Sequence[Score], kind: Quantity
+        self,
+        problem: TuningProblem,
+        start: dict[str, Any],
+        gains: dict[str, Any],
+        scores: Sequence[Score],
+        kind: Quantity,
     ) -> None:
-        self._start, self._kind, (self._before, self._after) = problem.start, kind, scores
+        self._start, self._kind, (self._before, self._after) = start, kind, scores
         self.gains = gains
         self.scenario: dict[str, Any] = {
             "format": 1,
@@ -64,7 +76,10 @@ class Tuning:
         means = ["none" if each.mean is None else self._kind.show(each.mean) for each in scores]
         rows = [
             ["On fresh seeds", "Before", "After"],
-            *([key, _short(self._start[key]), _short(value)] for key, value in self.gains.items()),
+            *(
+                [key, _short(self._start.get(key, "")), _short(value)]
+                for key, value in self.gains.items()
+            ),
             [f"mean {self.summary['objective']}", *means],
             ["met the limits", *(f"{each.met} of {each.runs}" for each in scores)],
         ]
@@ -126,7 +141,8 @@ def tune(
         raise InputError("generations: must be at least 1")
     bands = {name: gauges[name].figure.limits(gauges[name].quantity) for name in nominal.expect}
     start = gains_of(nominal, [gains] if isinstance(gains, str) else gains)
-    problem = TuningProblem(with_chosen_defaults(plan, nominal), minimize, start, bands)
+    slew = {} if gains else slew_rate_of(nominal, bands)
+    problem = TuningProblem(with_chosen_defaults(plan, nominal), minimize, start | slew, bands)
     validate_plan(problem.plan)
     Simulation(nominal)  # compiles once, before the workers start
     told = progress or (lambda _: None)
@@ -134,7 +150,7 @@ def tune(
         best = search(problem, pool, generations, lambda done: told(done / generations))
         check = problem.fresh(plan.runs * CHECK_FACTOR if plan.runs > 1 else 1)
         scores = list(pool.map(check.score, [start, best]))
-    return Tuning(problem, best, scores, gauges[minimize].quantity)
+    return Tuning(problem, start, best, scores, gauges[minimize].quantity)
 
 
 def _expectations(objective: str, limits: Mapping[str, Any]) -> dict[str, Any]:

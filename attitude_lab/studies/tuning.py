@@ -20,7 +20,11 @@ from attitude_lab.studies.workers import Workers
 REACH = 1.5  # decades searched on either side of each gain
 POPULATION = 8  # for each gain
 FRESH = 10**6  # added to the seeds of the check, so that the search has seen none of them
-NOT_GAINS = ("inertia", "inertia_scale")
+NOT_GAINS = {  # these describe the spacecraft, or only shape what the gains do
+    *("inertia", "inertia_scale", "delay", "rate_noise", "attitude_noise"),
+    *("bandwidth", "weights", "max_error"),
+}
+FIRST_RATE = 0.9  # of the limit on `peak_rate`, at which the search for a slew's rate begins
 
 
 class Score(NamedTuple):
@@ -66,6 +70,17 @@ def gains_of(scenario: Scenario, named: Sequence[str]) -> dict[str, Any]:
     if not names:
         raise InputError(f"--gains: name the gains to search: {', '.join(tunable)}")
     return {f"controller.{name}": tunable[name] for name in names}
+
+
+def slew_rate_of(scenario: Scenario, limits: dict[str, tuple[float, float]]) -> dict[str, float]:
+    """Behind a slew limiter the gains hardly change the peak rate, so its own rate is searched."""
+    slew, most = (
+        getattr(scenario.flight.controller, "slew", None),
+        limits.get("peak_rate", (0, 0))[1],
+    )
+    if slew is None or not 0.0 < most < np.inf:
+        return {}
+    return {"controller.slew.max_rate": min(slew.max_rate or np.inf, FIRST_RATE * most)}
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,12 @@ from attitude_lab.analysis.linear.state_vector import as_source, parts_of
 from attitude_lab.results.summary import Ending
 from attitude_lab.scenario.model import Scenario
 
+NEVER_LINEAR = {
+    "rcac": "RCAC keeps learning its coefficients, so its gain is never fixed",
+    "momentum_bias": "torquers hold two axes, and can do so only as the field turns over an orbit",
+    "phase_plane": "the law switches its jets on and off",
+}
+
 
 class OperatingPoint(NamedTuple):
     """The flight software after its estimator, and the actuators, at the end of the run."""
@@ -79,8 +85,8 @@ def _check_is_linear(scenario: Scenario, controller: Controller) -> None:
         )
     if driven == "thrusters" and thrusters and thrusters.mode != "continuous":
         raise NotLinearError(f"the thrusters are either on or off (`mode: {thrusters.mode}`)")
-    if controller.type == "rcac":
-        raise NotLinearError("RCAC keeps learning its coefficients, so its gain is never fixed")
+    if controller.type in NEVER_LINEAR:
+        raise NotLinearError(NEVER_LINEAR[controller.type])
 
 
 def _without_switching(part: Any) -> Any:

@@ -45,7 +45,9 @@ def loop_plots(margins: LoopMargins) -> Iterator[tuple[str, Any]]:
             type="rect", xref="paper", x0=0, x1=1, y0=middle - half, y1=middle + half, **MARKED
         )
         text = f"±{half:.0f}{unit}"
-        figure.add_annotation(xref="paper", x=0, xanchor="left", y=middle - half, yanchor="top", text=text, **CAPTION)
+        figure.add_annotation(
+            xref="paper", x=0, xanchor="left", y=middle - half, yanchor="top", text=text, **CAPTION
+        )
     nichols.add_shape(type="rect", x0=-180 - PHASE, x1=-180 + PHASE, y0=-GAIN, y1=GAIN, **MARKED)
     nichols.add_annotation(x=-180, y=0, text="+", **CAPTION)
     nichols.add_annotation(x=-180 - PHASE, y=0, xanchor="right", text="6 dB and 30°", **CAPTION)
