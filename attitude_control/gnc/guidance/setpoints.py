@@ -1,5 +1,6 @@
 """Attitudes at given times, from a CSV."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -33,6 +34,9 @@ from attitude_control.settings.memo import cache_by_identity
 from attitude_control.settings.tables import Table, in_place_of_file
 from attitude_control.settings.units import ACCELERATION, ANGLE, NUMBER, RATE, TIME
 
+EULER_NAMES = ("yaw", "pitch", "roll")
+MOST_TURNS = 1000  # between two rows
+
 
 def _end_to_end(rows: Any) -> Any:
     if not isinstance(rows, tuple):
@@ -40,20 +44,42 @@ def _end_to_end(rows: Any) -> Any:
     return tuple(n for row in rows for n in (row if isinstance(row, tuple) else (row,)))
 
 
-def _quaternions(table: Table) -> Array:
-    """Rows of w, x, y and z, from a quaternion or from yaw, pitch and roll."""
+def _quaternions(table: Table, is_ramp: bool) -> tuple[Array, list[float]]:
+    """Rows of w, x, y and z, from a quaternion or from yaw, pitch and roll, and their times."""
     if table.has("qw", "qx", "qy", "qz"):
         rows = np.transpose([table.column([f"q{part}"], NUMBER) for part in "wxyz"])
         lengths = np.linalg.norm(rows, axis=1)
         for i in np.flatnonzero(abs(lengths - 1) > ROUNDING):
             cause = f"a quaternion must have length 1, not {lengths[i]:g}: check its parts"
             raise ValueError(f"{table.place(table.rows[i][0])}: {cause}")
-        return np.asarray(rows / lengths[:, None])
-    if table.has("yaw", "pitch", "roll"):
-        angles = zip(*(table.column([n], ANGLE) for n in ("yaw", "pitch", "roll")), strict=True)
-        return np.array([euler2quat(*row, axes="rzyx") for row in angles])
+        return np.asarray(rows / lengths[:, None]), table.times()
+    if table.has(*EULER_NAMES):
+        angles, times = np.transpose([table.column([n], ANGLE) for n in EULER_NAMES]), table.times()
+        if is_ramp:
+            angles, times = _with_whole_turns(table, angles, times)
+        return np.array([euler2quat(*row, axes="rzyx") for row in angles.tolist()]), times
     headings = "`qw`, `qx`, `qy` and `qz`, or `roll (deg)`, `pitch (deg)` and `yaw (deg)`"
     raise ValueError(f"{table.path}: expected columns headed {headings}")
+
+
+def _with_whole_turns(table: Table, angles: Array, times: list[float]) -> tuple[Array, list[float]]:
+    """Add rows wherever a ramp, which goes the short way, would skip a turn that was written.
+
+    Only a column that spans more than a full turn is known to count turns, and not to wrap.
+    """
+    counts_turns = np.ptp(angles, axis=0) > 2 * np.pi + ROUNDING
+    if not counts_turns.any():
+        return angles, times
+    angles = np.where(counts_turns, angles, np.unwrap(angles, axis=0))
+    steps = np.abs(np.diff(angles[:, counts_turns], axis=0)).max(axis=1)
+    finer = times[:1]
+    for (line, _), start, end, step in zip(table.rows[1:], times, times[1:], steps, strict=False):
+        if step > 2 * np.pi * MOST_TURNS:
+            cause = f"more than {MOST_TURNS} turns since the row before: check the angles' unit"
+            raise ValueError(f"{table.place(line)}: {cause}")
+        pieces = int(np.ceil(step / (np.pi / 2))) if step > np.pi - ROUNDING else 1
+        finer += np.linspace(start, end, pieces + 1)[1:].tolist()
+    return np.transpose([np.interp(finer, times, column) for column in angles.T]), finer
 
 
 def mrps_of(quaternions: Array) -> list[float]:
@@ -62,9 +88,9 @@ def mrps_of(quaternions: Array) -> list[float]:
     return list((rows[:, 1:] / (1.0 + rows[:, :1])).ravel().tolist())
 
 
-def _mrps_and_times(path: Path) -> tuple[list[float], list[float]]:
-    table = Table(path)
-    return mrps_of(_quaternions(table)), table.times()
+def _mrps_and_times(path: Path, is_ramp: bool) -> tuple[list[float], list[float]]:
+    quaternions, times = _quaternions(Table(path), is_ramp)
+    return mrps_of(quaternions), times
 
 
 class Setpoints(Guarded, FramedGuidance):
@@ -94,7 +120,8 @@ class Setpoints(Guarded, FramedGuidance):
     @model_validator(mode="before")
     @classmethod
     def _read_file(cls, given: Any) -> Any:
-        return in_place_of_file(given, ("mrps", "times"), _mrps_and_times)
+        is_ramp = isinstance(given, dict) and str(given.get("between")).strip().lower() == "ramp"
+        return in_place_of_file(given, ("mrps", "times"), partial(_mrps_and_times, is_ramp=is_ramp))
 
     @model_validator(mode="after")
     def _fits_together(self) -> "Setpoints":

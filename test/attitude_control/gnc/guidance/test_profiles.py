@@ -62,6 +62,19 @@ def test_set_points_are_held_or_ramped(text):
     assert (ramped.inv() * Slerp([0, 30, 90], TARGETS)(times)).magnitude().max() < 1e-12
 
 
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [([0, 270, 450, 1170], [0, 270, 450, 1170]), ([300, 350, 10, 40], [300, 350, 370, 400])],
+    ids=["counts turns", "wraps"],
+)
+def test_a_ramp_makes_the_turns_that_a_yaw_column_counts(written, meant):
+    rows = "".join(f"{30 * i},{yaw},0,0\n" for i, yaw in enumerate(written))
+    times = np.arange(91)
+    turns = sample(from_file(f"{PLAIN.splitlines()[0]}\n{rows}", between="ramp"), times)[0]
+    wanted = np.outer(np.interp(times, [0, 30, 60, 90], meant), [0, 0, 1])
+    assert (turns.inv() * Rotation.from_rotvec(wanted, degrees=True)).magnitude().max() < 1e-12
+
+
 def test_rate_limited_set_points_wait_for_each_other():
     turns, _, _ = sample(from_file(PLAIN, max_rate=0.01), np.arange(0, 450))
     assert (turns[:-1].inv() * turns[1:]).magnitude().max() == pytest.approx(0.01)
