@@ -20,9 +20,9 @@ from attitude_control.signals import Command, Joints, Observation, Readings, Ref
 class StageSignals(NamedTuple):
     """The arrays that the stages publish, in the order of their telemetry columns."""
 
-    controller: State
-    steering: State
-    estimator: State
+    controller: State  # in SI, as the controller's channels describe them
+    steering: State  # likewise for the steering
+    estimator: State  # likewise for the estimator
 
 
 @kernel
@@ -43,7 +43,7 @@ def load_reference(array: Array) -> Reference:
 class FlightSoftware(NamedTuple):
     """From the sensors' samples to the actuators' command, once in each period."""
 
-    has_estimator: bool
+    has_estimator: bool  # if not, the laws read the samples themselves
     estimator: EstimationLaw
     guidance: GuidanceLaw
     power: PowerProfile

@@ -23,8 +23,8 @@ BATCH = 2000  # points for one call of ppigrf, whose work arrays are large
 class FieldTable(NamedTuple):
     """The field in inertial axes at evenly spaced times."""
 
-    spacing: float
-    rows: Constant
+    spacing: float  # s between two rows
+    rows: Constant  # T, in inertial axes
     first: int  # the second row is this many spacings after t = 0, and begins what is covered
 
     def end(self) -> float:

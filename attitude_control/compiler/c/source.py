@@ -91,9 +91,11 @@ def place_of(cls: type, field: str = "") -> str:
 
 
 def field_comment(cls: type, field: str) -> str:
-    """The comment at the end of a field's line."""
+    """The comment at the end of a field's line, or else on a line of its own above it."""
     source, lines = class_fields(cls)
-    return source.comments.get(lines.get(field, 0), "")
+    line = lines.get(field, 0)
+    above = "" if line - 1 in lines.values() else source.comments.get(line - 1, "")
+    return source.comments.get(line, above)
 
 
 def constant_origin(source: Source, name: str) -> tuple[str, str]:

@@ -25,13 +25,13 @@ class Allocator(NamedTuple):
 
     units: Effectors
     detector: FaultDetector
-    damping: float
+    damping: float  # added to the diagonal when a failed unit's torque is shared out
     keep_direction: bool
     preferred_speed: Constant  # empty for no preference
     speed_time: float
-    efforts: Scratch
-    step: Scratch
-    weights: Scratch
+    efforts: Scratch  # N m for each wheel, then rad/s for each gimbal
+    step: Scratch  # a change of the efforts
+    weights: Scratch  # each unit's weight in this step
     signals: State  # those of `health`
 
     def adjust(self, now: Observation, command: Command) -> None:

@@ -31,10 +31,10 @@ class Effectors(NamedTuple):
 
     cluster: Cluster
     period: float
-    readiness: Constant
+    readiness: Constant  # each unit's weight when a torque is shared out
     effects: Scratch  # the torque on the body for an effort of one: the columns of A
     low: Scratch  # the bounds on the efforts in this period
-    high: Scratch
+    high: Scratch  # the upper ones
 
     def update(self, now: Observation) -> None:
         """Evaluate the effects and the bounds."""

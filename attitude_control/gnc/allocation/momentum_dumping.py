@@ -56,7 +56,7 @@ class MagneticDump(NamedTuple):
 
     trigger: Trigger
     gain: float
-    limit: Vec3
+    limit: Vec3  # A m², along each body axis
 
     def unload(self, now: Observation, allowed: bool, command: Command) -> Vec3:
         """Write the dipole."""
@@ -75,9 +75,9 @@ class ThrusterDump(NamedTuple):
     trigger: Trigger
     torque: float
     period: float
-    limit: Vec3
+    limit: Vec3  # N m, about each body axis
     deadzone: Vec3
-    on_off: bool
+    on_off: bool  # whether the thrusters give either their whole torque or none
     valves: CommandAllocator
 
     def unload(self, now: Observation, allowed: bool, command: Command) -> Vec3:

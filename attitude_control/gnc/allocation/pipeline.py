@@ -48,7 +48,7 @@ class ActuatorPipeline(NamedTuple):
     law: Any
     dumping: MomentumDumping
     allocator: CommandAllocator
-    may_dump: bool
+    may_dump: bool  # whether momentum may be dumped while this law flies
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
         """The wheels take up the torque of dumping, so that the body feels none of it."""

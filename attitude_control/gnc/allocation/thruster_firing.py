@@ -26,13 +26,13 @@ class ThrusterFiring(NamedTuple):
     """Replaces the thrusters' command by the mean torque that the jets give over the period."""
 
     jets: Jets
-    scheme: int
+    scheme: int  # CONTINUOUS, PULSE_WIDTH or SCHMITT
     period: float
-    min_on_time: float
-    on_level: float
-    off_level: float
-    flows: Constant
-    propellant: float
+    min_on_time: float  # s, the shortest pulse
+    on_level: float  # the duty at which a Schmitt trigger opens a valve
+    off_level: float  # the duty at which it closes the valve
+    flows: Constant  # kg/s, of each jet while it is open
+    propellant: float  # kg, at the start
     memory: State
     signals: State
 

@@ -25,7 +25,7 @@ class Feedforward(NamedTuple):
     H is the momentum of the body and the wheels, and J changes only while gimbals turn.
     """
 
-    known: bool
+    known: bool  # whether there is a model
     inertia: Mat3  # kg m², of the body alone
     whole: Mat3  # kg m², of the body and its fixed wheels
     carried: Mat3  # kg m², the part of `whole` that turns with the body

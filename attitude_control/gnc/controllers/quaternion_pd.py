@@ -24,8 +24,8 @@ class QuaternionPdLaw(NamedTuple):
 
     kp: Vec3
     kd: Vec3
-    max_rate: Vec3
-    max_acceleration: Vec3
+    max_rate: Vec3  # rad/s, about each body axis; infinite for no limit
+    max_acceleration: Vec3  # rad/s², likewise
     feedforward: Feedforward
     gravity_gradient: bool
     orbit: Ephemeris

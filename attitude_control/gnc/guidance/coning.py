@@ -35,8 +35,8 @@ class ConingMotion(NamedTuple):
     """
 
     amplitude: Vec3
-    frequency: Vec3
-    spacing: float
+    frequency: Vec3  # rad/s, for each axis of the reference
+    spacing: float  # s between the points of the grid on which the attitude is integrated
     memory: State  # the number of a grid point, and the attitude there
 
     def rate(self, time: float) -> Vec3:

@@ -30,7 +30,7 @@ class Tour(NamedTuple):
 
     aim: Aim
     orbit: Ephemeris
-    visits: Constant
+    visits: Constant  # the start and end in s, and the place in m, in inertial axes at t = 0
     slews: Trajectory  # for all other times
 
     def step(self, time: float) -> Reference:

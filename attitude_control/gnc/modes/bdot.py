@@ -37,7 +37,7 @@ class BdotLaw(NamedTuple):
     """dipole = -k (d b̂ / dt) / ‖b‖, whose torque is -k times the rate across the field."""
 
     gain: float
-    limit: Vec3
+    limit: Vec3  # A m², along each body axis
     period: float
     field_rate: FieldRate
     memory: State  # when it last flew

@@ -25,7 +25,7 @@ class Crossfade(NamedTuple):
     own: int  # the place of the mode's own law in `laws`
     fade_time: float  # T, s
     period: float  # s
-    laws: tuple[TorqueLaw, ...]
+    laws: tuple[TorqueLaw, ...]  # those whose torques are blended
     first_weights: State  # w₀
     memory: State
 

@@ -36,7 +36,7 @@ class FieldRate(NamedTuple):
     derivative itself turns about the spin axis, so it is turned on to make up for its age.
     """
 
-    delay: float
+    delay: float  # s, by which the magnetometer's samples are late
     memory: State
 
     def restart(self) -> None:

@@ -26,7 +26,7 @@ class ModeManager(NamedTuple):
 
     transitions: Transitions
     references: ModeReferences | SharedReference
-    laws: tuple[DirectLaw, ...]
+    laws: tuple[DirectLaw, ...]  # one for each mode, by its number
     signals: State  # those of the modes' own laws, which are zero while a mode does not fly
 
     def drive(self, now: Observation, reference: Reference, command: Command) -> None:

@@ -44,7 +44,7 @@ class SharedReference(NamedTuple):
 class ModeReferences(NamedTuple):
     """Gives each mode its goal, and turns the reference to that goal when the mode begins."""
 
-    guides: tuple[GuidanceLaw, ...]
+    guides: tuple[GuidanceLaw, ...]  # the guidance that the modes follow
     rows: Constant  # one for each mode. With a MAX_RATE of zero, the reference jumps.
     turn: HandoverTurn
     followed: State  # the last reference, for the telemetry

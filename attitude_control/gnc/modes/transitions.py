@@ -70,7 +70,7 @@ class Condition(Settings):
 class Transitions(NamedTuple):
     """Takes at most one transition a sample: the first in the table that is due."""
 
-    rows: Constant
+    rows: Constant  # source, target, time to hold, and the bounds in SI on each measure
     cluster: Cluster
     orbit: Ephemeris
     memory: State  # since when each row has held, and last when the mode began; NaN for not yet

@@ -47,7 +47,7 @@ class NoDemand(NamedTuple):
 class Charger(NamedTuple):
     """Tapers charging so that the last period ends exactly at the full energy."""
 
-    full: float
+    full: float  # J, the stored energy at which charging ends
     period: float
     cluster: Cluster
 

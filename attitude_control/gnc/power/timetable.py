@@ -24,7 +24,7 @@ WATTS = 1  # in a row, after its time
 class TimedDemand(NamedTuple):
     """Each power holds from its time to the next."""
 
-    rows: Constant
+    rows: Constant  # a time in s, and the power in W from then on
     start: float
     repeat: float
     charger: Charger

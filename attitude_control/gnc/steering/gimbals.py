@@ -30,7 +30,7 @@ class GimbalInverse(NamedTuple):
     fade: float  # λ falls as exp(-fade × det(A Aᵀ)); Steyn prints no det
     dither: float  # the size of E's off-diagonal elements
     frequency: float
-    null_gain: float
+    null_gain: float  # rad/s, the gain of the null motion away from singularities
     keep_direction: bool  # at a rate limit, slow all the gimbals alike
     climb: Scratch  # the null motion
     signals: State

@@ -18,7 +18,7 @@ from attitude_control.signals import Command, Observation
 class WheelAllocation(NamedTuple):
     """Motor torques = -A⁺ torque, where the columns of A are the spin axes."""
 
-    inverse: Constant
+    inverse: Constant  # A⁺, with a row in body axes for each wheel
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
         """Share the torque out."""

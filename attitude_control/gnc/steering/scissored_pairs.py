@@ -21,7 +21,7 @@ class ModeSwitch(NamedTuple):
     """CMG mode while the wheels cannot make the torque, and for a while after."""
 
     pairs: DualWheels
-    dwell: float
+    dwell: float  # s for which CMG mode goes on after it was last needed
     memory: State
     signals: State
 

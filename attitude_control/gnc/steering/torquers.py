@@ -25,7 +25,7 @@ class DipoleLaw(NamedTuple):
     mean of Γ over time; the paper prints its integral.
     """
 
-    inverse_mean: Mat3
+    inverse_mean: Mat3  # Γ̄⁻¹, which has no unit
 
     def steer(self, now: Observation, torque: Vec3, command: Command) -> None:
         """Write the dipole. With no field there is nothing to push against."""

@@ -96,8 +96,8 @@ class Gimbal(NamedTuple):
 class Cluster(NamedTuple):
     """All wheels and gimbals, one table row each, so that any number has the same type."""
 
-    wheels: Constant
-    gimbals: Constant
+    wheels: Constant  # each row has the fields of a `Wheel`, in SI and in body axes
+    gimbals: Constant  # each row has the fields of a `Gimbal`, in SI
 
     def wheel(self, index: int) -> Wheel:
         """The wheel of this index."""

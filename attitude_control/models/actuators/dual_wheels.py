@@ -35,8 +35,8 @@ class DualWheels(NamedTuple):
     cluster: Cluster
     period: float
     parking_rate: float
-    has_cmg_mode: bool
-    has_wheel_mode: bool
+    has_cmg_mode: bool  # whether the gimbals may make the torque
+    has_wheel_mode: bool  # whether the wheels' motors may
     first_bias: Vec3  # each pair's two momenta added, at the start
     run_down: State  # 1 for each pair that has lost too much of it for CMG mode
 

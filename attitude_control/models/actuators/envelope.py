@@ -50,7 +50,7 @@ class TorqueLimits(NamedTuple):
     inverse: Constant  # B⁻¹
     most: Constant  # u_max
     fastest: Constant  # each wheel's speed limit; empty for other actuators
-    scaling: bool
+    scaling: bool  # whether a torque past the box is scaled down, keeping its direction
 
     def usage(self, torque: Vec3) -> float:
         """The largest effort as a share of its limit."""

@@ -20,7 +20,7 @@ class Jets(NamedTuple):
     form a couple have the same aᵢ, and so fire together.
     """
 
-    torques: Constant
+    torques: Constant  # N m, aᵢ in body axes, one in each row
     gram: Mat3  # Σ aᵢ aᵢᵀ
 
     def torque(self, duties: Array) -> Vec3:

@@ -63,8 +63,8 @@ class Motors(NamedTuple):
 
     cluster: Cluster
     period: float
-    wheels: Constant
-    gimbals: Constant
+    wheels: Constant  # each wheel motor's efficiency, winding loss and idle power, in SI
+    gimbals: Constant  # the same for each gimbal's motor
 
     def mean_speed(self, index: int, speed: float, torque: float) -> float:
         """Of a wheel over the period that starts at this speed, under this net torque."""

@@ -18,12 +18,12 @@ class Ephemeris(NamedTuple):
 
     perigee: Vec3  # unit vector toward the perigee at t = 0
     normal: Vec3  # unit vector along the orbit's angular momentum at t = 0
-    semi_major_axis: float
-    eccentricity: float
-    mean_motion: float
+    semi_major_axis: float  # m
+    eccentricity: float  # 0 for a circle
+    mean_motion: float  # rad/s
     mean_anomaly: float  # at t = 0
-    node_rate: float
-    perigee_rate: float
+    node_rate: float  # rad/s, about the Earth's axis
+    perigee_rate: float  # rad/s, about the orbit's normal
     sun_motion: SunMotion
     track: Track  # from a TLE. If it has rows, the fields above are the TLE's mean elements.
 

@@ -24,7 +24,7 @@ class Track(NamedTuple):
     """Position and velocity at evenly spaced times."""
 
     start: float  # the time of the first row
-    rows: Constant
+    rows: Constant  # m and m/s, in inertial axes
 
     def end(self) -> float:
         """The last time that is covered."""

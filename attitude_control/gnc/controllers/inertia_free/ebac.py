@@ -46,13 +46,13 @@ class EbacLaw(NamedTuple):
     feedback: Feedback
     adaptation: float  # Q⁻¹ × period
     anti_windup: AntiWindup
-    rejects: bool
+    rejects: bool  # whether it estimates the disturbance and cancels it
     disturbance: DisturbanceModel
-    searches: bool
+    searches: bool  # whether it searches for a spin rate that it can hold
     search: SpinSearch
     cluster: Cluster
     oscillators: State  # of the disturbance model
-    search_state: State
+    search_state: State  # that of `search`
     signals: State
 
     def step(self, now: Observation, reference: Reference) -> Vec3:

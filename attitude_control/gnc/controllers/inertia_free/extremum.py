@@ -26,9 +26,9 @@ class SpinSearch(NamedTuple):
     It starts afresh when the commanded rate changes, so it leaves all but steady spins alone.
     """
 
-    wait: float
-    tolerance: float
-    shrink: float
+    wait: float  # s between two changes of the rate
+    tolerance: float  # rad, the error of the spin axis that is put up with
+    shrink: float  # the factor by which each change is smaller than the last
     period: float
 
     def slowed(self, state: Array, signals: Array, now: Observation, asked: Reference) -> Reference:

@@ -31,11 +31,11 @@ class Feedback(NamedTuple):
 
     kp: float
     kv: Vec3
-    k1: float
-    knee: float
-    sharp: bool
+    k1: float  # K₁, 1/s
+    knee: float  # rad/s, the rate past which K_v rolls off
+    sharp: bool  # whether K_v is constant up to the knee
     weights: Vec3
-    max_error: float
+    max_error: float  # rad; a larger attitude error is fed back as this one
     limits: TorqueLimits
     slew_status: State  # of the slew limiter, which writes it
 

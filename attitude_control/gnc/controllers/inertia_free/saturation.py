@@ -17,7 +17,7 @@ class SaturationStatus(NamedTuple):
 class AntiWindup(NamedTuple):
     """Sets an estimator's pace: its gain as a share of the first, q(0) / q in (55)."""
 
-    freezes: bool
+    freezes: bool  # whether adaptation stops while the actuators are saturated
     slowing: float  # K_Q per second × period; zero without variable adaptation gain
     slowest: float  # q(0) / q_max
 

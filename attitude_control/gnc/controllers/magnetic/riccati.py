@@ -39,8 +39,8 @@ class Riccati(NamedTuple):
     torque_scale: float  # u₀
     cost: State  # P
     slope: Scratch  # the transpose of A in ẋ = A x + u
-    work: Scratch
-    vectors: Scratch
+    work: Scratch  # a matrix of the shape of P
+    vectors: Scratch  # two rows as long as those of P
 
     @out_of_line
     def solve(self, now: Observation, reference: Reference, body: BodyFilter) -> None:

@@ -32,11 +32,11 @@ class AxisFilter(NamedTuple):
     period: float  # s
     rough_response: float  # one over the rough inertia
     least_angle_noise: float  # a variance, as are the next three
-    least_rate_noise: float
+    least_rate_noise: float  # (rad/s)²
     disturbance_walk: float  # in one period
-    bias_walk: float
-    angle_noise: State
-    rate_noise: State
+    bias_walk: float  # (rad/s)², in one period
+    angle_noise: State  # what `measure_noise` keeps of the angle's samples
+    rate_noise: State  # the same for the rate's
 
     def angle(self) -> float:
         """θ."""

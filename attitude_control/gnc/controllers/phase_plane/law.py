@@ -39,7 +39,7 @@ class PhasePlaneLaw(NamedTuple):
     acceleration a, and T of twice `QUIET_PERIODS`. It coasts while v is near that curve.
     """
 
-    axes: tuple[AxisFilter, AxisFilter, AxisFilter]
+    axes: tuple[AxisFilter, AxisFilter, AxisFilter]  # for the body's x, y and z
     deadband: float  # rad
     max_rate: float  # ω_max, rad/s
     most: Vec3  # torque about each axis

@@ -19,8 +19,8 @@ class Cost(NamedTuple):
     inverse_markov: Constant  # each row is vᵀ H⁺
     fit: Constant  # for each direction
     delay: int = 0  # steps by which the fit lags behind the newest error
-    shrink: float = 1.0
-    effort: float = 0.0
+    shrink: float = 1.0  # the factor on û
+    effort: float = 0.0  # the weight on the control itself
 
 
 def _decoupled(H: Array) -> tuple[Array, Array, Array]:

@@ -12,9 +12,9 @@ class History(NamedTuple):
     """At step k, row i holds u(k - 1 - i) and z(k - i): an error, and the control before it."""
 
     order: int
-    controls: State
-    errors: State
-    regressor: Scratch
+    controls: State  # u, with the newest in the first row
+    errors: State  # z, likewise
+    regressor: Scratch  # φ
 
     def shift(self) -> None:
         """Age every row by one step, and clear the newest control."""

@@ -38,10 +38,10 @@ class Memory(NamedTuple):
 class RcacLaw(NamedTuple):
     """Works in units in which the spacecraft is like the papers': see `rcac.scaling`."""
 
-    driven: int
+    driven: int  # THRUSTERS, WHEELS or GIMBALS
     unit: Constant  # each actuator's command for u = 1
     limit: Constant  # of u
-    time_unit: float
+    time_unit: float  # s; the rate error times this is its part of z
     stride: int  # samples in one step
     wait: int  # steps
     weights: Vec3  # A

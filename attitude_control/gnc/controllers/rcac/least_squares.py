@@ -19,7 +19,7 @@ class RecursiveLeastSquares(NamedTuple):
     """
 
     directions: Constant  # one v in each row
-    theta: State
+    theta: State  # θ, with a row for each control
     roots: State  # S for each direction
     whitened: Scratch  # Sᵀ φ
     gain: Scratch  # P φ

@@ -90,20 +90,20 @@ def _wider(first: Mat3, second: Mat3) -> Mat3:
 class MekfLaw(NamedTuple):
     """Turns the estimate by the gyro, and corrects it by each other sample that passes the gate."""
 
-    gyro_noise: Mat3  # from here to `gate`, each is the square of its setting
-    bias_walk: Mat3
-    gyro_bias: Mat3
-    scale_error: float
-    agility: float
-    tracker_noise: Mat3
-    sun_noise: float
-    field_noise: float
-    field_bias: Mat3
-    gate: float
+    gyro_noise: Mat3  # (rad/s)²; from here to `gate`, each is the square of its setting
+    bias_walk: Mat3  # (rad/s)² per second
+    gyro_bias: Mat3  # (rad/s)², at the start
+    scale_error: float  # the variance of the gyro's error as a share of the rate
+    agility: float  # (rad/s²)²
+    tracker_noise: Mat3  # rad²
+    sun_noise: float  # rad²
+    field_noise: float  # T²
+    field_bias: Mat3  # T², at the start
+    gate: float  # the squared Mahalanobis distance past which a sample is an outlier
     patience: float
-    gyro_delay: float
+    gyro_delay: float  # s
     delays: tuple[float, float, float]  # star tracker, Sun sensor, magnetometer
-    uses: tuple[bool, bool, bool]
+    uses: tuple[bool, bool, bool]  # in the order of `delays`
     stuck_check: StuckSensorCheck
     gyro: GyroMonitor
     outage: GyroOutage

@@ -14,8 +14,8 @@ from attitude_control.signals import Readings
 class StuckSensorCheck(NamedTuple):
     """Both fields are in the order of `Readings`."""
 
-    noisy: tuple[bool, bool, bool, bool]
-    last: State
+    noisy: tuple[bool, bool, bool, bool]  # whether a sensor is too noisy to repeat itself
+    last: State  # each sensor's last sample
 
     def without_repeats(self, samples: Readings) -> tuple[Readings, float]:
         """The samples, with NaN in place of each repeat, and the number of repeats."""

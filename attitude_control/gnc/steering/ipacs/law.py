@@ -57,10 +57,10 @@ class IpacsLaw(NamedTuple):
     w1: float
     w2: float
     condition_cap: float
-    equalization: int
+    equalization: int  # NO_EQUALIZATION, METHOD_1 or METHOD_2
     equalization_gain: float  # k₂ or k₃
     min_energy: float
-    max_energy: float
+    max_energy: float  # J, the most that the wheels may store
     senses: Constant  # ±1: the way each wheel turns
     solver: Solver
     signals: State

@@ -24,7 +24,7 @@ from attitude_control.signals import Command, Joints
 class Losses(NamedTuple):
     """Flight software's model of them, from the data sheets. The paper has none."""
 
-    present: bool
+    present: bool  # whether there are any losses to make up
     motors: Motors
     bearing: Constant  # a `Friction.row`
     feeds_gimbals: bool  # whether the gimbals' motors draw on the store too

@@ -43,8 +43,8 @@ class Solver(NamedTuple):
     rows: Scratch  # Q
     targets: Scratch  # L
     weights: Scratch  # the diagonal of W^½
-    lower: Scratch
-    upper: Scratch
+    lower: Scratch  # the least of each element of u
+    upper: Scratch  # the most of each element of u
     solution: Scratch  # u
     free: Scratch  # W^½, but zero for an unknown that has met its bound
     basis: Scratch  # orthonormal rows of Q W^½
