@@ -107,6 +107,7 @@ def fly(contender: tuple[str, Draft]) -> Contender:
     return Contender(
         label,
         {"controller": label, "settings": summary["controller"]}
+        | {"steering": scenario.flight.steering and scenario.flight.steering.plain()}
         | {key: summary[key] for key in ("status", "reason", "passed", *STANDARD)}
         | {"effort": summary["expect"]["effort"]["value"], "saturation": saturation.any_seconds},
         sketch,

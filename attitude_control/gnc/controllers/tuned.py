@@ -7,9 +7,11 @@ import numpy as np
 
 from attitude_control.errors import SettingError
 from attitude_control.gnc.component import signals_of
+from attitude_control.gnc.controllers import inertia_gauge
 from attitude_control.gnc.controllers.base import ScaledController, TorqueLaw
 from attitude_control.gnc.controllers.capacity import capacity_of, torque_limits
 from attitude_control.gnc.controllers.gains import LoopErrors, bandwidth_limits
+from attitude_control.gnc.controllers.inertia_gauge import InertiaGauge
 from attitude_control.gnc.controllers.slew_limiter import Slew, SlewLimitedLaw, SlewLimiter
 from attitude_control.gnc.controllers.torque_filter import TorqueFilter
 from attitude_control.gnc.steering.base import Steering
@@ -146,13 +148,15 @@ class TunedController(ScaledController):
             capacity = capacity._replace(limits=torque_limits(vehicle))
         share = slew.momentum or (0.9 if capacity.reach else 0.95)
         momentum = vehicle.driven.authority().momentum * (capacity.reach or 1.0)
+        inertia = mat(self._model() or 0.0)
         return SlewLimiter(
             slope,
-            mat(self._model() or 0.0),
+            inertia,
             slew.braking,
             share,
             LEAST_MOMENTUM * share * momentum,
             slew.max_rate or math.inf,
             capacity,
+            InertiaGauge(inertia, capacity.cluster, vehicle.period, np.zeros(inertia_gauge.SIZE)),
             status,
         )

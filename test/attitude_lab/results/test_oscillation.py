@@ -1,7 +1,7 @@
 """A loop that swings between its actuators' limits is not called settled, and a sound one is."""
 
 import pytest
-from support import scenario, write
+from support import scenario, torques, write
 
 from attitude_lab import simulate
 from attitude_lab.cli import main
@@ -63,5 +63,5 @@ def test_braking_a_tumble_is_no_oscillation(duration):
         controller={"type": "fgac", "inertia_scale": 800},
     )
     result = simulate(tumbling)
-    assert (abs(result.telemetry["torque_x"]) > 0.0499).mean() > 0.1
+    assert (abs(torques(result.telemetry)).max(axis=1) > 0.0499).mean() > 0.1
     assert not result.summary["oscillates"]

@@ -30,7 +30,7 @@ def test_every_law_that_suits_flies_the_same_plant_and_noise(capsys):
     assert {"fgac", "ebac", "rcac", "quaternion_pd", "mrp_feedback"} <= set(table)
     assert all("wheels" in CONTROLLERS.types[name].drives for name in table)
     for row in table.values():
-        alone = simulate(SLEW | {"controller": row["settings"]})
+        alone = simulate(SLEW | {"controller": row["settings"], "steering": row["steering"]})
         assert row["final_error"] == alone.summary["final_error"]
         effort = np.linalg.norm(torques(alone.telemetry), axis=1)[:-1].sum() * 0.1
         assert row["effort"] == pytest.approx(effort)

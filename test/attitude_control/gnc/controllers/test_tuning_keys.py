@@ -11,6 +11,7 @@ from attitude_lab.scenario.stability import linear_gains
 
 SPHERE = {"inertia": [8, 8, 8]}
 WHEELS = {"wheels": {"spin_inertia": 0.005, "max_torque": 0.2, "max_speed": 100}}
+WEAK_WHEELS = {"wheels": {"spin_inertia": 0.005, "max_torque": 0.02}}
 PD_LAWS = {"quaternion_pd": 1 / 2, "mrp_feedback": 1 / 4}  # each one's error over the angle
 
 
@@ -53,6 +54,15 @@ def test_a_slew_keeps_to_its_rate_and_brakes_on_its_share_of_the_torque():
     # The rate lags behind the profile, and so has a little more to lose on the way.
     braking = (telemetry["error"] < 0.6) & (telemetry["error"] > 0.1)
     np.testing.assert_allclose(telemetry["torque_x"][braking], -0.25 * 0.2, rtol=0.15)
+
+
+@pytest.mark.parametrize("actuators", [{"thrusters": {"max_torque": 0.02}}, WEAK_WHEELS])
+def test_a_body_five_times_as_heavy_as_the_guess_brakes_in_time(actuators):
+    """Braking planned on 40 % of the torque would take 200 %, and overshoot by over a radian."""
+    law = {"type": "fgac", "inertia_scale": 8 / 5}
+    telemetry = simulate(flight(law, 2.0, actuators=actuators, duration=150)).telemetry
+    turned = 2 * np.arctan2(telemetry["qx"], telemetry["qw"])
+    assert turned.max() < 2.0 + np.radians(1) and turned[-1] == pytest.approx(2.0, abs=1e-3)
 
 
 def test_gains_that_are_given_fly_with_no_limiter_and_the_usual_steering():
