@@ -14,6 +14,12 @@ MOST_RATE_OFFSET = 0.05  # of the rate in the middle of the first slew
 ROUNDING = 0.005  # of the inertia
 
 
+def heaviness(world: World, guidance: Planned) -> float:
+    """The true inertia over the planner's model, about the axis where that is greatest."""
+    ratios = np.linalg.solve(np.array(guidance.inertia), np.array(world.spacecraft.body_inertia()))
+    return float(np.linalg.eigvals(ratios).real.max())
+
+
 def check_plan_fits(world: World, flight: FlightPlan) -> list[str]:
     """A warning for each thing that leaves feedback more to do than the reserve allows."""
     guidance = flight.guidance
@@ -31,8 +37,7 @@ def check_plan_fits(world: World, flight: FlightPlan) -> list[str]:
     if drift > MOST_RATE_OFFSET * norm(usual.rate) and not flight.modes:
         cause = f"the spacecraft's initial rate is {RATE.show(drift)} from the plan's"
         found.append(f"guidance: {cause}, so its momentum differs from what the plan assumes")
-    ratios = np.linalg.solve(np.array(guidance.inertia), np.array(body.body_inertia()))
-    heavier = float(np.linalg.eigvals(ratios).real.max())
+    heavier = heaviness(world, guidance)
     if guidance.minimize == "time" and heavier * (1.0 - guidance.reserve) > 1.0 + ROUNDING:
         cause = f"the true inertia is up to {heavier - 1:.0%} larger, so the slew may fall behind"
         found.append(f"guidance.inertia: {cause}: correct the model, or raise `reserve`")

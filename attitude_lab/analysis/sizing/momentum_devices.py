@@ -17,6 +17,7 @@ from attitude_control.signals import Joints
 from attitude_lab.analysis.sizing.demand import Demand
 from attitude_lab.analysis.sizing.need import Need, by_direction, need_of_units
 from attitude_lab.analysis.sizing.path import lengthened, orbit_period
+from attitude_lab.analysis.sizing.planned import planned_needs
 from attitude_lab.scenario.model import Scenario
 
 POWER_SAMPLES = 4000
@@ -47,6 +48,7 @@ def wheel_needs(scenario: Scenario, demand: Demand) -> Iterator[Need]:
     axes = np.transpose([wheel.axes_at(joints).spin for wheel in wheels])
     inertia = np.array([wheel.spin_inertia for wheel in wheels])
     friction = getattr(scenario.driven, "friction", None) or Friction()
+    plan = planned_needs(scenario, demand) if scenario.actuator_type == "wheels" else None
 
     def shared(vectors: Array, working: Any) -> Array:
         return np.asarray(vectors @ np.linalg.pinv(axes[:, working], 1e-3).T)
@@ -55,13 +57,19 @@ def wheel_needs(scenario: Scenario, demand: Demand) -> Iterator[Need]:
         if _rank(axes[:, working]) < _rank(axes):
             return None
         idle = first - shared(axes @ first, working) if working.all() else 0.0  # which cancels
-        return np.asarray(np.abs(shared(demand.stored, working) + idle).max(axis=0))
+        held = np.abs(shared(demand.stored, working) + idle)
+        if plan and working.all():
+            held = np.maximum(held * plan.is_unplanned, plan.integrals)
+        return np.asarray(held.max(axis=0))
 
     def torques(working: Any) -> Array | None:
         if (held := momenta(working)) is None:
             return None
         drag = friction.coulomb + friction.viscous * held / inertia[working]
-        return np.asarray(np.abs(shared(demand.inner_torque, working)).max(axis=0) + drag)
+        given = np.abs(shared(demand.inner_torque, working))
+        if plan and working.all():
+            given = np.maximum(given * plan.is_unplanned, plan.efforts)
+        return np.asarray(given.max(axis=0) + drag)
 
     kind, most = scenario.actuator_type, np.array([(w.max_torque, w.max_speed) for w in wheels])
     yield need_of_units(f"{kind}.max_torque", units.TORQUE, most[:, 0], torques)
@@ -95,7 +103,11 @@ def gyroscope_needs(scenario: Scenario, demand: Demand) -> Iterator[Need]:
     def rates(working: Any) -> Array | None:
         if _rank(effects[working]) < min(3, len(gimbals)):
             return None
-        return np.asarray(np.abs(torque @ np.linalg.pinv(effects[working], 1e-6)).max(axis=0))
+        inverse = np.linalg.pinv(effects[working], 1e-6)
+        if working.all() and (plan := planned_needs(scenario, demand)):
+            unplanned = np.abs(demand.inner_torque @ inverse) * plan.is_unplanned
+            return np.asarray(np.maximum(unplanned.max(axis=0), plan.efforts[-len(gimbals) :]))
+        return np.asarray(np.abs(torque @ inverse).max(axis=0))
 
     kind, fastest = scenario.actuator_type, np.array([gimbal.max_rate for gimbal in gimbals])
     found = (

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import INERTIA, JETS, numbered, rates, rotations, scenario, to_scipy, torques
 
-from attitude_lab import simulate
+from attitude_lab import analyze, simulate
 from attitude_lab.scenario.model import load
 from benchmarks.planning import fly
 
@@ -120,3 +120,10 @@ def test_a_named_flexible_mode_is_left_at_rest():
 def test_a_spacecraft_of_the_fleet_arrives_on_time_although_its_model_is_off():
     outcome = fly("4 wheels", 5)
     assert outcome.is_optimal and outcome.flown < 1.02 * outcome.planned < 1.1
+
+
+def test_sizing_takes_the_share_of_each_wheel_from_the_plan():
+    document = planned({"wheels": ACTUATORS["wheels"]}, 15)
+    document["controller"] = {"type": "auto", "inertia_scale": 8}
+    sizing = analyze(document, budget=False).summary["sizing"]
+    assert sizing["wheels.max_torque"]["needed"] == pytest.approx(0.9 * 0.5, rel=0.01)
