@@ -12,7 +12,17 @@ from attitude_control.signals import Channel
 from plant_sim.dynamics import Plant
 from plant_sim.imperfect import ImperfectPlant
 from plant_sim.spacecraft import Spacecraft
-from plant_sim.structure import COUPLING, ETA, MODE_WIDTH, PSI, START, Modes, modes_at_rest
+from plant_sim.structure import (
+    COUPLING,
+    ETA,
+    MODE_WIDTH,
+    PSI,
+    START,
+    FlexibleMode,
+    Modes,
+    Slosh,
+    modes_at_rest,
+)
 
 
 @kernel
@@ -38,14 +48,14 @@ RIGID = Deflections(modes_at_rest(np.zeros((0, MODE_WIDTH)), Vec3(0.0, 0.0, 0.0)
 def named_modes(body: Spacecraft) -> dict[str, tuple[float, ...]]:
     """Each row of `Modes.constants` under a name that suits a column. A tank has two."""
     named: dict[str, tuple[float, ...]] = {}
-    for parts in (body.flexible_modes, body.slosh):
-        for key, part in sorted(parts.items()):
-            rows = part.rows()
-            for number, row in enumerate(rows, 1):
-                name = re.sub(r"\W", "_", key) + (f"_{number}" if len(rows) > 1 else "")
-                while name in named:
-                    name += "_"
-                named[name] = row
+    parts: list[tuple[str, FlexibleMode | Slosh]] = [*sorted(body.flexible_modes.items())]
+    for key, part in [*parts, *sorted(body.slosh.items())]:
+        rows = part.rows()
+        for number, row in enumerate(rows, 1):
+            name = re.sub(r"\W", "_", key) + (f"_{number}" if len(rows) > 1 else "")
+            while name in named:
+                name += "_"
+            named[name] = row
     return named
 
 

@@ -164,7 +164,7 @@ def _grid(
 
 
 def _crossings(
-    curve: Curve, frequencies: Array, sides: Array, side_of: Callable[[Complex], Any]
+    curve: Curve, frequencies: Array, sides: Any, side_of: Callable[[Complex], Any]
 ) -> tuple[Array, Complex]:
     """The frequencies at which `side_of` L changes, and L there."""
     found = np.flatnonzero(sides[1:] != sides[:-1])

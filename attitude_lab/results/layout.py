@@ -161,7 +161,12 @@ class TelemetryWriter(NamedTuple):
 def disturbances_in(world: World) -> list[str]:
     """The keys of `DISTURBANCES` that a world has. A constant torque alone needs no column."""
     around, dipole = world.environment, world.spacecraft.residual_dipole
-    sources = [around.gravity_gradient, around.atmosphere, around.solar_pressure, dipole]
+    sources: list[object] = [
+        around.gravity_gradient,
+        around.atmosphere,
+        around.solar_pressure,
+        dipole,
+    ]
     sources.append(any(sources) or around.air_bearing or around.harmonic_torques)
     return [key for key, there in zip(DISTURBANCES, sources, strict=True) if there]
 

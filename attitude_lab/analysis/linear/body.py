@@ -151,9 +151,9 @@ class SmoothPlant:
             ideal.wheel_momentum[i] = wheel.spin_inertia * (speed + carried)
         now = plant.instant(time, 0.0)
         if isinstance(plant, ImperfectPlant):
-            for part in (START, TRIAL, SUM):
-                plant.modes.state[:, part + ETA] = eta
-                plant.modes.state[:, part + PSI] = eta_rate + self._couplings @ rate
+            for stage in (START, TRIAL, SUM):
+                plant.modes.state[:, stage + ETA] = eta
+                plant.modes.state[:, stage + PSI] = eta_rate + self._couplings @ rate
             now = plant.with_modes(now)
         store_quat(ideal.motion, ATTITUDE, attitude)
         store(ideal.motion, MOMENTUM, rotate(attitude, now.inertia @ vec(rate) + now.stored))

@@ -8,6 +8,7 @@ from attitude_control.gnc.software import FlightSoftware
 from attitude_control.kernel import Array
 from attitude_control.math.quaternion import IDENTITY, from_rotation_vector, unrotate
 from attitude_control.math.vector import ZERO, Vec3, load
+from attitude_control.settings.units import INERTIA
 from attitude_control.signals import Command, Joints, Readings, Reference, idle_command
 from attitude_lab.analysis.linear.differences import Repetition, linearize
 from attitude_lab.analysis.linear.operating_point import OperatingPoint
@@ -141,9 +142,15 @@ def _frozen_signals(scenario: Scenario, point: OperatingPoint, trial: _Trial) ->
     for channel in point.controller.channels(scenario.vehicle):
         names = [f"{point.mode}_{name}" if own else name for name in channel.columns]
         places = [columns.index(name) for name in names if name in columns]
-        if places and is_still[places].all() and not channel.alarm:
+        is_frozen = bool(places) and is_still[places].all() and not channel.alarm
+        if is_frozen or (places and channel.quantity is INERTIA):
             values = ", ".join(show(channel.quantity, v) for v in level[places][:MOST_SHOWN])
-            found.append(f"`{channel.name}` at {values}{', ...' * (len(places) > MOST_SHOWN)}")
+            what = (
+                f"`{channel.name}`"
+                if is_frozen
+                else f"the point about which `{channel.name}` adapts,"
+            )
+            found.append(f"{what} at {values}{', ...' * (len(places) > MOST_SHOWN)}")
     return found
 
 

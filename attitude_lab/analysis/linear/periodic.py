@@ -102,8 +102,8 @@ class FrequencyResponse:
             carried, driven = A @ carried, np.hstack([A @ driven, B])
         balanced, (scale, _) = matrix_balance(carried, permute=False, separate=True)
         self._triangle, basis = schur(balanced, output="complex")
-        driven = basis.conj().T @ (driven / scale[:, None])
-        self._driven = driven.reshape(n, count, width).transpose(2, 0, 1)
+        turned = basis.conj().T @ (driven / scale[:, None])
+        self._driven = turned.reshape(n, count, width).transpose(2, 0, 1)
         self._seen = (np.array(seen) * scale @ basis).transpose(1, 2, 0)
 
     def __call__(self, frequencies: Any, axis: int) -> Complex:

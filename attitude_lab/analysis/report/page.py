@@ -66,7 +66,7 @@ def as_html(review: Review) -> str:
     from attitude_lab.report.html import Chapter, Page
 
     scenario, found, plots = review.scenario, chapter_tables(review), chapter_plots(review)
-    closing = {}
+    closing: dict[str, Any] = {}
     if review.margins:
         closing["The closed loop's slowest poles"] = tables.pole_table(scenario, review.margins)
     laws = dict.fromkeys(law.type for law in scenario.flight.controllers.values())

@@ -101,12 +101,16 @@ def demand_of(scenario: Scenario, modes: Sequence[Spell]) -> Demand:
         )
         held = path.attitude[index].apply(total[index])
         parts.append(_turning(jumps[-1], lever, held, bias, disturbance[index]))
+    lengths, inner, outer, stored = map(np.concatenate, zip(*parts, strict=True))
     has_orbit = scenario.orbit is not None
     return Demand(
         path,
         whole,
         jumps,
-        *map(np.concatenate, zip(*parts, strict=True)),
+        lengths,
+        inner,
+        outer,
+        stored,
         undumped=undumped - spinning,
         secular=growth if has_orbit else None,
         cyclic=largest(swing) if has_orbit else None,

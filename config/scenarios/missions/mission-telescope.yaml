@@ -43,3 +43,5 @@ expect:
   phase_margin: {min: 30 deg}
   accuracy: {take: ape, boresight: [0, 0, 1], confidence: 95 %, after: 600 s, max: 0.5 arcsec}
   jitter: {take: rpe, boresight: [0, 0, 1], window: 10 s, confidence: 95 %, after: 600 s, max: 0.1 arcsec}
+study:
+  runs: 20
