@@ -78,7 +78,10 @@ class Band(Settings):
             centre, relative = _scalar(self, "near", quantity), str(self.within).endswith("%")
             width = _scalar(self, "within", units.NUMBER if relative else quantity)
             width *= abs(centre) if relative else 1.0
-            low, high = max(low, centre - width), min(high, centre + width)
+            ends = centre - width, centre + width
+            if str(self.within).lower().endswith("db"):  # which is a factor
+                ends = centre / width, centre * width
+            low, high = max(low, ends[0]), min(high, ends[1])
         if low > high:
             raise SettingError("", "no value lies in this band: widen it")
         return low, high

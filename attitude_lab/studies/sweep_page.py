@@ -94,9 +94,11 @@ def _histogram(findings: SweepStatistics, name: str, kind: Quantity) -> Any:
     values = findings.values[name] / size
     exists = np.isfinite(values)
     log = 0 < 100 * values[exists].min() < values[exists].max()
-    spaced = (np.log10(values) if log else values).astype(np.float32)
-    edges = np.histogram_bin_edges(spaced[exists], 40)
-    ends = 10.0 ** edges.astype(float) if log else edges
+    spaced = np.log10(values) if log else values
+    low, high = spaced[exists].min(), spaced[exists].max()
+    room = max(1e-4 * abs(high) - (high - low), 0.0)  # for values that differ only by rounding
+    edges = np.histogram_bin_edges(spaced[exists], 40, (low - room, high + room))
+    ends = 10.0**edges if log else edges
     figure = blank_figure("runs", unit or "no unit", legend=not findings.passed.all())
     for label, among, colour in (("met", findings.passed, 0), ("missed", ~findings.passed, 1)):
         counts, _ = np.histogram(spaced[exists & among], edges)

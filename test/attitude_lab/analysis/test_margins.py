@@ -201,8 +201,9 @@ def test_where_no_linear_margin_means_anything_it_says_so(changes, cause):
 def test_margins_can_be_expected_of_a_run():
     expect = {"gain_margin": {"min": "20 dB"}, "gain_margin_x": {"min": 10}}
     expect["gain_down_margin"] = {"min": "6 dB"}
+    expect["gain_margin_z"] = {"near": "18.2 dB", "within": "1 dB"}  # it has 17.1 dB
     verdicts = simulate(RIGID | {"expect": expect}).summary["expect"]
-    assert [each["passed"] for each in verdicts.values()] == [False, True, True]
+    assert [each["passed"] for each in verdicts.values()] == [False, True, True, False]
     assert verdicts["gain_margin"]["value"] == pytest.approx(2 * J[2] / (DAMPER * T))
     assert verdicts["gain_down_margin"]["shown"] == "unbounded"
     with pytest.raises(InputError, match="use dB, or a factor"):

@@ -95,3 +95,8 @@ def test_tune_keeps_a_margin_as_a_least_value():
 def test_bad_arguments_of_a_sweep_are_refused(arguments, cause):
     with pytest.raises(InputError, match=cause):
         sweep(HOLD, **arguments, workers=1)
+
+
+def test_figures_that_differ_only_by_rounding_can_be_drawn():
+    result = sweep(HOLD, {"controller.kd": [14, 14 + 1e-6, 14 + 1e-13]}, workers=1)
+    assert "peak_torque" in result.report("sweep.html").read_text(encoding="utf-8")
