@@ -9,10 +9,14 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
+from attitude_control.kernel import Array
 from attitude_control.settings.text import read_blocks
 
 STARTS_NUMBER = re.compile(r"[-+−–]?[.,]?\d")
@@ -88,8 +92,8 @@ class CsvFile:
         """The number of headings, or without any the cells of the longest early row."""
         return len(self.headings) or max(len(cells) for _, cells in self.rows[:100])
 
-    def blocks(self) -> Iterator[tuple[list[list[str]], float]]:
-        """The whole file's columns, a few megabytes at a time, with the share read so far.
+    def blocks(self) -> Iterator[tuple["Block", float]]:
+        """The whole file's rows, a few megabytes at a time, with the share read so far.
 
         A row with too many cells has only empty ones, and so has a last row that is cut short.
         """
@@ -99,33 +103,49 @@ class CsvFile:
                 is_cut = lines[-1].count(self.delimiter) < self.column_count - 1
                 lines[-1] = self.delimiter if is_cut else lines[-1]
             if lines:
-                yield self._regular(lines) or self._irregular(lines), share
+                yield Block(lines, self.delimiter, self.column_count), share
 
-    def _regular(self, lines: list[str]) -> list[list[str]] | None:
-        """The quick way, for rows that all have one cell for each column."""
-        mark, count = self.delimiter, self.column_count
-        counts = set(map(str.count, lines, itertools.repeat(mark)))
-        if mark == " " or len(counts) > 1 or (stride := counts.pop() + 1) < count:
-            return None
-        cells = mark.join(lines).replace('"', "").split(mark)
-        if any(any(cells[extra::stride]) for extra in range(count, stride)):
-            return None
-        return [cells[i::stride] for i in range(count)]
 
-    def _irregular(self, lines: list[str]) -> list[list[str]]:
-        count, rows = self.column_count, []
-        for line in lines:
-            try:  # one line at a time, so that a stray quotation mark spoils no other
-                if self.delimiter == " ":
-                    cells = line.split()
-                else:
-                    cells = next(
-                        csv.reader([line], delimiter=self.delimiter, skipinitialspace=True)
-                    )
-            except csv.Error:
-                cells = []
-            rows.append(([] if any(map(str.strip, cells[count:])) else cells) + [""] * count)
-        return [[row[i] for row in rows] for i in range(count)]
+class Block:
+    """Some rows. If each has one cell for each column, there are quicker ways to read them."""
+
+    def __init__(self, lines: list[str], delimiter: str, count: int) -> None:
+        self._lines, self._mark, self._count = lines, delimiter, count
+        counts = set(map(str.count, lines, itertools.repeat(delimiter)))
+        self._is_regular = delimiter != " " and counts == {count - 1}
+        self._is_plain = self._is_regular and '"' not in "".join(lines)
+
+    def numbers(self, columns: Sequence[int]) -> dict[int, Array]:
+        """These columns, if they hold nothing but bare numbers; otherwise none of them."""
+        if self._is_plain and columns:
+            with suppress(ValueError):
+                rows = np.loadtxt(self._lines, float, None, self._mark, usecols=columns, ndmin=2)
+                return dict(zip(columns, rows.T, strict=True))
+        return {}
+
+    def cells(self, column: int) -> list[str]:
+        """One column as text."""
+        if self._is_plain and column == 0:
+            return [line.partition(self._mark)[0] for line in self._lines]
+        return self._cells[column :: self._count]
+
+    @cached_property
+    def _cells(self) -> list[str]:
+        if self._is_regular:
+            return self._mark.join(self._lines).replace('"', "").split(self._mark)
+        count, blank = self._count, [""] * self._count
+        rows = (blank if any(map(str.strip, r[count:])) else r for r in map(self._row, self._lines))
+        return [cell for row in rows for cell in (row + blank)[:count]]
+
+    def _row(self, line: str) -> list[str]:
+        """One line at a time, so that a stray quotation mark spoils no other."""
+        if self._mark == " ":
+            return line.split()
+        if '"' not in line:
+            return line.split(self._mark)
+        with suppress(csv.Error):
+            return next(csv.reader([line], delimiter=self._mark, skipinitialspace=True))
+        return []
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from attitude_control.errors import InputError, suggestion
 from attitude_control.kernel import Array
-from attitude_control.settings.csv_file import CsvFile
+from attitude_control.settings.csv_file import Block, CsvFile
 from attitude_control.settings.text import read_start
 from attitude_control.settings.units import Quantity
 from attitude_lab.logs.cleaning import RawSeries, Rows, check_size
@@ -44,6 +44,7 @@ class NumberColumn:
         for cell in sample:
             file.decimal(cell[1])  # refuses separators of thousands
         self._suffix = sample[0].string[sample[0].end(1) :] if sample else ""
+        self.is_bare = not self._suffix and "," not in file.decimal_marks
         self.has_unit = bool(unit or self._suffix)
         self._size(self._suffix.strip())
 
@@ -52,10 +53,13 @@ class NumberColumn:
             self._sizes[unit] = unit_size(self._quantity, unit)
         return self._sizes[unit]
 
-    def read(self, cells: list[str]) -> Array:
+    def read(self, rows: Block, numbers: Mapping[int, Array]) -> Array:
         """Most blocks have one unit in all cells or in none, and are read as a whole."""
-        plain, suffix = cells, self._suffix
-        if suffix or "," in self._file.decimal_marks:
+        if self.index in numbers:
+            return numbers[self.index] * self._size("")
+        plain = cells = rows.cells(self.index)
+        suffix = self._suffix
+        if not self.is_bare:
             text = "\n".join(cells) + "\n"
             if text.count(suffix + "\n") != len(cells):
                 return np.fromiter(map(self._cell, cells), float, len(cells))
@@ -151,13 +155,15 @@ def read_csv(
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     times, values = {key: Rows(path) for key in clocks}, {name: Rows(path) for name in sources}
-    for cells, share in file.blocks():
+    bare = sorted({each.index for readers in columns.values() for each in readers if each.is_bare})
+    for rows, share in file.blocks():
+        numbers = rows.numbers(bare)
         for key, (indices, clock) in clocks.items():
-            parts = [cells[i] for i in indices]
+            parts = [rows.cells(i) for i in indices]
             joined = parts[0] if len(parts) == 1 else list(map(" ".join, zip(*parts, strict=True)))
             times[key].add(clock.read(joined))
         for signal, readers in columns.items():
-            block = np.column_stack([reader.read(cells[reader.index]) for reader in readers])
+            block = np.column_stack([reader.read(rows, numbers) for reader in readers])
             if signal == "attitude" and len(readers) == 3:
                 if not readers[0].has_unit and (np.abs(block) > 2 * np.pi + 1e-3).any():
                     cause = "yaw, pitch and roll have no unit, and are too large for radians"
@@ -165,7 +171,7 @@ def read_csv(
                 block = from_euler(block, "ZYX")
             values[signal].add(block)
         progress(share)
-    stamps, found = {key: rows.whole() for key, rows in times.items()}, {}
+    stamps, found = {key: each.whole() for key, each in times.items()}, {}
     for signal, readers in columns.items():
         names = ", ".join(str(finder.headings[reader.index].column) for reader in readers)
         origin = clocks[keys[signal]][1].origin

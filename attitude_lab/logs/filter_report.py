@@ -18,7 +18,7 @@ from attitude_lab.report.panels import LIMIT
 PARTS = ("x", "y", "z", "sigmas")
 FREEDOM = {"star_tracker": 3, "sun_sensor": 2, "magnetometer": 3}
 CHI_MEDIAN = {2: 1.177, 3: 1.538}  # of an innovation's size in sigmas, if the tuning is right
-TRIALS = {"gyro_noise": "0.1deg/s", "gyro_bias": "1deg/s", "scale_error": "1%"}  # a MEMS gyro
+TRIALS = {"gyro_noise": "0.1deg/s", "gyro_bias": "1deg/s", "calibrate_gyro": "true"}  # a MEMS gyro
 MOST_KEPT = 100_000  # steps, for the plots of the filter's states
 MOST_OUTLIERS = 0.05  # the share of samples past the gate that is still normal
 
@@ -78,7 +78,7 @@ class FilterReport:
         final = {
             channel.name: [self._last[column] for column in channel.columns]
             for channel in run.channels
-            if len(channel.columns) > 1
+            if channel.name.endswith(("estimate", "sigma"))
         }
         is_finite = bool(np.isfinite(list(self._last.values())).all())
         return {

@@ -63,7 +63,7 @@ def _as_table(guidance: Any) -> Any:
 def _is_table(path: Path) -> bool:
     """Whether it is a CSV of set-points, with plain times from the start of the run."""
     with suppress(InputError, ValueError, IndexError):
-        file = CsvFile(path, read_start(path))
+        file = CsvFile(path, read_start(path, 32_000))
         names = [name for name, _ in file.headings]
         time = file.rows[0][1][
             next((i for i, n in enumerate(names) if n in TIME_NAMES), len(names))

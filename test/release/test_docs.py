@@ -14,6 +14,7 @@ import pytest
 from support import ROOT, attitude, write
 
 from attitude_lab.cli import main
+from attitude_lab.logs.source import read_log_file
 from attitude_lab.scenario.document import parse
 from attitude_lab.scenario.model import load
 
@@ -30,6 +31,9 @@ def check_yaml(text):
     """A whole scenario, or some sections for first-slew. Hardware files have their own test."""
     document = parse(text, "example")
     if "drivers" in document:
+        return
+    if "log" in document:
+        read_log_file(Path(write(text, "example.yaml")))
         return
     whole = "extends" in document or {"duration", "period", "spacecraft"} <= set(document)
     load(write(text if whole else f"extends: first-slew\n{text}", "example.yaml"))

@@ -29,10 +29,11 @@ def replayed(capsys, seconds, **estimator):
 
 
 def test_the_filter_learns_the_gyro_s_scale_and_misalignment(capsys):
-    summary, errors = replayed(capsys, 120, calibrate_gyro=True)
+    summary, errors = replayed(capsys, 120, calibrate_gyro=True, gyro_delay=0)
     assert_allclose(summary["final"]["gyro_scale_estimate"], SCALE, atol=8e-4)
     assert_allclose(summary["final"]["gyro_misalignment_estimate"], MISALIGNMENT, atol=8e-4)
     assert_allclose(summary["final"]["bias_estimate"], BIAS, atol=5e-5)
+    assert_allclose(summary["final"]["sensor_lag_estimate"], -DELAY, atol=2e-3)
     assert 0.8 < summary["innovations"]["star_tracker"]["ratio"] < 1.2
     assert np.sqrt(np.mean(errors[3000:] ** 2)) < 6e-4
     assert "Innovations of the star tracker" in Path("out/report.html").read_text()
@@ -40,4 +41,4 @@ def test_the_filter_learns_the_gyro_s_scale_and_misalignment(capsys):
 
 def test_a_tuning_that_does_not_cover_the_log_is_named(capsys):
     summary, _ = replayed(capsys, 90)
-    assert "Try --set estimator.scale_error=1%" in summary["warnings"][-1]
+    assert "Try --set estimator.calibrate_gyro=true" in summary["warnings"][-1]

@@ -1,9 +1,12 @@
-"""Nine more states for the filter: the gyro's errors of scale and alignment.
+"""Ten more states for the filter: the gyro's errors of scale and alignment, and its timing.
 
 The true rate is (I + C) × reading - b. The filter's error x = (a, b, m) is kept as x̃ + V c, where
-c is the error in the nine elements of C, and x̃ is independent of it. `MekfState` holds the
+c is the error in the nine elements of C and in the lag, and x̃ is independent of it. `MekfState` holds the
 covariance of x̃, and this holds V and the covariance P of c. That two-stage form (Friedland, 1969)
-gives the estimates of one filter with all 18 states, and costs nothing while it is off.
+gives the estimates of one filter with all 19 states, and costs nothing while it is off.
+
+The lag is how much older the other sensors' samples are than the gyro's, beyond the stated delays.
+Left out, a few milliseconds of it would pass for an error of scale whenever the rate changes.
 """
 
 from typing import NamedTuple
@@ -16,10 +19,11 @@ from attitude_control.math.matrix import EYE, NULL, Mat3, inverse, outer, transp
 from attitude_control.math.quaternion import conjugate, from_rotation_vector, to_matrix
 from attitude_control.math.vector import ZERO, Vec3, dot, load, norm, store, unit
 
-COUNT = 9  # row 3 i + j of `memory` is about the element in row i and column j of C
+LAG, COUNT = 9, 10  # rows of `memory`. Before LAG, row 3 i + j is about the element (i, j) of C.
 # In a row: its column of V; that of U, by which it moves an innovation; its rows of P Uᵀ, C and P.
 ON_ATTITUDE, ON_BIAS, ON_FIELD, ON_INNOVATION, CROSS, VALUE, COVARIANCE = 0, 3, 6, 9, 12, 15, 16
 DEADBAND = 5.0  # standard deviations of the gyro's noise
+LONGEST_LAG = 0.02  # s: its standard deviation at the start is a period, but no more than this
 USUAL_ERROR = 0.01  # the standard deviation of each element at the start, if none is given
 
 
@@ -28,7 +32,7 @@ class GyroCalibration(NamedTuple):
     """Without rows in `memory`, it is off."""
 
     deadband: float  # rad/s
-    memory: State  # one row for each element of C
+    memory: State  # one row for each element of C, and one for the lag
     rate: State  # the reading, held until it changes by more than the deadband
 
     def is_on(self) -> bool:
@@ -43,6 +47,10 @@ class GyroCalibration(NamedTuple):
     def correction(self) -> Mat3:
         """I + C."""
         return EYE + Mat3(self.row_of(0), self.row_of(3), self.row_of(6))
+
+    def lag(self) -> float:
+        """In seconds. If it is negative, it is the gyro that is late."""
+        return float(self.memory[LAG, VALUE]) if self.is_on() else 0.0
 
     def propagate(self, motion: GyroStep, bias: Vec3) -> None:
         """V follows a ← Φ a + Γ (δC × reading - b).
@@ -61,6 +69,8 @@ class GyroCalibration(NamedTuple):
                 row = self.memory[3 * i + j]
                 push = EYE[i] * self.rate[j] - load(row, ON_BIAS)
                 store(row, ON_ATTITUDE, phi @ load(row, ON_ATTITUDE) + gamma @ push)
+        row = self.memory[LAG]
+        store(row, ON_ATTITUDE, phi @ load(row, ON_ATTITUDE) - gamma @ load(row, ON_BIAS))
 
     def spread(self, first: int, second: int) -> Mat3:
         """A P Bᵀ, where the columns of A and B start at these places of each row."""
@@ -72,12 +82,14 @@ class GyroCalibration(NamedTuple):
             total += outer(load(memory[i], first), weighted)
         return total
 
-    def widened(self, innovation: Innovation) -> Innovation:
+    def widened(self, innovation: Innovation, bias: Vec3) -> Innovation:
         """With U P Uᵀ added to its noise. It notes U and P Uᵀ in the rows."""
         memory, spread = self.memory, NULL
         H, G, late = innovation.H, innovation.G, innovation.late
         for i in range(COUNT):
             turn = load(memory[i], ON_ATTITUDE) + load(memory[i], ON_BIAS) * late
+            if i == LAG:
+                turn -= load(self.rate, 0) - bias
             store(memory[i], ON_INNOVATION, H @ turn + G @ load(memory[i], ON_FIELD))
         for i in range(COUNT):
             cross = ZERO
@@ -89,11 +101,11 @@ class GyroCalibration(NamedTuple):
 
     @out_of_line
     def updated(self, prior: MekfState, state: MekfState, innovation: Innovation) -> MekfState:
-        """Learn C from a sample that has taken `prior` to `state`, and move that by V δc."""
+        """Learn C and the lag from a sample that has taken `prior` to `state`, and move that by V δc."""
         memory = self.memory
         with_a, with_b, with_m, own = prior.innovation_covariance(innovation)
         weight = inverse(own)
-        whole = inverse(own + self.widened(innovation).R - innovation.R)
+        whole = inverse(own + self.widened(innovation, prior.bias).R - innovation.R)
         a, b, m = ZERO, ZERO, ZERO
         for i in range(COUNT):
             row = memory[i]
@@ -136,10 +148,15 @@ class GyroCalibration(NamedTuple):
         turn = Vec3(axes.z.y - axes.y.z, axes.x.z - axes.z.x, axes.y.x - axes.x.y) * 0.5
         store(signals, start, Vec3(norm(gyro.x) - 1.0, norm(gyro.y) - 1.0, norm(gyro.z) - 1.0))
         store(signals, start + 3, turn)
+        signals[start + 6] = self.lag()
 
 
-def gyro_calibration(wanted: bool, deviation: float | None, noise: float) -> GyroCalibration:
-    """One that starts from C = 0, for a gyro with this noise in a sample."""
+def gyro_calibration(
+    wanted: bool, deviation: float | None, noise: float, period: float
+) -> GyroCalibration:
+    """One that starts from no error, for a gyro with this noise in a sample."""
     memory = np.zeros((COUNT if wanted else 0, COVARIANCE + COUNT))
-    memory[:, COVARIANCE:] = np.eye(len(memory), COUNT) * (deviation or USUAL_ERROR) ** 2
+    if wanted:
+        deviations = [deviation or USUAL_ERROR] * LAG + [min(period, LONGEST_LAG)]
+        memory[:, COVARIANCE:] = np.diag(np.square(deviations))
     return GyroCalibration(DEADBAND * noise, memory, np.zeros(3 if wanted else 0))

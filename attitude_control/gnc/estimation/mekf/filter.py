@@ -62,7 +62,7 @@ RATE = SIZE
 GYRO_AGE, LAST_TIME, FIXED, RECORDS = range(SIZE + 3, SIZE + 7)
 ESTIMATE, GYRO_BIAS, SIGMA, REJECTED, FIELD_BIAS = 0, 4, 7, 10, 11  # in `signals`
 GYRO_SILENT, NOT_KNOWN = -2, -1  # its last two
-CALIBRATION = 6  # columns before those, if the gyro is being calibrated
+CALIBRATION = 7  # columns before those, if the gyro is being calibrated
 RESIDUAL, DISTANCE_SQUARED = 0, 3  # in each sensor's row of `innovations`
 UNKNOWN = 3.0  # rad², the variance about an axis that nothing has fixed
 LINEAR = 0.5  # rad, the largest error that the Kalman step, which is linear, is left to mend
@@ -149,7 +149,8 @@ class MekfLaw(NamedTuple):
                     state = self.corrected(state, source, known)
         state.store_in(memory)
         rate = load(memory, RATE) - state.bias
-        attitude = state.attitude @ from_rotation_vector(rate * self.age(time))
+        ahead = self.age(time) + (0.0 if self.outage.is_on() else max(-self.calibration.lag(), 0.0))
+        attitude = state.attitude @ from_rotation_vector(rate * ahead)
         self.publish(attitude, state, self.age(time))
         return Readings(attitude, rate, seen[1], seen[0])
 
@@ -194,6 +195,7 @@ class MekfLaw(NamedTuple):
         turn = motion.turn(state.bias)
         for source in range(len(latest)):
             late = min(self.delays[source], time) - self.age(time)
+            late += 0.0 if self.outage.is_on() else self.calibration.lag()
             speeding = 0.5 * change * late / elapsed if elapsed > 0.0 else 0.0
             blur = (self.gyro_noise.x.x + speeding**2 + wander * abs(late) / 3.0) * late**2
             self.buffer(source).follow(latest[source], rate, late, blur, turn, elapsed)
@@ -278,7 +280,7 @@ class MekfLaw(NamedTuple):
         covariances = state.innovation_covariance(innovation)
         squared = distance_squared(innovation.residual, covariances[3])
         if self.calibration.is_on():
-            squared = state.mahalanobis_squared(self.calibration.widened(innovation))
+            squared = state.mahalanobis_squared(self.calibration.widened(innovation, state.bias))
         store(self.innovations[source], RESIDUAL, innovation.residual)
         self.innovations[source, DISTANCE_SQUARED] = squared
         if not squared <= self.gate:

@@ -49,6 +49,9 @@ ALARMS = (
 CALIBRATED = (
     per_axis("gyro_scale_estimate", units.NUMBER, "Estimated scale error of the gyro"),
     per_axis("gyro_misalignment_estimate", units.ANGLE, "Estimated misalignment of the gyro"),
+    Channel(
+        "sensor_lag_estimate", units.TIME, "Estimated lag of the other sensors behind the gyro"
+    ),
 )
 
 
@@ -68,7 +71,8 @@ class Mekf(Estimator):
         None, "The gyro's error as a share of the rate, from scale and alignment."
     )
     calibrate_gyro: bool = setting(
-        False, "Estimate the gyro's scale and misalignment, starting from `scale_error` or 1 %."
+        False,
+        "Estimate the gyro's scale, misalignment and timing, starting from `scale_error` or 1 %.",
     )
     tracker_noise: Annotated[PerAxis | None, units.ANGLE, NOT_NEGATIVE] = setting(
         None, "Standard deviation of the star tracker's error."
@@ -121,6 +125,7 @@ class Mekf(Estimator):
         sighted = "sun_sensor" in uses or "magnetometer" in uses
         orbit = ephemeris(vehicle.orbit, "uses") if sighted else NO_ORBIT
         gyro_bias, field_bias = _variance(self.gyro_bias, 1e-5), _variance(self.field_bias, 0.0)
+        period = self.gyro_period or vehicle.period
         noise = float(np.max(self.gyro_noise or 0.0))
         extras = 3 * ("magnetometer" in uses) + CALIBRATION * self.calibrate_gyro
         return MekfLaw(
@@ -139,10 +144,10 @@ class Mekf(Estimator):
             (self.tracker_delay or 0.0, self.sun_delay or 0.0, self.field_delay or 0.0),
             ("star_tracker" in uses, "sun_sensor" in uses, "magnetometer" in uses),
             StuckSensorCheck(self._noisy(uses), np.zeros((len(Readings._fields), 3))),
-            gyro_monitor(self.gyro_period or vehicle.period),
+            gyro_monitor(period),
             gyro_outage(),
             hypotheses(self.gate**2, "magnetometer" in uses),
-            gyro_calibration(self.calibrate_gyro, self.scale_error, noise),
+            gyro_calibration(self.calibrate_gyro, self.scale_error, noise, period),
             orbit,
             field_table(vehicle.orbit) if vehicle.orbit and "magnetometer" in uses else NO_FIELD,
             first_memory(gyro_bias, field_bias),
