@@ -144,10 +144,15 @@ class GyroFit:
         return Equations(X, self._misses(start, end) + X @ self.about, overlap, noise, activity)
 
     def residual_rate(self) -> Series:
-        """What the gyro reads beyond the attitude's motion, between each two of its samples."""
+        """What the gyro reads beyond the attitude's motion, between each two of its samples.
+
+        Each is divided by the usual interval, and not its own, so that they add up to the angle.
+        """
         start, end = np.arange(len(self.attitude) - 1), np.arange(1, len(self.attitude))
-        times, is_whole = self.attitude.times, np.diff(self._gaps) == 0
-        return Series(times[1:], -self._misses(start, end) / np.diff(times)[:, None])[is_whole]
+        misses = self._misses(start, end)
+        sizes = np.linalg.norm(misses, axis=1)
+        is_sound = (np.diff(self._gaps) == 0) & (sizes <= 10 * np.quantile(sizes, 0.8))
+        return Series(self.attitude.times[1:], -misses / self.attitude.interval)[is_sound]
 
     def overlay(self) -> Overlay | None:
         """A part of the attitude, as the gyro alone gives it after a fit to the other parts."""

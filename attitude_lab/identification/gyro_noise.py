@@ -82,7 +82,7 @@ def fit_gyro(log: Log, scenario: Scenario, fit: GyroFit | None) -> Outcome:
         found["noise"], errors = estimate(noise, sigma, units.RATE, sigma <= 0.25 * noise), rest
         if fit and fit.solution:
             found |= fit.estimates()
-            errors = rest if 2 * len(rest) > len(rate) else despiked(fit.residual_rate())
+            errors = rest if 2 * len(rest) > len(rate) else fit.residual_rate()
             outcome.overlays += filter(None, [fit.overlay()] if len(rest) < len(rate) else [])
             delay = found["delay"]  # so far, it is relative to the attitude's own
             found["delay"] = Estimate(

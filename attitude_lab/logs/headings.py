@@ -5,7 +5,7 @@ import unicodedata
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from attitude_control.settings.csv_file import HEADING, CsvFile
+from attitude_control.settings.csv_file import HEADING, STARTS_NUMBER, CsvFile
 from attitude_control.settings.units import ANGLE
 from attitude_lab.logs.log import QUANTITIES, VECTORS
 from attitude_lab.logs.source import EULER, QUATERNION, Column, Source, unit_size
@@ -108,8 +108,8 @@ def recognize(file: CsvFile, wanted: str = "") -> tuple[dict[str, Source], list[
     headings = parse_headings(file)
     times, groups = time_columns(file, headings), dict[tuple[Any, ...], list[Heading]]()
     for i, each in enumerate(headings):
-        cell = next((row[i] for _, row in file.rows[:50] if i < len(row) and row[i]), "")
-        unit = each.unit or re.sub(r"^[-+−\d.,]+([eE][-+]?\d+)?\s*|^[^\d]*$", "", cell)
+        cells = (row[i] for _, row in file.rows if i < len(row) and STARTS_NUMBER.match(row[i]))
+        unit = each.unit or re.sub(r"^[-+−–\d.,]+([eE][-+]?\d+)?\s*", "", next(cells, ""))
         if each.column not in times and (each.part or each.words or not file.headings):
             key = (each.words, each.part in EULER)
             groups.setdefault(key, []).append(each._replace(unit=unit))

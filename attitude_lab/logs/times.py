@@ -16,6 +16,7 @@ from attitude_control.settings.units import TIME
 
 UNIX = datetime(1970, 1, 1)
 DATES = (6e8, 4.2e9)  # s since 1970: a number in here is a date between 1989 and 2103
+SERIAL_DAYS = (32874.0, 73051.0)  # the years 1990 to 2100, as a spreadsheet counts its dates
 DAY_COUNTS = {"jd": 2440587.5, "mjd": 40587.0}  # of 1970-01-01
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 BEHIND_TAI = {"TAI": 0.0, "GPS": 19.0, "TT": -32.184}  # s
@@ -66,6 +67,12 @@ class Clock:
         middle = cells[len(cells) // 2]
         if not form and re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?\s*[a-zµ]*", middle):
             self._learn_numbers(middle)
+            ends = self._plain([cells[0], cells[-1]])
+            if self.is_bare and SERIAL_DAYS[0] < ends.min() < ends.max() < min(
+                ends.min() + 2, SERIAL_DAYS[1]
+            ):
+                cause = "the times are taken as seconds, but look like a spreadsheet's days"
+                self.assumed = f"{cause}: if they are, give `time_unit: d` in a log file"
         else:
             self._learn_dates(cells, middle)
 

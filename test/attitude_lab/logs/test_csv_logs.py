@@ -74,6 +74,12 @@ def test_what_is_ambiguous_is_refused(content, cause):
         read_log(write(content, "log.csv"))
 
 
+def test_a_spreadsheet_s_error_cell_and_day_numbers_are_named():
+    rows = "46095.5,#DIV/0!,0,0\n46095.501,1,2,3\n46095.502,1,2,3\n"
+    log = read_log(write(f"Time,wx,wy,wz\n{rows}", "g.csv"))
+    assert "time_unit: d" in log.warnings[0] and "dropped 1" in log.warnings[1]
+
+
 def test_numbered_quaternions_are_not_guessed_in_silence():
     log = read_log(write("t,q1,q2,q3,q4\n0,0.6,0,0,0.8\n", "q.csv"))
     assert_allclose(log["attitude"].values, [[0.8, 0.6, 0, 0]])
