@@ -1,9 +1,9 @@
 """Ten more states for the filter: the gyro's errors of scale and alignment, and its timing.
 
 The true rate is (I + C) × reading - b. The filter's error x = (a, b, m) is kept as x̃ + V c, where
-c is the error in the nine elements of C and in the lag, and x̃ is independent of it. `MekfState` holds the
-covariance of x̃, and this holds V and the covariance P of c. That two-stage form (Friedland, 1969)
-gives the estimates of one filter with all 19 states, and costs nothing while it is off.
+c is the error in the nine elements of C and in the lag, and x̃ is independent of it. `MekfState`
+holds the covariance of x̃, and this holds V and the covariance P of c. That two-stage form
+(Friedland, 1969) gives the estimates of one filter with all 19 states, and is free while it is off.
 
 The lag is how much older the other sensors' samples are than the gyro's, beyond the stated delays.
 Left out, a few milliseconds of it would pass for an error of scale whenever the rate changes.
@@ -101,7 +101,7 @@ class GyroCalibration(NamedTuple):
 
     @out_of_line
     def updated(self, prior: MekfState, state: MekfState, innovation: Innovation) -> MekfState:
-        """Learn C and the lag from a sample that has taken `prior` to `state`, and move that by V δc."""
+        """Learn from a sample that has taken `prior` to `state`, and move that state by V δc."""
         memory = self.memory
         with_a, with_b, with_m, own = prior.innovation_covariance(innovation)
         weight = inverse(own)
