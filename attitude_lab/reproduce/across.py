@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from attitude_control.errors import InputError
-from attitude_lab.results.figures import Comparison
+from attitude_lab.results.expectation import Comparison
 from attitude_lab.results.summary import Summary
 from attitude_lab.scenario.model import Scenario
 
