@@ -31,7 +31,7 @@ def choose(request: Request, vehicle: Vehicle) -> Choice:
     slew = request.slew or Slew()
     if request.inertia and "braking" not in slew.model_fields_set:
         slew = slew.model_copy(update={"braking": MODELLED_BRAKING})
-    law = QuaternionPd(
+    asked = QuaternionPd(
         inertia_scale=None if request.inertia else scale,
         inertia=request.inertia or (scale * np.eye(3)).tolist(),
         slew=slew,
@@ -39,10 +39,10 @@ def choose(request: Request, vehicle: Vehicle) -> Choice:
         **{key: getattr(request, key) for key in DESIGN_KEYS},
     )
     is_smooth = _is_smooth(vehicle)
-    limits = law.bandwidth_limits(vehicle, FINE_RANGE if is_smooth else law.linear_range)
+    limits = asked.bandwidth_limits(vehicle, FINE_RANGE if is_smooth else asked.linear_range)
     cause = "as given" if request.bandwidth else f"limited by {min(limits, key=limits.__getitem__)}"
     bandwidth = request.bandwidth or min(limits.values())
-    law = law.model_copy(update={"bandwidth": bandwidth}).resolved(vehicle)
+    law = asked.model_copy(update={"bandwidth": bandwidth}).resolved(vehicle)
     assert isinstance(law, QuaternionPd) and law.kp is not None
     if is_smooth:
         ki = vec(law.kp) * (INTEGRAL_SHARE * bandwidth)
