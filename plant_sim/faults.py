@@ -37,7 +37,7 @@ TYPE, UNIT, BEGINS, ENDS, AMOUNT = range(5)  # in a row of `FaultTable`; the amo
 
 
 class Fault(Settings):
-    """Something that goes wrong at a time."""
+    """A failure of an actuator or a sensor, which is injected at a given time."""
 
     type: Annotated[
         Literal[

@@ -50,12 +50,12 @@ class Spacecraft(Settings):
             for inertia in self.inertias():
                 core = inertia - coupling.T @ coupling
                 if np.linalg.eigvalsh(core)[0] <= 1e-6 * np.trace(core):
-                    cause = "these swing more inertia than the spacecraft has: lower theirs"
+                    cause = "the modes hold more inertia than the spacecraft has: lower theirs"
                     raise SettingError("flexible_modes" if self.flexible_modes else "slosh", cause)
         ordered = sorted(self.deployments.items(), key=lambda item: item[1].at)
         for (earlier, first), (later, second) in itertools.pairwise(ordered):
             if second.at < first.at + first.duration:
-                cause = f"begins before `{earlier}` has ended: start it later"
+                cause = f"this begins before `{earlier}` has ended: start it later"
                 raise SettingError(f"deployments.{later}.at", cause)
         return self
 

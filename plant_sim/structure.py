@@ -113,7 +113,7 @@ class FlexibleMode(Settings):
 
 
 class Slosh(Settings):
-    """Fuel as a mass on a spring, free to swing across the line from the centre of mass."""
+    """Fuel slosh, as a mass on a spring. It moves at right angles to its `position` vector."""
 
     mass: Annotated[float, units.MASS, POSITIVE] = setting(
         REQUIRED, "That swings. It counts in `spacecraft.inertia`, at rest."
@@ -132,7 +132,7 @@ class Slosh(Settings):
 
 
 class Deployment(Settings):
-    """A change of the inertia, as when a panel or a boom unfolds. It has no swing of its own."""
+    """A smooth change of the inertia, as when a panel or a boom unfolds without vibrating."""
 
     at: Annotated[float, units.TIME, NOT_NEGATIVE] = setting(REQUIRED, "When it begins.")
     duration: Annotated[float, units.TIME, POSITIVE] = setting(REQUIRED, "How long it takes.")

@@ -37,7 +37,7 @@ MOST_STEPS = 10**9
 
 
 class World(Vehicle):
-    """All that the simulation knows."""
+    """The true spacecraft, its sensors and its surroundings."""
 
     duration: Annotated[float, TIME, POSITIVE, Range(0, 2e9)] = setting(
         REQUIRED, "Length of the run."
@@ -100,13 +100,15 @@ class World(Vehicle):
             if wanted and self.orbit is None:
                 raise SettingError(key, NEEDS_ORBIT)
             if wanted and key in pressing and not (body.box or body.faces):
-                raise SettingError(key, "has nothing to press on: add spacecraft.box or .faces")
+                cause = "this needs the spacecraft's shape"
+                raise SettingError(key, f"{cause}: add spacecraft.box or spacecraft.faces")
         if (
             self.needs_field
             and self.orbit
             and not IGRF_DATES[0] <= self.orbit.utc() <= IGRF_DATES[1]
         ):
-            raise SettingError("orbit.epoch", "the IGRF covers 1900 to 2030: pick a date in there")
+            cause = "the IGRF covers 1900 to 2030: pick a date within those years"
+            raise SettingError("orbit.epoch", cause)
 
     def _check_the_modes(self) -> None:
         for key, there in {
@@ -118,7 +120,7 @@ class World(Vehicle):
                 continue
             fastest = max(map(abs, vibrations(self.spacecraft, self.environment)))
             if fastest * self.period > VIBRATION_PHASE * MOST_VIBRATION_STEPS:
-                steps = f"over {MOST_VIBRATION_STEPS:,} steps a period"
+                steps = f"over {MOST_VIBRATION_STEPS:,} integration steps a period"
                 cause = f"motion at {fastest:.3g} rad/s needs {steps}"
                 raise SettingError(key, f"{cause}: check the units, or shorten the period")
 

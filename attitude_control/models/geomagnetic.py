@@ -60,7 +60,7 @@ def field_table(orbit: Orbit, start: float = 0.0, end: float | None = None) -> F
     """The IGRF to degree 13 under a turning Earth, from `start` to `end` or the orbit's `span`."""
     earliest, latest = _igrf_times(orbit)
     if not earliest <= start <= latest:
-        raise ValueError("the IGRF covers 1900 to 2030: pick an orbit.epoch in there")
+        raise ValueError("the IGRF covers 1900 to 2030: pick an orbit.epoch within those years")
     mean = orbit.elements()
     at_perigee = mean.mean_motion * math.sqrt(
         (1 + mean.eccentricity) / (1 - mean.eccentricity) ** 3

@@ -48,7 +48,9 @@ class QuaternionParts(Settings):
 
 
 class Attitude(Settings):
-    """A rotation from body axes to the reference axes, in one form. Empty is the identity."""
+    """A rotation from body axes to the reference axes. Write it in one of the forms below.
+    If you give none, the two sets of axes are aligned.
+    """
 
     axis: Annotated[Direction | None, NUMBER] = setting(None, "Axis to turn about, any length.")
     angle: Annotated[float | None, ANGLE] = setting(None, "Angle about `axis`.")
@@ -118,5 +120,7 @@ def _rotation_matrix(matrix: np.ndarray) -> np.ndarray:
 def _euler_axes(sequence: str) -> str:
     letters = sequence.replace("-", "").translate(str.maketrans("123", "XYZ"))
     if not re.fullmatch("[XYZ]{3}|[xyz]{3}", letters) or re.search(r"(.)\1", letters):
-        raise SettingError("sequence", f"{sequence!r:.40} is no Euler sequence: write ZYX or 321")
+        raise SettingError(
+            "sequence", f"{sequence!r:.40} is not an Euler sequence such as ZYX or 321"
+        )
     return ("r" if letters.isupper() else "s") + letters.lower()

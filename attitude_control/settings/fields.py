@@ -142,7 +142,7 @@ def _vector(value: Any) -> Any:
 
 def _direction(value: Any) -> Any:
     if not 1e-100 < math.hypot(*_vector(value)) < 1e100:
-        raise ValueError("an axis cannot be zero: give its direction, at any ordinary length")
+        raise ValueError("an axis cannot be zero: give a vector along it, such as [0, 0, 1]")
     return value
 
 

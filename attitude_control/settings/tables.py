@@ -30,7 +30,7 @@ class Table:
             self.rows = [row for row in self.rows if STARTS_NUMBER.match(row[1][0])][-1:]
         for line, cells in self.rows:
             if len(cells) > (len(self.headings) or self._file.width):
-                cause = "more cells than columns: part them by semicolons if commas are decimal"
+                cause = "more cells than columns: with decimal commas, separate cells by semicolons"
                 raise ValueError(f"{self.place(line)}: {cause}")
 
     def place(self, line: int) -> str:
@@ -71,7 +71,7 @@ class Table:
         times = self.column(TIME_NAMES, TIME, 0)
         for (line, _), earlier, time in zip(self.rows, [-1e-300, *times], times, strict=False):
             if time <= earlier:
-                raise ValueError(f"{self.path}:{line}: times must rise, from 0 on: sort the rows")
+                raise ValueError(f"{self.path}:{line}: times must rise from 0: sort the rows")
         return times
 
 

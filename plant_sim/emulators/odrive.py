@@ -30,7 +30,7 @@ BAUD_SEARCH_SECONDS = 0.3  # of the host's frames, before firmware 0.6 has found
 
 
 class Axis(Unit):
-    """As a careless last user left it: a set-point in place, and the factory's speed limit."""
+    """An axis that starts with an old set-point in place, and with the factory's speed limit."""
 
     def __init__(self, joint: str, node: int, firmware: str, watchdog: float) -> None:
         super().__init__(joint, node)

@@ -25,7 +25,7 @@ EMULATORS: dict[str, Callable[[Any], Bus]] = {
 
 
 class InjectedFault(Settings):
-    """A fault of the bench's own. Those of the scenario's `faults` happen on it too."""
+    """A fault of an emulated device. The scenario's `faults` also happen on the bench."""
 
     type: Annotated[
         Literal["unplugged", "corrupt", "overheated", "runaway", "stalled", "reversed", "nan"],

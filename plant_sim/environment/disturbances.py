@@ -57,7 +57,7 @@ class Harmonic(Settings):
 
 
 class Environment(Settings):
-    """Torques that the controller is not told about."""
+    """The disturbance torques. The flight software is not told about them."""
 
     constant_torque: Annotated[Vector, TORQUE] = setting((0.0, 0.0, 0.0), "In body axes.")
     harmonic_torques: dict[str, Harmonic] = setting({}, "Sinusoids, under names of your choice.")

@@ -82,7 +82,7 @@ class Surroundings(NamedTuple):
 
 
 class Surface(Settings):
-    """What becomes of light. The rest is absorbed."""
+    """The shares of sunlight that a surface reflects. It absorbs the rest."""
 
     specular: Share = setting(0.0, "Share of the light that is mirrored.")
     diffuse: Share = setting(0.0, "Share of the light that is scattered.")
@@ -90,12 +90,14 @@ class Surface(Settings):
     @model_validator(mode="after")
     def _makes_no_light(self) -> "Surface":
         if self.specular + self.diffuse > 1 + 1e-12:
-            raise SettingError("diffuse", "with `specular` this is more than 1: lower one of them")
+            raise SettingError(
+                "diffuse", "this and `specular` add up to more than 1: lower one of them"
+            )
         return self
 
 
 class Face(Surface):
-    """A flat piece of the outside, which air and light press on from the side of its normal."""
+    """A flat outer surface. Drag and solar pressure act only on the side of its normal."""
 
     area: Annotated[float, units.AREA, POSITIVE] = setting(REQUIRED, "Of one side.")
     normal: Annotated[Direction, units.NUMBER] = setting(REQUIRED, "Outward, in body axes.")
@@ -107,7 +109,7 @@ class Face(Surface):
 
 
 class Box(Surface):
-    """A body in the shape of a box along the body axes: six faces at once."""
+    """A box along the body axes, which gives six faces for drag and solar pressure."""
 
     size: Annotated[Vector, units.SIZE, POSITIVE] = setting(REQUIRED, "Its three edges.")
     centre: Annotated[Vector, units.SIZE] = setting(REQUIRED, "From the centre of mass.")
@@ -122,7 +124,7 @@ class Box(Surface):
 
 
 class Atmosphere(Settings):
-    """Air that thins exponentially with height. Its density swings tenfold with the Sun's cycle."""
+    """An exponential atmosphere, for drag. The real density varies tenfold over a solar cycle."""
 
     density: Annotated[float, units.DENSITY, POSITIVE] = setting(
         REQUIRED, "At the height of the mean perigee. Of the order of 1e-12 at 500 km."
@@ -144,7 +146,7 @@ class BalanceMass(Settings):
 
 
 class AirBearing(Part):
-    """A spherical bearing on the ground, where the inertial z axis points up."""
+    """The spherical air bearing of a testbed on the ground. The inertial z axis points up."""
 
     mass: Annotated[float, units.MASS, NOT_NEGATIVE] = setting(0.0, "Of all that floats.")
     offset: Annotated[Vector, units.SIZE] = setting(

@@ -121,7 +121,7 @@ class Gyro(Sensor):
         if not (isinstance(given, dict) and is_density(given.get("noise"))):
             return given
         if given.get("angle_random_walk"):
-            raise SettingError("noise", "this is an angle random walk too: keep one of the two")
+            raise SettingError("noise", "in this unit it repeats `angle_random_walk`: keep one")
         try:
             ANGLE_WALK.read(given["noise"])
         except ValueError as error:

@@ -27,7 +27,7 @@ class StarTrackerModel(NamedTuple):
 
 
 class StarTracker(Sensor):
-    """An attitude sensor."""
+    """A star tracker, or any other sensor that measures the whole attitude."""
 
     key = "star_tracker"
     behind_feed = AttitudeFeed

@@ -19,7 +19,7 @@ EARTH_FIELD = 30e-6  # T, in low orbit: what a misaligned magnetometer is wrong 
 
 
 class Sensors(Settings):
-    """Each sensor has its own stream of noise, so changing one leaves the others' as they were."""
+    """The sensors. Each has its own random stream, so changing one does not affect the others."""
 
     gyro: Gyro = section(Gyro, "Publishes `imu/data`.")
     star_tracker: StarTracker = section(StarTracker, "Publishes `attitude`.")

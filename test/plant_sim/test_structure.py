@@ -95,10 +95,10 @@ def test_a_spin_slows_as_a_boom_unfolds():
 @pytest.mark.parametrize(
     ("part", "cause"),
     [
-        ({"flexible_modes": {"a": PANEL | {"inertia": 5}}}, "flexible_modes: these swing more"),
-        ({"slosh": {"a": TANK | {"mass": 80}}}, "slosh: these swing more"),
+        ({"flexible_modes": {"a": PANEL | {"inertia": 5}}}, "flexible_modes: the modes hold more"),
+        ({"slosh": {"a": TANK | {"mass": 80}}}, "slosh: the modes hold more"),
         ({"slosh": {"a": TANK | {"frequency": 1e6}}}, "slosh: motion at .* check the units"),
-        ({"deployments": {"a": BOOM, "b": BOOM | {"at": 5}}}, "b.at: begins before `a`"),
+        ({"deployments": {"a": BOOM, "b": BOOM | {"at": 5}}}, "b.at: this begins before `a`"),
     ],
 )
 def test_a_structure_that_cannot_be_is_refused(part, cause):

@@ -88,7 +88,11 @@ def test_the_drag_of_a_bearing_slows_a_spin_exponentially():
     [
         (BOX, {"environment": {"solar_pressure": True}}, "solar_pressure: this needs an orbit"),
         ({"residual_dipole": [1, 0, 0]}, {}, "residual_dipole: this needs an orbit"),
-        ({}, {"orbit": ORBIT, "environment": {"solar_pressure": True}}, "nothing to press on"),
+        (
+            {},
+            {"orbit": ORBIT, "environment": {"solar_pressure": True}},
+            "needs the spacecraft's shape",
+        ),
         ({"box": BOX["box"] | {"specular": 0.6, "diffuse": 0.6}}, {}, "more than 1"),
         ({}, {"environment": {"air_bearing": {"offset": [0, 0, 1]}}}, "without a mass"),
     ],

@@ -82,7 +82,9 @@ class MomentumDevice(Actuator):
         if self.spin_inertia is None:
             if key is None:
                 hint = f"add `{self.rated_at[0]}`, above zero, or `spin_inertia`"
-                raise SettingError("momentum", f"the speed that gives it is not known: {hint}")
+                raise SettingError(
+                    "momentum", f"the wheel speed for this momentum is not known: {hint}"
+                )
             found["spin_inertia"] = momentum / speeds[key]
         elif self.max_speed is None and "max_speed" in (self.rated_at[0], key or "max_speed"):
             found["max_speed"] = momentum / each(self, "spin_inertia", count)

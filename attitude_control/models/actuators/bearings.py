@@ -12,7 +12,7 @@ COULOMB, VISCOUS = 0, 1  # in a `Friction.row`
 
 
 class Friction(Settings):
-    """Of each wheel's bearing."""
+    """The friction in each wheel's bearing."""
 
     coulomb: Annotated[float, units.TORQUE, NOT_NEGATIVE] = setting(0.0, "At any speed.")
     viscous: Annotated[float, units.DAMPING, NOT_NEGATIVE] = setting(0.0, "In step with the speed.")
@@ -23,7 +23,7 @@ class Friction(Settings):
 
 
 class Imbalance(Settings):
-    """Of each wheel. It shakes the body once a turn, and the plant takes steps that short."""
+    """Each wheel's imbalance. It shakes the body once a turn, so the plant takes short steps."""
 
     dynamic: Annotated[float, units.INERTIA, NOT_NEGATIVE] = setting(
         0.0, "Product of inertia: gives a torque of this times the speed squared."

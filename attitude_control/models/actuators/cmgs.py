@@ -104,7 +104,7 @@ class GimballedDevice(MomentumDevice):
 
 
 class Cmgs(GimballedDevice):
-    """Gyroscopes whose wheels keep their speed: a pyramid about z, or on the axes given."""
+    """Control moment gyroscopes at constant speed: a pyramid about z, unless you give the axes."""
 
     default_steering = "singularity_robust"
 
@@ -122,7 +122,7 @@ class Cmgs(GimballedDevice):
         if self.gimbal_axes is None and self.spin_axes is None:
             return [(i, *self._pyramid_face(math.tau * i / self.count)) for i in range(self.count)]
         if not self.gimbal_axes or len(self.gimbal_axes) != len(self.spin_axes or ()):
-            raise SettingError("spin_axes", "give one of `spin_axes` for each of `gimbal_axes`")
+            raise SettingError("spin_axes", "give one spin axis for each axis in `gimbal_axes`")
         mounts = []
         for i, axes in enumerate(zip(self.gimbal_axes, self.spin_axes or (), strict=True)):
             gimbal, spin = (unit(vec(axis)) for axis in axes)
@@ -153,7 +153,7 @@ class Cmgs(GimballedDevice):
 
 
 class Vscmgs(Cmgs):
-    """Gyroscopes whose wheels also change speed, to make torque and to store energy."""
+    """Variable-speed CMGs, whose wheels also accelerate, to make torque and to store energy."""
 
     default_steering = "ipacs"
     rated_at = ("max_speed", "speed")

@@ -17,7 +17,7 @@ EFFICIENCY, WINDING_LOSS, IDLE_POWER, MOTOR_WIDTH = 0, 1, 2, 3  # in a `Motor.ro
 
 
 class Motor(Settings):
-    """The losses of a motor and its drive. With none, it draws just its mechanical power."""
+    """The losses of a motor and its drive. Without them, it draws only its mechanical power."""
 
     efficiency: Annotated[float, NUMBER, Range(1e-3, 1)] = setting(
         1.0, "The drive's power out over its power in, when it drives and when it brakes."

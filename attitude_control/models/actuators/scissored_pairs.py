@@ -20,7 +20,8 @@ UNITS = ((X, Z), (Y, X), (Z, Y))  # the spin axis and the gimbal axis of each fi
 
 
 class ScissoredPairs(GimballedDevice):
-    """Unit x has wheels 1 and 2, which spin about +x and -x, on gimbal 1; then y, then z.
+    """Three units, x, y and z, each a pair of counter-rotating wheels on one gimbal drive.
+    Unit x has gimbal 1, and wheels 1 and 2, which spin about +x and -x. Units y and z follow.
 
     A gimbal turns its two wheels in opposite senses. So unit x gives torque about x as a pair of
     reaction wheels and about y as a CMG; unit y gives y and z; unit z gives z and x.

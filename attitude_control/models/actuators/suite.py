@@ -17,7 +17,9 @@ from attitude_control.signals import Joints
 
 
 class Actuators(Settings):
-    """Of several kinds, the first in this order is driven, and its joints are numbered first."""
+    """The actuators. If there are several kinds, the controller drives the first of them in the
+    order below, and that kind's joints are numbered first.
+    """
 
     vscmgs: Vscmgs | None = setting(None, "Variable-speed control moment gyroscopes.")
     cmgs: Cmgs | None = setting(None, "Constant-speed control moment gyroscopes.")

@@ -44,7 +44,7 @@ def fire(
 
 
 class Thrusters(Actuator):
-    """With no settings, an ideal source of torque. With `positions`, single jets."""
+    """Thrusters: an ideal source of torque by default, or single jets if you give `positions`."""
 
     default_steering = "thrusters"
 
@@ -86,17 +86,18 @@ class Thrusters(Actuator):
     @model_validator(mode="after")
     def _can_fire_and_stop(self) -> "Thrusters":
         if self.mode != "schmitt":
-            self._refuse("goes only with `mode: schmitt`", "on_level", "off_level")
+            self._refuse("this key needs `mode: schmitt`", "on_level", "off_level")
         if self.positions:
             self._check_the_jets()
             return self
-        self._refuse("describes single jets: give their `positions` too", *OF_JETS)
+        self._refuse("this key describes single jets: give their `positions` too", *OF_JETS)
         if self.mode in PULSED:
-            raise SettingError("mode", "fires single jets: give positions, directions and thrust")
+            cause = "this mode fires single jets: give their `positions`, `directions` and `thrust`"
+            raise SettingError("mode", cause)
         if self.mode == "on_off" and self.max_torque is None:
             raise SettingError("mode", "on-off thrusters need `max_torque`, the torque when on")
         if min(vec(self.deadzone) - vec(self.hysteresis)) < 0:
-            cause = "more than `deadzone`, so the thrusters could never stop: lower it"
+            cause = "this is more than `deadzone`, so the thrusters could never stop: lower it"
             raise SettingError("hysteresis", cause)
         return self
 
@@ -106,18 +107,19 @@ class Thrusters(Actuator):
                 raise SettingError(key, cause)
 
     def _check_the_jets(self) -> None:
-        self._refuse("does not go with `positions`, which describe single jets: drop one", *OF_AXES)
+        cause = "this key does not go with `positions`, which describe single jets"
+        self._refuse(f"{cause}: remove one of the two", *OF_AXES)
         if self.mode == "on_off":
             raise SettingError("mode", "single jets fire by `pulse_width` or `schmitt`: use one")
         if self.mode not in PULSED:
-            self._refuse("goes only with `mode: pulse_width` or `schmitt`", "min_on_time")
+            self._refuse("this key needs `mode: pulse_width` or `schmitt`", "min_on_time")
         if len(self.directions or ()) != len(self.positions or ()):
-            raise SettingError("directions", "give one of `directions` for each of `positions`")
+            raise SettingError("directions", "give one direction for each of the `positions`")
         if self.thrust is None:
             raise SettingError("thrust", "jets need this key: add it")
         opens, closes = self.levels()
         if closes > opens:
-            raise SettingError("off_level", f"above `on_level`, {opens:g}: lower it")
+            raise SettingError("off_level", f"this is above `on_level`, {opens:g}: lower it")
         self.flows()
         self.authority()
 

@@ -13,7 +13,7 @@ WEAK_FIELD = 2e-5  # T, over the equator in a low orbit
 
 
 class Torquers(Actuator):
-    """A coil on each body axis. The torque is the dipole crossed with the Earth's field."""
+    """Magnetic torquers, one on each body axis. The torque is their dipole × the Earth's field."""
 
     default_steering = "torquers"
 

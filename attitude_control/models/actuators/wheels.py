@@ -13,7 +13,7 @@ from attitude_control.settings.units import NUMBER
 
 
 class Wheels(MomentumDevice):
-    """Any number of wheels on fixed axes. Their transverse inertia counts as the body's."""
+    """Reaction wheels on fixed axes. Their transverse inertia is counted as part of the body's."""
 
     default_steering = "pseudo_inverse"
     unknown_in_flight = (*MomentumDevice.unknown_in_flight, "true_axes")

@@ -33,7 +33,7 @@ def read_date(given: Any) -> Any:
         return given
     text = " ".join(str(given).upper().split()).removesuffix("UTC").strip()
     if (number := _bare_number(text)) is not None:
-        raise ValueError(f"a bare number does not say which date it is: {_mend(text, number)}")
+        raise ValueError(f"a bare number does not say which date it is: {_date_hint(text, number)}")
     if count := _DAY_COUNT.fullmatch(text):
         return _from_day_count(count[1] or count[4], count[2] or count[3])
     if ordinal := _DAY_OF_YEAR.fullmatch(text):
@@ -54,7 +54,7 @@ def _bare_number(text: str) -> float | None:
     return None
 
 
-def _mend(text: str, number: float) -> str:
+def _date_hint(text: str, number: float) -> str:
     for kind, origin in J2000_IN.items():
         if abs(number - origin) < MOST_DAYS / 2:
             day = J2000 + timedelta(days=number - origin)
@@ -66,7 +66,7 @@ def _from_day_count(kind: str, digits: str) -> datetime:
     days = float(digits) - J2000_IN[kind]
     if abs(days) > MOST_DAYS:
         cause = f"{kind} {digits:.20} is not between the years 1800 and 2200"
-        raise ValueError(f"{cause}: {_mend(digits, float(digits))}")
+        raise ValueError(f"{cause}: {_date_hint(digits, float(digits))}")
     return J2000 + timedelta(days=days)
 
 

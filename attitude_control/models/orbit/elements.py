@@ -51,7 +51,7 @@ def sun_synchronous_inclination(semi_major_axis: float, eccentricity: float) -> 
     """The inclination at which J2 turns the node as fast as the mean Sun moves."""
     cosine = -LONGITUDE_RATE / _j2_rate(semi_major_axis, eccentricity)
     if cosine < -1:
-        cause = "at this height no inclination turns the node once a year"
+        cause = "at this height no inclination makes the orbit Sun-synchronous"
         raise ValueError(f"{cause}: lower the orbit, to under 5,970 km for a circle")
     return math.acos(cosine)
 

@@ -53,5 +53,7 @@ class TableRenewal:
         try:
             fresh: K = renewed(kernel, self._orbit, time - REACH, ahead + REACH)
         except ValueError as error:
-            raise InputError(f"orbit: there are no tables for t = {time:g} s: {error}") from None
+            raise InputError(
+                f"orbit: the orbit or the field is unknown at t = {time:g} s: {error}"
+            ) from None
         return fresh

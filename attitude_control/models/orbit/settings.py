@@ -39,8 +39,8 @@ CONFLICTS = (
     ("ltan", ("ascending_node", "ltdn"), "`ltan` already places the node"),
     ("ltdn", ("ascending_node",), "`ltdn` already places the node"),
     ("sun_synchronous", ("sun",), "a Sun-synchronous orbit needs the Sun to move"),
-    ("ltan", ("sun",), "a local time needs the Sun of the epoch"),
-    ("ltdn", ("sun",), "a local time needs the Sun of the epoch"),
+    ("ltan", ("sun",), "a local time needs the true Sun, not a fixed one"),
+    ("ltdn", ("sun",), "a local time needs the true Sun, not a fixed one"),
 )
 
 
@@ -53,7 +53,7 @@ LocalTime = Annotated[str | None, BeforeValidator(_local_time)]
 
 
 class Orbit(Settings):
-    """An orbit about the Earth. Give one of the first four keys."""
+    """An orbit about the Earth. Give one of `altitude`, `semi_major_axis`, `period` and `tle`."""
 
     altitude: Annotated[float | None, LENGTH, Range(0, 1e10)] = setting(
         None, "Semi-major axis less the Earth's equatorial radius."
@@ -124,7 +124,7 @@ class Orbit(Settings):
                 self.build()
             return self
         if (height := self._axis() * (1 - self.eccentricity) - EARTH_RADIUS) < 80e3:
-            cause = f"the perigee is {height / 1e3:.4g} km up, which is no orbit"
+            cause = f"the perigee is {height / 1e3:.4g} km high, which is too low for an orbit"
             raise SettingError(sizes[0], f"{cause}: check the unit, or raise it past 80 km")
         with error_path("sun_synchronous"):
             self.elements()
@@ -205,7 +205,7 @@ class Orbit(Settings):
         return found
 
 
-NEEDS_ORBIT = "this needs an orbit: add, say, orbit: {altitude: 500 km}"
+NEEDS_ORBIT = "this needs an orbit: add one, such as orbit: {altitude: 500 km}"
 
 
 def ephemeris(orbit: Orbit | None, key: str = "type") -> Ephemeris:

@@ -67,7 +67,7 @@ def element_lines(given: Any) -> tuple[str, str]:
             cause = "is not 69 characters that end in their checksum"
             raise ValueError(f"line {number} {cause}: copy it again, with all its spaces")
     if lines[-2][2:7] != lines[-1][2:7]:
-        raise ValueError("the lines are of two satellites: copy both from one set")
+        raise ValueError("the lines belong to two satellites: copy both from one set")
     return lines[-2], lines[-1]
 
 
@@ -100,7 +100,7 @@ def track(lines: tuple[str, str], epoch: datetime, start: float, end: float) -> 
     from sgp4.api import SGP4_ERRORS
 
     if end - start > MOST_SPAN:
-        raise ValueError("elements say nothing about more than a year: shorten the run")
+        raise ValueError("a TLE cannot predict more than a year: shorten the run")
     times = SPACING * np.arange(start // SPACING, end // SPACING + 2)
     days = days_since_j2000(epoch)
     whole = np.full_like(times, JULIAN_J2000 + days // 1)

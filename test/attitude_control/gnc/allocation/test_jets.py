@@ -86,7 +86,7 @@ def test_a_slew_uses_the_propellant_of_its_impulse(mode):
         ({key: JETS[key][:5] for key in ("positions", "directions")}, "about -z alone"),
         ({"directions": [[0, 0, 1]] * 6}, "cannot turn the body about every axis"),
         ({"max_torque": 1}, "does not go with `positions`"),
-        ({"min_on_time": 0.02}, "goes only with `mode: pulse_width`"),
+        ({"min_on_time": 0.02}, "this key needs `mode: pulse_width`"),
         ({"thrust": [1, 1]}, "thrust: expected one number or a list of 6"),
     ],
 )

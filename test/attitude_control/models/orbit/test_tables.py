@@ -60,7 +60,7 @@ def test_a_filter_that_runs_on_gets_the_field_of_a_longer_run_and_keeps_its_stat
     assert later.memory is first.memory
     assert_allclose(later.field.at(time), field_table(longer.orbit).at(time), atol=1e-13)
     assert renewal.covering(later, time + 60) is later
-    with pytest.raises(InputError, match=r"no tables for t = 1e\+09 s: the IGRF covers"):
+    with pytest.raises(InputError, match=r"the field is unknown at t = 1e\+09 s: the IGRF covers"):
         renewal.covering(later, 1e9)
 
 
