@@ -12,8 +12,8 @@ def advise(bearing: AirBearing, offset: Estimate, outcome: Outcome) -> None:
     """Add the moves to an outcome. They solve Σ mᵢ dᵢ aᵢ = -M r with the least travel."""
     known = np.isfinite(offset.value)
     usual = {
-        f"a mass on {name}": BalanceMass(mass=USUAL_MASS, axis=axis)
-        for name, axis in zip("xyz", np.eye(3).tolist(), strict=True)
+        f"a mass on {name}": BalanceMass(mass=USUAL_MASS, axis=(x, y, z))
+        for name, (x, y, z) in zip("xyz", np.eye(3).tolist(), strict=True)
     }
     masses = bearing.balance_masses or usual
     effect = np.transpose(

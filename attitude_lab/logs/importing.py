@@ -94,7 +94,7 @@ class Import:
             return
         why = "there is no gyro to check it against"
         if "rate" in self.sources:
-            why = "under no convention do attitude and gyro agree"
+            why = "the gyro confirms no convention"
             hint = (
                 "the log may have too little motion, or the gyro other axes or signs than the body"
             )

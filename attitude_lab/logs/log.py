@@ -56,9 +56,10 @@ class Series:
 
     def at(self, times: Array) -> Array:
         """The values at other times, along straight lines, and held beyond both ends."""
-        first, last = np.searchsorted(self.times, [times.min(), times.max()])
-        near = self[max(first - 1, 0) : last + 1]
-        return np.column_stack([np.interp(times, near.times, each) for each in near.values.T])
+        after = np.searchsorted(self.times, times).clip(0, len(self) - 1)
+        start, end = self[np.maximum(after - 1, 0)], self[after]
+        share = ((end.times - times) / np.maximum(end.times - start.times, 1e-12)).clip(0, 1)
+        return np.asarray(end.values + (start.values - end.values) * share[:, None])
 
     def covers(self, times: Array, gap: float = GAP) -> Index:
         """Whether each time is within the signal's span and outside its gaps."""
