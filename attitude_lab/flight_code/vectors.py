@@ -83,5 +83,5 @@ def record(scenario: Scenario, code: FlightCode, steps: int, start: float = 0.0)
             field[0] = value
             step(computer, 0.0)
     initial.restore()
-    given, outputs, statuses = zip(*vectors, strict=True)
-    return Vectors(np.array(given), np.array(outputs), list(statuses))
+    given, answers, statuses = zip(*vectors, strict=True)
+    return Vectors(np.array(given), np.array(answers), list(statuses))

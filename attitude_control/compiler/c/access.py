@@ -129,9 +129,9 @@ def sliced(
     """owner[start:stop] of an array, which shares its numbers."""
     if not isinstance(owner.type, View) or owner.type.dimensions == 3:
         raise SubsetError("only an array of 1 or 2 dimensions can be sliced")
+    helper = "slice_of" if owner.type.dimensions == 1 else "rows_of"
     if stop is None:
         owner = body.reusable(owner, "array")
-    helper = "slice_of" if owner.type.dimensions == 1 else "rows_of"
     return call_of(helper, owner.type, owner, start or literal(0), stop or extent(owner, 0))
 
 

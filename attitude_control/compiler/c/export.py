@@ -144,7 +144,7 @@ def _replaced(kernel: Any, fresh: dict[int, Any]) -> Any:
 
 def _part_names(plan: FlightPlan, software: FlightSoftware) -> dict[Any, str]:
     """The kernel of a scenario's section goes by that section's key."""
-    sections = {"steering": plan.steering} | plan.controllers
+    sections: dict[str, Any] = {"steering": plan.steering} | plan.controllers
     sections |= {f"modes.{key}": m for key, m in plan.modes.items() if m.flies != "controller"}
     kernels = {key: each.build(plan.vehicle) for key, each in sections.items() if each}
     kernels |= {
@@ -162,7 +162,7 @@ def _entry_points(translator: Translator, start: Initialisation, interface: Inte
     """The functions of the header."""
     program, storage = translator.program, start.storage
     records = [record(cls, (View(1),) * len(cls._fields)) for cls in (Inputs, Outputs)]
-    step = translator.translate(Executive.step, (Pointer(storage.root.type), *records))
+    step = translator.translate(vars(Executive)["step"], (Pointer(storage.root.type), *records))
     ends = []
     for name, kind in start.table_types.items():
         end = translator.translate(vars(kind.cls)["end"], (Pointer(kind),))

@@ -191,7 +191,7 @@ class Evaluator:
         start, stop = rest[len(plain)] if cut.lower else None, rest[-1] if cut.upper else None
         if record_of(result.type) and all(each.value is not None for each in rest[len(plain) :]):
             items = access.fields(self.body, result)
-            return self._tuple(items[start and start.value : stop and stop.value])
+            return self._tuple(items[start.value if start else 0 : stop.value if stop else None])
         return access.sliced(self.body, result, start, stop)
 
     def _Call(self, node: ast.Call) -> Expression:

@@ -139,11 +139,11 @@ class Storage:
         return found
 
     def _record(self, value: Any, path: str, owner: type, name: str, role: Role | None) -> Record:
-        cls = type(value)
+        cls: Any = type(value)
         names = field_names(cls, len(value))
         roles, floats, types = declared_roles(cls), annotated_floats(cls), []
         for field_name, item in zip(names, value, strict=True):
-            where = (owner, name) if cls is tuple else (cls, field_name)
+            where: tuple[Any, str] = (owner, name) if cls is tuple else (cls, field_name)
             inner = f"{path}.{text.identifier(field_name)}"
             try:
                 kind = self._type(
