@@ -47,14 +47,16 @@ class Fault(Settings):
     ] = setting(
         REQUIRED, "A dead wheel coasts. A frozen sensor repeats itself; a lost one is mute."
     )
-    at: Annotated[float, units.TIME, NOT_NEGATIVE] = setting(0.0, "When it begins.")
+    at: Annotated[float, units.TIME, NOT_NEGATIVE] = setting(0.0, "When the fault begins.")
     until: Annotated[float | None, units.TIME] = setting(None, "When it ends. Left out: never.")
-    wheel: Unit = setting(None, "Which wheel, from 1.")
-    gimbal: Unit = setting(None, "Which gimbal, from 1.")
+    wheel: Unit = setting(None, "The wheel's number, counted from 1.")
+    gimbal: Unit = setting(None, "The gimbal's number, counted from 1.")
     sensor: Annotated[
         Literal["gyro", "star_tracker", "sun_sensor", "magnetometer"] | None, ANY_CASE
-    ] = setting(None, "Which sensor.")
-    torque: Annotated[float | None, units.TORQUE, POSITIVE] = setting(None, "Of the drag.")
+    ] = setting(None, "The sensor that fails.")
+    torque: Annotated[float | None, units.TORQUE, POSITIVE] = setting(
+        None, "The friction torque that is added."
+    )
     bias: Any = setting(
         None, "A vector added to a rate or a field, or a rotation vector for the other sensors."
     )

@@ -34,14 +34,22 @@ class Spacecraft(Settings):
     principal_axes: Attitude | None = setting(
         None, "Rotation from the axes in which `inertia` is given to body axes."
     )
-    attitude: Attitude = section(Attitude, "At t = 0.")
-    rate: Annotated[Vector, RATE] = setting((0.0, 0.0, 0.0), "At t = 0, in body axes.")
-    flexible_modes: dict[str, FlexibleMode] = setting({}, "Under names of your choice.")
+    attitude: Attitude = section(Attitude, "The attitude at t = 0.")
+    rate: Annotated[Vector, RATE] = setting(
+        (0.0, 0.0, 0.0), "The angular velocity at t = 0, in body axes."
+    )
+    flexible_modes: dict[str, FlexibleMode] = setting(
+        {}, "Flexible modes, under names of your choice."
+    )
     slosh: dict[str, Slosh] = setting({}, "Tanks, under names of your choice.")
-    deployments: dict[str, Deployment] = setting({}, "Under names of your choice.")
+    deployments: dict[str, Deployment] = setting(
+        {}, "Changes of the inertia, under names of your choice."
+    )
     box: Box | None = setting(None, "The outside, for air and sunlight.")
     faces: dict[str, Face] = setting({}, "More of the outside, under names of your choice.")
-    residual_dipole: Annotated[Vector | None, DIPOLE] = setting(None, "In body axes.")
+    residual_dipole: Annotated[Vector | None, DIPOLE] = setting(
+        None, "The spacecraft's own magnetic dipole, in body axes."
+    )
 
     @model_validator(mode="after")
     def _has_a_rigid_core(self) -> "Spacecraft":

@@ -99,9 +99,13 @@ class Deployments(NamedTuple):
 class FlexibleMode(Settings):
     """A mode of vibration of an appendage."""
 
-    frequency: Frequency = setting(REQUIRED, "With the body held still. Angular, or in Hz.")
-    damping: Damping = setting(0.005, "As a share of critical damping.")
-    axis: Annotated[Direction, units.NUMBER] = setting(REQUIRED, "About which it shakes the body.")
+    frequency: Frequency = setting(
+        REQUIRED, "The mode's frequency with the body held still. Angular, or in Hz."
+    )
+    damping: Damping = setting(0.005, "The mode's damping, as a share of critical damping.")
+    axis: Annotated[Direction, units.NUMBER] = setting(
+        REQUIRED, "The body axis about which the mode shakes the body."
+    )
     inertia: Annotated[float, units.INERTIA, POSITIVE] = setting(
         REQUIRED, "The part of `spacecraft.inertia` about that axis that swings in this mode."
     )
@@ -118,9 +122,13 @@ class Slosh(Settings):
     mass: Annotated[float, units.MASS, POSITIVE] = setting(
         REQUIRED, "That swings. It counts in `spacecraft.inertia`, at rest."
     )
-    position: Annotated[Direction, units.SIZE] = setting(REQUIRED, "From the centre of mass.")
-    frequency: Frequency = setting(REQUIRED, "With the body held still. Angular, or in Hz.")
-    damping: Damping = setting(0.01, "As a share of critical damping.")
+    position: Annotated[Direction, units.SIZE] = setting(
+        REQUIRED, "Position of the tank, from the centre of mass."
+    )
+    frequency: Frequency = setting(
+        REQUIRED, "The slosh frequency with the body held still. Angular, or in Hz."
+    )
+    damping: Damping = setting(0.01, "Its damping, as a share of critical damping.")
 
     def rows(self) -> list[tuple[float, ...]]:
         """Two modes, for small swings: δ = √m r × e along two directions e across r."""
@@ -134,7 +142,9 @@ class Slosh(Settings):
 class Deployment(Settings):
     """A smooth change of the inertia, as when a panel or a boom unfolds without vibrating."""
 
-    at: Annotated[float, units.TIME, NOT_NEGATIVE] = setting(REQUIRED, "When it begins.")
+    at: Annotated[float, units.TIME, NOT_NEGATIVE] = setting(
+        REQUIRED, "When the deployment begins."
+    )
     duration: Annotated[float, units.TIME, POSITIVE] = setting(REQUIRED, "How long it takes.")
     inertia: Annotated[Inertia, units.INERTIA] = setting(
         REQUIRED, "What `spacecraft.inertia` becomes, in the same axes."

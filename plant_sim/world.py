@@ -45,12 +45,14 @@ class World(Vehicle):
     substeps: Annotated[Whole | None, Range(1, MOST_STEPS)] = setting(
         None, "Runge-Kutta steps in a period. Left out: as many as the motion needs at each moment."
     )
-    spacecraft: Spacecraft = setting(REQUIRED, "The true body.")
+    spacecraft: Spacecraft = setting(
+        REQUIRED, "The true spacecraft, which the flight software never sees."
+    )
     sensors: Sensors = section(Sensors, "A sensor left out is perfect.")
-    environment: Environment = section(Environment, "Disturbances.")
+    environment: Environment = section(Environment, "The disturbance torques.")
     faults: dict[str, Fault] = setting({}, "What goes wrong and when, under names of your choice.")
     command_delay: Annotated[float, TIME, NOT_NEGATIVE] = setting(
-        0.0, "From a command to the actuators' answer."
+        0.0, "Time from a command to the actuators' answer."
     )
 
     @model_validator(mode="before")

@@ -34,13 +34,13 @@ class Joint(Settings):
     gear_ratio: Annotated[float, NUMBER, POSITIVE] = setting(1.0, "Motor turns to a joint turn.")
     zero: Annotated[float, ANGLE] = setting(0.0, "The motor's angle at a joint angle of zero.")
     max_torque: Annotated[float | None, TORQUE, POSITIVE] = setting(
-        None, "Of a wheel. Left out: the scenario's."
+        None, "Torque limit of a wheel. Left out: the scenario's."
     )
     max_speed: Annotated[float | None, SPEED, POSITIVE] = setting(
-        None, "Of the wheel or the gimbal. Left out: a quarter above the scenario's."
+        None, "Speed limit of the wheel or the gimbal. Left out: a quarter above the scenario's."
     )
     max_angle: Annotated[float | None, ANGLE, POSITIVE] = setting(
-        None, "Of a gimbal, on either side of zero. Left out: 5° past the scenario's."
+        None, "Angle limit of a gimbal, on either side of zero. Left out: 5° past the scenario's."
     )
     max_friction: Annotated[float | None, TORQUE, POSITIVE] = setting(
         None, "Torque that a wheel may lose and still count as following its command."
@@ -129,9 +129,12 @@ class Driver(Component):
     topic_keys: ClassVar[tuple[str, ...]] = ()  # the settings that name topics
     required_topics: ClassVar[tuple[str, ...]] = ()  # those with the device at the other end
 
-    joints: dict[str, Joint] = setting({}, "By name: wheel_1, gimbal_1 and so on.")
+    joints: dict[str, Joint] = setting(
+        {}, "The joints on this bus, by name: wheel_1, gimbal_1 and so on."
+    )
     timeout: Annotated[float | None, TIME, POSITIVE] = setting(
-        None, "Without a command, before the motors stop. Left out: twice `safety.timeout`."
+        None,
+        "Time without a command after which the motors stop. Left out: twice `safety.timeout`.",
     )
 
     @model_validator(mode="after")

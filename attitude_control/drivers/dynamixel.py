@@ -59,8 +59,8 @@ class Dynamixel(Driver):
     highest_id = 252
 
     type: str = "dynamixel"
-    port: str = setting("/dev/ttyUSB0", "The serial adapter.")
-    baud_rate: Annotated[Whole, POSITIVE] = setting(57_600, "As set in the servos.")
+    port: str = setting("/dev/ttyUSB0", "The port of the serial adapter.")
+    baud_rate: Annotated[Whole, POSITIVE] = setting(57_600, "The baud rate, as set in the servos.")
 
     def check(self, motors: Sequence[DrivenMotor], period: float) -> None:
         """The wire carries only so much, and the watchdog register holds only so much."""

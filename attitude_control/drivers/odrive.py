@@ -49,7 +49,7 @@ class Odrive(Driver):
     type: str = "odrive"
     interface: str = setting("socketcan", "The python-can interface, such as socketcan or slcan.")
     channel: str = setting("can0", "The interface's channel or port.")
-    bitrate: Annotated[Whole, POSITIVE] = setting(250_000, "Of the bus, in bit/s.")
+    bitrate: Annotated[Whole, POSITIVE] = setting(250_000, "Bit rate of the bus, in bit/s.")
     firmware: Annotated[Literal["0.5.6", "0.6"], BeforeValidator(_release)] = setting(
         REQUIRED, "The two number their errors differently."
     )

@@ -11,7 +11,7 @@ IMU_TYPE, POSE_TYPE = "sensor_msgs/msg/Imu", "geometry_msgs/msg/PoseStamped"
 class Source(Settings):
     """A sensor's topic, and how the sensor sits on the body."""
 
-    topic: str = setting(REQUIRED, "Where its own driver publishes.")
+    topic: str = setting(REQUIRED, "The topic on which the sensor's own driver publishes.")
     mounting: Attitude = section(Attitude, "Rotation from the sensor's axes to body axes.")
 
 

@@ -26,7 +26,7 @@ class Component(Settings):
     one, is also published and plotted.
     """
 
-    type: str = setting(REQUIRED, "Which one.")
+    type: str = setting(REQUIRED, "The kind of component.")
 
     def channels(self, vehicle: Vehicle) -> tuple[Channel, ...]:
         """What the kernel's `signals` hold, in order."""

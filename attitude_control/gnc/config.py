@@ -22,28 +22,50 @@ def _means(description: str) -> Any:
     return Field(description=description)
 
 
-GuidanceSection = Annotated[Guidance | None, GUIDANCE, _means("Left out: hold the identity.")]
+GuidanceSection = Annotated[
+    Guidance | None,
+    GUIDANCE,
+    _means("The attitude to follow. Left out: hold the identity attitude."),
+]
 EstimatorSection = Annotated[
     Estimator | None,
     ESTIMATORS,
-    _means("Left out: the controller takes the sensors' samples as they are."),
+    _means(
+        "What estimates the attitude from the sensors. Left out: the controller takes the "
+        "sensors' samples as they are."
+    ),
 ]
-ControllerSection = Annotated[Controller | None, CONTROLLERS, _means("Left out: no control.")]
+ControllerSection = Annotated[
+    Controller | None,
+    CONTROLLERS,
+    _means("The control law. Left out: the spacecraft is not controlled."),
+]
 DumpingSection = Annotated[
-    Dumping | None, _means("Of the wheels' momentum, by torquers or thrusters.")
+    Dumping | None, _means("Dumping of the wheels' momentum, by torquers or thrusters.")
 ]
 AllocationSection = Annotated[
     Allocation | None,
     _means("Limits, wheel speeds and failures. A scenario with an actuator's fault turns it on."),
 ]
 SteeringSection = Annotated[
-    Steering | None, STEERING, _means("Left out: the usual one for the actuators.")
+    Steering | None,
+    STEERING,
+    _means("How a torque becomes actuator commands. Left out: the usual law for the actuators."),
 ]
 ModesSection = Annotated[
     dict[str, Annotated[Mode | None, MODES]],
-    _means("Under names of your choice; the run starts in the first. Left out: pointing alone."),
+    _means(
+        "Flight modes, under names of your choice. The run starts in the first. Left out: the "
+        "controller flies the whole run."
+    ),
 ]
-PowerSection = Annotated[Power | None, POWER, _means("Left out: keep the energy as it is.")]
+PowerSection = Annotated[
+    Power | None,
+    POWER,
+    _means(
+        "The power that the flywheels are to store or give. Left out: keep the energy as it is."
+    ),
+]
 
 
 class FlightConfig(Vehicle):

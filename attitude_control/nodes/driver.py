@@ -23,7 +23,9 @@ HEARTBEAT_SLACK = 0.3  # s beyond the command timeout, since `armed` comes only 
 class DriverSettings(Vehicle):
     """The parameters of a driver node."""
 
-    driver: Annotated[Driver, DRIVERS] = setting(REQUIRED, "As in the hardware file.")
+    driver: Annotated[Driver, DRIVERS] = setting(
+        REQUIRED, "The driver's settings, as in the hardware file."
+    )
     awaited: str = setting("", "A path that must exist before the device is opened.")
 
 

@@ -30,7 +30,7 @@ from attitude_control.settings.fields import REQUIRED, setting
 class SensorsSettings(Timing):
     """The parameters of the sensors node."""
 
-    sensors: Sources = setting(REQUIRED, "As in the hardware file.")
+    sensors: Sources = setting(REQUIRED, "The sensors' settings, as in the hardware file.")
 
 
 class SensorsNode(BaseNode[SensorsSettings]):

@@ -33,10 +33,10 @@ START_SECONDS = 60.0  # for every node to appear
 class SupervisorSettings(Vehicle):
     """The parameters of the supervisor node."""
 
-    duration: Annotated[float, TIME, POSITIVE] = setting(REQUIRED, "Of the run, from t = 0.")
-    safety: Safety = section(Safety, "As in the hardware file.")
+    duration: Annotated[float, TIME, POSITIVE] = setting(REQUIRED, "Length of the run, from t = 0.")
+    safety: Safety = section(Safety, "The safety limits, as in the hardware file.")
     attitude_period: Annotated[float | None, TIME, POSITIVE] = setting(
-        None, "Between two samples of the attitude. Left out: the period."
+        None, "Time between two samples of the attitude. Left out: the period."
     )
     joints: dict[str, Joint] = setting(REQUIRED, "Every joint, with its limits.")
     drivers: dict[str, tuple[str, ...]] = setting(REQUIRED, "The joints of each driver node.")
@@ -47,7 +47,9 @@ class SupervisorSettings(Vehicle):
     wait: Annotated[float, TIME, POSITIVE] = setting(
         READY_SECONDS, "Allowed for all to be ready, after that."
     )
-    linger: Annotated[float, TIME, POSITIVE] = setting(1.0, "In the safe state, before it exits.")
+    linger: Annotated[float, TIME, POSITIVE] = setting(
+        1.0, "Time that the supervisor stays in the safe state before it exits."
+    )
     scenario: str = setting("", "The scenario's text, to publish for bags.")
 
 

@@ -26,9 +26,11 @@ class Safety(Settings):
     timeout: Annotated[float | None, TIME, POSITIVE] = setting(
         None, "Age at which an input is stale. Left out: 5 periods, and at least 0.2 s."
     )
-    max_rate: Annotated[float, RATE, POSITIVE] = setting(60 * DEG, "Of the body.")
+    max_rate: Annotated[float, RATE, POSITIVE] = setting(60 * DEG, "Rate limit of the body.")
     max_tilt: Annotated[float | None, ANGLE, POSITIVE] = setting(
-        None, "Of the body's z axis from the world's, as an air bearing's pedestal demands."
+        None,
+        "Greatest tilt of the body's z axis from the world's, as an air bearing's pedestal "
+        "demands.",
     )
     spin_up: Annotated[float, TIME, POSITIVE] = setting(
         60.0, "Allowed for the wheels and gimbals to reach the scenario's initial state."

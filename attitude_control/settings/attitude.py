@@ -55,7 +55,9 @@ class Attitude(Settings):
     axis: Annotated[Direction | None, NUMBER] = setting(None, "Axis to turn about, any length.")
     angle: Annotated[float | None, ANGLE] = setting(None, "Angle about `axis`.")
     quaternion: QuaternionParts | None = setting(None, "Named parts w, x, y and z.")
-    matrix: Annotated[Matrix | None, NUMBER] = setting(None, "Its columns are the body axes.")
+    matrix: Annotated[Matrix | None, NUMBER] = setting(
+        None, "A rotation matrix, whose columns are the body axes."
+    )
     mrp: Annotated[Vector | None, NUMBER, Range(-1e9, 1e9)] = setting(
         None, "Modified Rodrigues parameters."
     )

@@ -48,12 +48,13 @@ class Hardware(Settings):
     )
     sensors: Sources = setting(REQUIRED, "The topics of their own ROS drivers.")
     safety: Safety = section(Safety, "What the supervisor holds the body to.")
-    namespace: str = setting("", "Of the nodes, unless the command line gives one.")
+    namespace: str = setting("", "Namespace of the nodes, unless the command line gives one.")
     share_process: bool = setting(
         False, "Run the supervisor and the laws in one process, for a shorter latency."
     )
     priority: Annotated[Whole, Range(0, 99)] = setting(
-        0, "Of the laws and the drivers, under real-time scheduling. 0: ordinary scheduling."
+        0,
+        "Priority of the laws and the drivers, under real-time scheduling. 0: ordinary scheduling.",
     )
     emulated: Emulation | None = setting(None, "Drive emulated devices in place of these.")
 

@@ -42,20 +42,20 @@ class Source(Settings):
     """Where one signal is."""
 
     file: str = setting(REQUIRED, "A CSV, a bag, an AEM or an STK file.")
-    topic: str | None = setting(None, "Of a bag.")
+    topic: str | None = setting(None, "The topic, if the file is a bag.")
     time: Annotated[tuple[Column, ...] | None, _LISTED] = setting(
         None, "The column of times, or one of dates and one of times of day."
     )
     columns: dict[str, Column] | tuple[Column, ...] | None = setting(
         None, "A CSV's headings, a message's fields, or the names of joints."
     )
-    unit: str | None = setting(None, "Of the values that carry none.")
+    unit: str | None = setting(None, "The unit of the values that carry none.")
     scale: Annotated[Each, NUMBER] = setting(1.0, "Multiplies the values: one number, or one each.")
     inverse: bool = setting(
         False, "The attitude rotates the reference frame's vectors to the body."
     )
     time_unit: str | None = setting(None, "Such as ms, us, ns, jd or mjd.")
-    time_format: str | None = setting(None, "Of dates, as Python's strptime takes it.")
+    time_format: str | None = setting(None, "The format of dates, as Python's strptime takes it.")
     time_offset: Annotated[float, TIME] = setting(0.0, "Is added to the times.")
 
     @field_validator("columns", mode="before")
@@ -103,11 +103,11 @@ class Source(Settings):
 class Sources(Settings):
     """The signals of a log."""
 
-    attitude: Source | None = setting(None, "From body axes to the reference frame.")
+    attitude: Source | None = setting(None, "The rotation from body axes to the reference frame.")
     rate: Source | None = setting(None, "The gyro, in body axes.")
-    wheel_speed: Source | None = setting(None, "Of each wheel on its mount.")
-    wheel_torque: Source | None = setting(None, "Of each wheel's motor, on the wheel.")
-    gimbal_angle: Source | None = setting(None, "Of each gimbal.")
+    wheel_speed: Source | None = setting(None, "Speed of each wheel on its mount.")
+    wheel_torque: Source | None = setting(None, "Torque of each wheel's motor, on the wheel.")
+    gimbal_angle: Source | None = setting(None, "Angle of each gimbal.")
     magnetic_field: Source | None = setting(None, "The magnetometer, in body axes.")
     sun: Source | None = setting(None, "The Sun's direction in body axes; zero in eclipse.")
 
@@ -125,7 +125,7 @@ class LogFile(Settings):
     """A whole log file."""
 
     format: Whole = setting(FORMAT, "Version of the file format.")
-    log: Sources = setting(REQUIRED, "The signals.")
+    log: Sources = setting(REQUIRED, "Where each signal is found.")
 
 
 def read_log_file(path: Path) -> tuple[dict[str, Source], dict[str, str]]:

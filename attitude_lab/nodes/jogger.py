@@ -22,11 +22,17 @@ class JoggerSettings(Vehicle):
     """The parameters of the jogger node."""
 
     joint: str = setting(REQUIRED, "The joint to move.")
-    effort: Annotated[float, NUMBER] = setting(REQUIRED, "Its torque or its rate, in SI.")
-    pulse: Annotated[float, TIME] = setting(REQUIRED, "Of the move out, and of the move back.")
-    rest: Annotated[float, TIME] = setting(REQUIRED, "Before, between and after the two.")
+    effort: Annotated[float, NUMBER] = setting(REQUIRED, "The joint's torque or rate, in SI.")
+    pulse: Annotated[float, TIME] = setting(
+        REQUIRED, "Duration of the move out, and of the move back."
+    )
+    rest: Annotated[float, TIME] = setting(
+        REQUIRED, "Time at rest before, between and after the two moves."
+    )
     spin_torques: tuple[float, ...] = setting(REQUIRED, "That spin the wheels up first, in N m.")
-    spin: Annotated[float, TIME] = setting(REQUIRED, "Of that, and of spinning them down.")
+    spin: Annotated[float, TIME] = setting(
+        REQUIRED, "Duration of spinning the wheels up, and of spinning them down."
+    )
     log: str = setting(REQUIRED, "The JSON file that gets the samples at the end.")
 
 

@@ -30,7 +30,7 @@ class ViewerSettings(Settings):
     """The parameters of the viewer node."""
 
     port: Annotated[Whole, Range(1024, 65000)] = setting(
-        8080, "Of the page, on 127.0.0.1. If it is taken, the next that is free."
+        8080, "Port of the page, on 127.0.0.1. If it is taken, the next that is free."
     )
 
 

@@ -31,10 +31,10 @@ class Scenario(World, FlightConfig):
     """A spacecraft, its flight software, and what is expected of them."""
 
     format: Whole = setting(FORMAT, "Version of the file format.")
-    name: str = setting("scenario", "Left out: the file's name.")
+    name: str = setting("scenario", "The name in reports. Left out: the file's name.")
     description: str | None = setting(None, "One line for listings and reports.")
     paper: str | None = setting(None, "The publication that this case comes from.")
-    seed: Seed = setting(0, "Of all noise: the same seed gives the same numbers.")
+    seed: Seed = setting(0, "Seed of all noise: the same seed gives the same numbers.")
     expect: dict[str, Expectation] = setting({}, "Figures to measure, and their bands.")
 
     study: dict[str, Any] | None = setting(

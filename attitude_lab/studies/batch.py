@@ -70,7 +70,7 @@ class BatchRunner:
         for start in range(0, len(runs), PREPARED):
             frame, some = self._frame, runs[start : start + PREPARED]
             revisions = list(map(self._revised, some))
-            plants = [each and each.plant() for each in revisions]
+            plants = [each.plant() if each else None for each in revisions]
             for values, scenario, plant in zip(some, revisions, plants, strict=True):
                 trace.restart()
                 if scenario and plant and frame is self._frame:

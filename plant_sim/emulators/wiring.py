@@ -40,7 +40,9 @@ class InjectedFault(Settings):
 class Emulation(Part):
     """The emulated bench."""
 
-    faults: dict[str, InjectedFault] = setting({}, "Under names of your choice.")
+    faults: dict[str, InjectedFault] = setting(
+        {}, "Faults of the emulated devices, under names of your choice."
+    )
     cold: bool = setting(False, "Start the devices as just switched on, and not yet calibrated.")
 
     def mounted(self, name: str, joint: Joint) -> Joint:

@@ -51,15 +51,17 @@ def gravity_gradient(gravity_gradient_axis: Vec3, inertia: Mat3) -> Vec3:
 class Harmonic(Settings):
     """A torque of amplitude × sin(frequency × t + phase)."""
 
-    amplitude: Annotated[Vector, TORQUE] = setting(REQUIRED, "In body axes.")
+    amplitude: Annotated[Vector, TORQUE] = setting(REQUIRED, "Amplitude in body axes.")
     frequency: Annotated[float, FREQUENCY, POSITIVE] = setting(REQUIRED, "Angular, or in Hz.")
-    phase: Annotated[float, ANGLE] = setting(0.0, "At t = 0.")
+    phase: Annotated[float, ANGLE] = setting(0.0, "Phase at t = 0.")
 
 
 class Environment(Settings):
     """The disturbance torques. The flight software is not told about them."""
 
-    constant_torque: Annotated[Vector, TORQUE] = setting((0.0, 0.0, 0.0), "In body axes.")
+    constant_torque: Annotated[Vector, TORQUE] = setting(
+        (0.0, 0.0, 0.0), "A constant disturbance torque, in body axes."
+    )
     harmonic_torques: dict[str, Harmonic] = setting({}, "Sinusoids, under names of your choice.")
     gravity_gradient: bool = setting(False, "The torque of the Earth's tide; needs `orbit`.")
     atmosphere: Atmosphere | None = setting(None, "Air on the spacecraft's `box` and `faces`.")

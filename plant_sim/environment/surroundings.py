@@ -99,9 +99,11 @@ class Surface(Settings):
 class Face(Surface):
     """A flat outer surface. Drag and solar pressure act only on the side of its normal."""
 
-    area: Annotated[float, units.AREA, POSITIVE] = setting(REQUIRED, "Of one side.")
+    area: Annotated[float, units.AREA, POSITIVE] = setting(REQUIRED, "Area of one side.")
     normal: Annotated[Direction, units.NUMBER] = setting(REQUIRED, "Outward, in body axes.")
-    centre: Annotated[Vector, units.SIZE] = setting(REQUIRED, "From the centre of mass.")
+    centre: Annotated[Vector, units.SIZE] = setting(
+        REQUIRED, "Position of the face's centre, from the centre of mass."
+    )
 
     def row(self) -> tuple[float, ...]:
         """As `Surroundings.faces` has it."""
@@ -111,8 +113,12 @@ class Face(Surface):
 class Box(Surface):
     """A box along the body axes, which gives six faces for drag and solar pressure."""
 
-    size: Annotated[Vector, units.SIZE, POSITIVE] = setting(REQUIRED, "Its three edges.")
-    centre: Annotated[Vector, units.SIZE] = setting(REQUIRED, "From the centre of mass.")
+    size: Annotated[Vector, units.SIZE, POSITIVE] = setting(
+        REQUIRED, "The lengths of the box's three edges."
+    )
+    centre: Annotated[Vector, units.SIZE] = setting(
+        REQUIRED, "Position of the box's centre, from the centre of mass."
+    )
 
     def rows(self) -> list[tuple[float, ...]]:
         """As `Surroundings.faces` has them."""
@@ -127,19 +133,25 @@ class Atmosphere(Settings):
     """An exponential atmosphere, for drag. The real density varies tenfold over a solar cycle."""
 
     density: Annotated[float, units.DENSITY, POSITIVE] = setting(
-        REQUIRED, "At the height of the mean perigee. Of the order of 1e-12 at 500 km."
+        REQUIRED, "Air density at the height of the mean perigee. Of the order of 1e-12 at 500 km."
     )
     scale_height: Annotated[float, units.LENGTH, Range(5e3)] = setting(
-        60e3, "Over which the density falls by a factor of e."
+        60e3, "The height over which the density falls by a factor of e."
     )
-    drag_coefficient: Annotated[float, units.NUMBER, POSITIVE] = setting(2.2, "Of every face.")
+    drag_coefficient: Annotated[float, units.NUMBER, POSITIVE] = setting(
+        2.2, "Drag coefficient of every face."
+    )
 
 
 class BalanceMass(Settings):
     """A mass on a slide. `attitude fit` says how far to move it; the simulation does not use it."""
 
-    mass: Annotated[float, units.MASS, POSITIVE] = setting(REQUIRED, "Of the part that slides.")
-    axis: Annotated[Direction, units.NUMBER] = setting(REQUIRED, "Of the slide, in body axes.")
+    mass: Annotated[float, units.MASS, POSITIVE] = setting(
+        REQUIRED, "Mass of the part that slides."
+    )
+    axis: Annotated[Direction, units.NUMBER] = setting(
+        REQUIRED, "Direction of the slide, in body axes."
+    )
     travel: Annotated[float | None, units.SIZE, POSITIVE] = setting(
         None, "How far it can still move, either way."
     )
@@ -148,12 +160,17 @@ class BalanceMass(Settings):
 class AirBearing(Part):
     """The spherical air bearing of a testbed on the ground. The inertial z axis points up."""
 
-    mass: Annotated[float, units.MASS, NOT_NEGATIVE] = setting(0.0, "Of all that floats.")
+    mass: Annotated[float, units.MASS, NOT_NEGATIVE] = setting(0.0, "Mass of all that floats.")
     offset: Annotated[Vector, units.SIZE] = setting(
-        (0.0, 0.0, 0.0), "From the centre of rotation to the centre of mass, in body axes."
+        (0.0, 0.0, 0.0),
+        "The vector from the centre of rotation to the centre of mass, in body axes.",
     )
-    drag: Annotated[PerAxis, units.DAMPING, NOT_NEGATIVE] = setting(0.0, "Of the air and the film.")
-    balance_masses: dict[str, BalanceMass] = setting({}, "Under names of your choice.")
+    drag: Annotated[PerAxis, units.DAMPING, NOT_NEGATIVE] = setting(
+        0.0, "Viscous drag of the air and the film."
+    )
+    balance_masses: dict[str, BalanceMass] = setting(
+        {}, "Sliding masses, under names of your choice."
+    )
 
     @model_validator(mode="after")
     def _has_a_weight(self) -> "AirBearing":

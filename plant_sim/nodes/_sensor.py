@@ -17,7 +17,7 @@ from plant_sim.sensors.suite import Sensors
 class SensorSettings(Timing):
     """The parameters of a sensor's node."""
 
-    seed: Seed = setting(0, "Of the noise.")
+    seed: Seed = setting(0, "Seed of the noise.")
     sensors: Sensors = section(Sensors, "Only this node's own sensor is used.")
     faults: dict[str, Fault] = setting({}, "Only those of this node's own sensor are used.")
 

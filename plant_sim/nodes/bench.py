@@ -30,11 +30,13 @@ LEAD_SECONDS = 0.003
 class BenchSettings(World):
     """The parameters of the bench node."""
 
-    seed: Seed = setting(0, "Of the noise.")
+    seed: Seed = setting(0, "Seed of the noise.")
     ports: str = setting(REQUIRED, "A new folder, for a link to each driver's pseudo-terminal.")
-    drivers: dict[str, Annotated[Driver, DRIVERS]] = setting(REQUIRED, "As in the hardware file.")
+    drivers: dict[str, Annotated[Driver, DRIVERS]] = setting(
+        REQUIRED, "The drivers' settings, as in the hardware file."
+    )
     sources: Sources = setting(REQUIRED, "The hardware file's `sensors`.")
-    emulated: Emulation = section(Emulation, "As in the hardware file.")
+    emulated: Emulation = section(Emulation, "The emulation's settings, as in the hardware file.")
 
 
 class BenchNode(BaseNode[BenchSettings]):

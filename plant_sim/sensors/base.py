@@ -56,7 +56,7 @@ class Sensor(Part):
 
     misalignment: Attitude = section(Attitude, "Rotation from the sensor's axes to body axes.")
     period: Annotated[float | None, TIME, POSITIVE, Range(0, 1e9)] = setting(
-        None, "Between samples: a whole number of control periods. Left out: one."
+        None, "Time between samples: a whole number of control periods. Left out: one."
     )
     delay: Annotated[float, TIME, NOT_NEGATIVE] = setting(0.0, "Age of a sample when it arrives.")
 

@@ -79,9 +79,9 @@ class GyroModel(NamedTuple):
 class Sinusoid(Settings):
     """An error of amplitude × sin(frequency × t + phase)."""
 
-    amplitude: Annotated[PerAxis, RATE] = setting(REQUIRED, "On each axis.")
+    amplitude: Annotated[PerAxis, RATE] = setting(REQUIRED, "Amplitude on each axis.")
     frequency: Annotated[float, FREQUENCY, POSITIVE] = setting(REQUIRED, "Angular, or in Hz.")
-    phase: Annotated[float, ANGLE] = setting(0.0, "At t = 0.")
+    phase: Annotated[float, ANGLE] = setting(0.0, "Phase at t = 0.")
 
 
 def is_density(noise: Any) -> bool:
@@ -100,7 +100,7 @@ class Gyro(Sensor):
     angle_random_walk: Annotated[PerAxis, ANGLE_WALK, NOT_NEGATIVE] = setting(
         0.0, "White noise as a density, such as 0.15 deg/√h. It adds to `noise`."
     )
-    bias: Annotated[PerAxis, RATE] = setting(0.0, "At t = 0.")
+    bias: Annotated[PerAxis, RATE] = setting(0.0, "The bias at t = 0.")
     bias_walk: Annotated[PerAxis, RATE_WALK, NOT_NEGATIVE] = setting(
         0.0, "Standard deviation of the bias's change over one second."
     )
@@ -108,12 +108,12 @@ class Gyro(Sensor):
         0.0, "Standard deviation of a slow, bounded drift of the bias."
     )
     correlation_time: Annotated[float, TIME, POSITIVE] = setting(
-        300.0, "Of that drift. The Allan deviation is flat near twice this time."
+        300.0, "Correlation time of that drift. The Allan deviation is flat near twice this time."
     )
     scale_error: Annotated[PerAxis, NUMBER] = setting(
         0.0, "Share by which the reading is too large."
     )
-    sinusoid: Sinusoid | None = setting(None, "A periodic error.")
+    sinusoid: Sinusoid | None = setting(None, "A periodic error in the measured rate.")
 
     @model_validator(mode="before")
     @classmethod

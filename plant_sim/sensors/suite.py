@@ -21,8 +21,10 @@ EARTH_FIELD = 30e-6  # T, in low orbit: what a misaligned magnetometer is wrong 
 class Sensors(Settings):
     """The sensors. Each has its own random stream, so changing one does not affect the others."""
 
-    gyro: Gyro = section(Gyro, "Publishes `imu/data`.")
-    star_tracker: StarTracker = section(StarTracker, "Publishes `attitude`.")
+    gyro: Gyro = section(Gyro, "The rate gyro, which publishes `imu/data`.")
+    star_tracker: StarTracker = section(
+        StarTracker, "The star tracker, which publishes `attitude`."
+    )
     magnetometer: Magnetometer | None = setting(
         None, "Publishes `imu/mag`. A spacecraft with torquers always has one."
     )

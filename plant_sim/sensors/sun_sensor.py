@@ -59,12 +59,15 @@ class SunSensorHead(Settings):
 
     boresight: Annotated[Direction, NUMBER] = setting(REQUIRED, "Centre of its view.")
     half_angle: Annotated[float | None, ANGLE, HalfAngle] = setting(
-        None, "From the boresight to the edge of its view. Left out: that of `sun_sensor`."
+        None,
+        "The angle from the boresight to the edge of its view. Left out: that of `sun_sensor`.",
     )
     noise: Annotated[float | None, ANGLE, NOT_NEGATIVE] = setting(
         None, "Standard deviation of a sample about each axis. Left out: that of `sun_sensor`."
     )
-    misalignment: Attitude = section(Attitude, "Of this head, beyond that of `sun_sensor`.")
+    misalignment: Attitude = section(
+        Attitude, "Misalignment of this head, beyond that of `sun_sensor`."
+    )
 
 
 class SunSensor(Sensor):
@@ -80,7 +83,7 @@ class SunSensor(Sensor):
         (0.0, 0.0, 1.0), "Centre of its view, if it has no `heads`."
     )
     half_angle: Annotated[float, ANGLE, HalfAngle] = setting(
-        math.pi, "From the boresight to the edge of its view. Left out: the whole sky."
+        math.pi, "The angle from the boresight to the edge of its view. Left out: the whole sky."
     )
     heads: dict[str, SunSensorHead] = setting(
         {}, "Several sensors, each with its own view, under names of your choice or as a list."

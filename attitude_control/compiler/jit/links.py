@@ -94,7 +94,7 @@ def _refusal(law: type, error: Exception) -> str:
     causes = re.findall(r"Failed in nopython mode pipeline.*\n(.+)", text) or [text]
     cause = causes[-1].strip().partition("\n")[0]
     place = f"{file}:{line[1]}" if line else file
-    return f"{place}: {law.__name__} cannot be compiled: {cause:.300}: mend it, or drop `@kernel`"
+    return f"{place}: {law.__name__} cannot be compiled: {cause:.300}: fix it, or drop `@kernel`"
 
 
 def _flatten(value: Any, shape: list[Any], words: list[tuple[str, Any]]) -> None:

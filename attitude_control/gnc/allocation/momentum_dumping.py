@@ -99,7 +99,9 @@ class Dumping(Part):
     """On by itself where wheels or gyroscopes fly with torquers or thrusters."""
 
     by: Annotated[Literal["torquers", "thrusters", "none"] | None, ANY_CASE] = setting(
-        None, "Left out: the torquers if there are any, else the thrusters."
+        None,
+        "The actuators that dump momentum. Left out: the torquers if there are any, else the "
+        "thrusters.",
     )
     bias: Annotated[Vector, units.MOMENTUM] = setting(
         (0.0, 0.0, 0.0), "The stored momentum to keep, in body axes."

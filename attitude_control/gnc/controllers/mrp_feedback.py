@@ -41,7 +41,9 @@ class MrpFeedback(PidController):
     error_per_angle = 0.25
 
     type: str = "mrp_feedback"
-    k: Annotated[PerAxis | None, STIFFNESS, NOT_NEGATIVE] = setting(None, "Gain on σ.")
+    k: Annotated[PerAxis | None, STIFFNESS, NOT_NEGATIVE] = setting(
+        None, "Gain on the attitude error σ, in modified Rodrigues parameters."
+    )
     p: Annotated[PerAxis | None, DAMPING, NOT_NEGATIVE] = setting(None, "Gain on the rate error.")
 
     def resolved(self, vehicle: Vehicle) -> Controller:

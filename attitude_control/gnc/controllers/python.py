@@ -72,7 +72,7 @@ class Python(ScaledController):
     file: str | None = setting(None, "A Python file, from the scenario's folder.")
     module: str | None = setting(None, "In place of `file`: a module that Python can import.")
     law: str | None = setting(
-        None, "Its class, or a function that makes it. Left out: the one class with a `step`."
+        None, "The law's class, or a function that makes it. Left out: the one class with a `step`."
     )
     torque_filter: TorqueFilter | None = setting(None, "Notch and low-pass filters on the torque.")
     _distrusted: str = PrivateAttr("")  # its dotted key, if its code must not run

@@ -64,7 +64,7 @@ class TorqueFilter(Settings):
         None, "The centre of a notch, or a list of them."
     )
     notch_width: Annotated[Each, NUMBER, POSITIVE] = setting(
-        1.0, "Between the half-power points of a deep notch, as a share of its centre."
+        1.0, "Width between the half-power points of a deep notch, as a share of its centre."
     )
     notch_depth: Annotated[Each, NUMBER, Range(0, 1)] = setting(0.03, "The gain at the centre.")
 

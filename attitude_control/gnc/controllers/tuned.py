@@ -46,13 +46,19 @@ class TunedController(ScaledController):
         "Left out: the highest that the period, the delay, the noise and the torque allow.",
     )
     delay: Annotated[float | None, TIME, NOT_NEGATIVE] = setting(
-        None, "For the default bandwidth. Left out: from `command_delay` and the sensors."
+        None,
+        "The loop's delay, for the default bandwidth. Left out: from `command_delay` and the "
+        "sensors.",
     )
     rate_noise: Annotated[float | None, RATE, NOT_NEGATIVE] = setting(
-        None, "For the default bandwidth. Left out: that of one sample of the gyro."
+        None,
+        "Noise of the measured rate, for the default bandwidth. Left out: that of one sample of "
+        "the gyro.",
     )
     attitude_noise: Annotated[float | None, ANGLE, NOT_NEGATIVE] = setting(
-        None, "For the default bandwidth. Left out: that of the star tracker."
+        None,
+        "Noise of the measured attitude, for the default bandwidth. Left out: that of the star "
+        "tracker.",
     )
     slew: Slew | None = setting(
         None, "Limits of a large slew. Left out: on with default gains, off with gains of your own."

@@ -72,8 +72,12 @@ class Coning(Guidance):
 
     type: str = "coning"
     attitude: Attitude = section(Attitude, "The reference at t = 0.")
-    amplitude: Annotated[PerAxis, RATE, Range(-100, 100)] = setting(REQUIRED, "Of the rate.")
-    periods: Annotated[Vector, TIME, Range(0.01, 1e9)] = setting(REQUIRED, "About x, y and z.")
+    amplitude: Annotated[PerAxis, RATE, Range(-100, 100)] = setting(
+        REQUIRED, "Amplitude of the rate."
+    )
+    periods: Annotated[Vector, TIME, Range(0.01, 1e9)] = setting(
+        REQUIRED, "The periods of the motion about x, y and z."
+    )
 
     def build(self, orbit: Orbit | None) -> ConingMotion:
         """The kernel."""

@@ -22,10 +22,12 @@ class Eigenaxis(Guarded, FramedGuidance):
     type: str = "eigenaxis"
     start: Attitude = section(Attitude, "The reference until the turn begins.")
     attitude: Attitude = section(Attitude, "The reference once it has ended.")
-    at: Annotated[float, TIME, NOT_NEGATIVE] = setting(0.0, "When it begins.")
-    max_rate: Annotated[float, RATE, POSITIVE] = setting(REQUIRED, "About the eigenaxis.")
+    at: Annotated[float, TIME, NOT_NEGATIVE] = setting(0.0, "When the slew begins.")
+    max_rate: Annotated[float, RATE, POSITIVE] = setting(
+        REQUIRED, "Rate limit about the eigenaxis."
+    )
     max_acceleration: Annotated[float | None, ACCELERATION, POSITIVE] = setting(
-        None, "Left out: the rate changes at once."
+        None, "Acceleration limit about the eigenaxis. Left out: the rate changes at once."
     )
 
     def relative(self, orbit: Orbit | None) -> Trajectory:

@@ -120,7 +120,7 @@ class Place(Settings):
     latitude: Annotated[float, ANGLE, Range(-math.pi / 2, math.pi / 2)] = setting(
         REQUIRED, "Geodetic, north of the equator."
     )
-    longitude: Annotated[float, ANGLE] = setting(REQUIRED, "East of Greenwich.")
+    longitude: Annotated[float, ANGLE] = setting(REQUIRED, "Longitude, east of Greenwich.")
     height: Annotated[float, LENGTH, Range(-1e3, 1e5)] = setting(0.0, "Above the WGS 84 ellipsoid.")
 
     def place(self, orbit: Orbit | None) -> Vec3:

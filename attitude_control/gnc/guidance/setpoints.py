@@ -103,7 +103,7 @@ class Setpoints(Guarded, FramedGuidance):
         "this order about body axes), for the next two keys. Or any log, whose first attitude is "
         "at t = 0, and for which `between` is `ramp` unless it or `max_rate` is given.",
     )
-    times: Annotated[Numbers, TIME, NOT_NEGATIVE] = setting(REQUIRED, "Of each set-point.")
+    times: Annotated[Numbers, TIME, NOT_NEGATIVE] = setting(REQUIRED, "The time of each set-point.")
     mrps: Annotated[Numbers, BeforeValidator(_end_to_end), NUMBER, Range(-1e9, 1e9)] = setting(
         REQUIRED, "Three modified Rodrigues parameters for each."
     )
@@ -111,10 +111,12 @@ class Setpoints(Guarded, FramedGuidance):
         "hold", "`ramp` turns steadily from each set-point so as to reach the next on time."
     )
     max_rate: Annotated[float | None, RATE, POSITIVE] = setting(
-        None, "With `hold`: makes each step an eigenaxis turn, which waits for the one before."
+        None,
+        "Rate limit. With `hold`, it makes each step an eigenaxis turn, which waits for the one "
+        "before.",
     )
     max_acceleration: Annotated[float | None, ACCELERATION, POSITIVE] = setting(
-        None, "Of those turns."
+        None, "Acceleration limit of those turns."
     )
 
     @model_validator(mode="before")

@@ -65,10 +65,12 @@ class GroundTargets(Guarded, Aimed):
     """Track places on the ground in turn with `axis`, with `second_axis` toward the way ahead."""
 
     type: str = "ground_targets"
-    targets: dict[str, Target] = setting(REQUIRED, "Under names of your choice.")
+    targets: dict[str, Target] = setting(REQUIRED, "The targets, under names of your choice.")
     start: Attitude = section(Attitude, "The reference at t = 0, where the first slew begins.")
-    max_rate: Annotated[float, RATE, POSITIVE] = setting(REQUIRED, "Of the slews.")
-    max_acceleration: Annotated[float, ACCELERATION, POSITIVE] = setting(REQUIRED, "Of the slews.")
+    max_rate: Annotated[float, RATE, POSITIVE] = setting(REQUIRED, "Rate limit of the slews.")
+    max_acceleration: Annotated[float, ACCELERATION, POSITIVE] = setting(
+        REQUIRED, "Acceleration limit of the slews."
+    )
 
     def build(self, orbit: Orbit | None) -> Tour:
         """The kernel. Each slew begins as soon as it can, and waits at rest for its target."""

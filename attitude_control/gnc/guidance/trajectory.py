@@ -118,7 +118,9 @@ class Spin(FramedGuidance):
 
     type: str = "spin"
     attitude: Attitude = section(Attitude, "The reference at t = 0.")
-    rate: Annotated[Vector, RATE] = setting(REQUIRED, "In the reference's own axes.")
+    rate: Annotated[Vector, RATE] = setting(
+        REQUIRED, "The rate of the spin, in the reference's own axes."
+    )
 
     def relative(self, orbit: Orbit | None) -> Trajectory:
         """One leg."""
@@ -129,7 +131,9 @@ class Leg(Settings):
     """One step of a sequence."""
 
     at: Annotated[float, TIME, NOT_NEGATIVE] = setting(REQUIRED, "When the step starts.")
-    attitude: Attitude | None = setting(None, "Left out: where the step before has got to.")
+    attitude: Attitude | None = setting(
+        None, "The attitude at which this step starts. Left out: where the step before it ended."
+    )
     rate: Annotated[Vector, RATE] = setting((0.0, 0.0, 0.0), "Makes the step a ramp.")
 
 

@@ -19,7 +19,9 @@ class Mode(Component):
 
     until: dict[str, Condition] = setting({}, "Each mode that may follow, and when it does.")
     number: Annotated[Whole | None, NOT_NEGATIVE] = setting(
-        None, "Its value in the channel `mode`; the run starts in 0. Left out: its place, from 0."
+        None,
+        "The mode's value in the channel `mode`. The run starts in 0. Left out: its place in the "
+        "list, from 0.",
     )
 
     def needs(self) -> frozenset[str]:

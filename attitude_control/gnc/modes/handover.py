@@ -114,10 +114,12 @@ class Handover(Settings):
         "Left out: it turns, unless torquers point the body, which cannot follow a given path.",
     )
     max_rate: Annotated[float | None, RATE, POSITIVE] = setting(
-        None, "Of that turn. Left out: what 40 % of the actuators' momentum gives."
+        None,
+        "Rate limit of the turn to the new reference. Left out: what 40 % of the actuators' "
+        "momentum gives.",
     )
     max_acceleration: Annotated[float | None, ACCELERATION, POSITIVE] = setting(
-        None, "Of that turn. Left out: what 40 % of the actuators' torque gives."
+        None, "Acceleration limit of that turn. Left out: what 40 % of the actuators' torque gives."
     )
     fade_time: Annotated[float | None, TIME, NOT_NEGATIVE] = setting(
         None, "The old controller's torque fades into the new one's in this. Left out: 50 periods."

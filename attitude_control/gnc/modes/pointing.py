@@ -17,10 +17,14 @@ class Pointing(Mode):
 
     type: str = "pointing"
     guidance: Annotated[Guidance | None, GUIDANCE] = setting(
-        None, "Its times count from the start of the run. Left out: the scenario's `guidance`."
+        None,
+        "This mode's own guidance. Its times count from the start of the run. Left out: the "
+        "scenario's `guidance`.",
     )
     controller: Annotated[Controller | None, CONTROLLERS] = setting(
-        None, "It inherits only `inertia_scale`. Left out: the scenario's `controller`."
+        None,
+        "This mode's own controller. It inherits only `inertia_scale`. Left out: the scenario's "
+        "`controller`.",
     )
     handover: Handover | None = setting(None, "How it takes over from the mode before it.")
 

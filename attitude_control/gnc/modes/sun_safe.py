@@ -51,7 +51,9 @@ class SunSafe(SunMode):
     type: str = "sun_safe"
     kp: Annotated[float | None, STIFFNESS, POSITIVE] = setting(None, "Gain on the angle.")
     kd: Annotated[float | None, DAMPING, POSITIVE] = setting(None, "Gain on the rate.")
-    max_rate: Annotated[float, RATE, POSITIVE] = setting(DEG, "Of the turn, and of the search.")
+    max_rate: Annotated[float, RATE, POSITIVE] = setting(
+        DEG, "Rate limit of the turn, and of the search."
+    )
 
     def resolved(self, vehicle: Vehicle, inertia: float | None) -> Mode:
         """The gains are those that a pointing law would get."""

@@ -134,10 +134,13 @@ class SunSpin(SunMode):
 
     type: str = "sun_spin"
     spin_rate: Annotated[float, RATE, POSITIVE] = setting(
-        DEG, "About an axis that has the mean moment of inertia. A lighter axis spins faster."
+        DEG,
+        "The rate of the spin about an axis that has the mean moment of inertia. A lighter axis "
+        "spins faster.",
     )
     max_rate: Annotated[float | None, RATE, POSITIVE] = setting(
-        None, "Of the spin. Left out: three times `spin_rate`, or less if the period is long."
+        None,
+        "Rate limit of the spin. Left out: three times `spin_rate`, or less if the period is long.",
     )
     precession_gain: Annotated[float | None, PER_TIME, POSITIVE] = setting(
         None, "k_p. Left out: four times the orbit's mean motion."

@@ -73,7 +73,9 @@ class FrictionCompensation(Steering):
 
     type: str = "friction_compensation"
     time_constant: Annotated[float | None, TIME, POSITIVE] = setting(
-        None, "Of the estimate. Raise it for noisy tachometers. Left out: two periods, the least."
+        None,
+        "Time constant of the estimate. Raise it for noisy tachometers. Left out: two periods, "
+        "the least.",
     )
 
     def resolved(self, vehicle: Vehicle) -> Steering:

@@ -39,7 +39,9 @@ class GeneralizedRobust(GimbalSteering):
     dither: Annotated[float, NUMBER, Range(0, 0.4)] = setting(
         0.1, "Amplitude of the off-diagonal elements of E."
     )
-    frequency: Annotated[float, FREQUENCY, POSITIVE] = setting(0.5 * math.pi, "Of the dither.")
+    frequency: Annotated[float, FREQUENCY, POSITIVE] = setting(
+        0.5 * math.pi, "Frequency of the dither."
+    )
     keep_direction: bool = setting(
         False, "At a rate limit, slow all the gimbals alike. False cuts each off, as Steyn does."
     )

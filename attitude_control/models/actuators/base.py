@@ -49,8 +49,8 @@ class MomentumDevice(Actuator):
     )
     momentum: Annotated[Each | None, MOMENTUM, POSITIVE] = setting(
         None,
-        "Of each wheel, as on a data sheet: at `max_speed` for `wheels` and `vscmgs`, and at "
-        "`speed` for `cmgs` and `scissored_pairs`.",
+        "Momentum of each wheel, as on a data sheet: at `max_speed` for `wheels` and `vscmgs`, "
+        "and at `speed` for `cmgs` and `scissored_pairs`.",
     )
     speed: Annotated[Each, SPEED] = setting(0.0, "Initial speed of each wheel on its mount.")
     max_torque: Annotated[Each | None, TORQUE, POSITIVE] = setting(

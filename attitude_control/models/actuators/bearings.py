@@ -14,8 +14,12 @@ COULOMB, VISCOUS = 0, 1  # in a `Friction.row`
 class Friction(Settings):
     """The friction in each wheel's bearing."""
 
-    coulomb: Annotated[float, units.TORQUE, NOT_NEGATIVE] = setting(0.0, "At any speed.")
-    viscous: Annotated[float, units.DAMPING, NOT_NEGATIVE] = setting(0.0, "In step with the speed.")
+    coulomb: Annotated[float, units.TORQUE, NOT_NEGATIVE] = setting(
+        0.0, "Friction torque that is the same at any speed."
+    )
+    viscous: Annotated[float, units.DAMPING, NOT_NEGATIVE] = setting(
+        0.0, "Friction torque per unit of speed."
+    )
 
     def row(self) -> tuple[float, float]:
         """The friction as kernels take it."""
@@ -32,7 +36,8 @@ class Imbalance(Settings):
         0.0, "Mass times offset: gives a force of this times the speed squared."
     )
     position: Annotated[Vector, units.SIZE] = setting(
-        (0.0, 0.0, 0.0), "Of the wheels from the centre of mass: the arm of that force."
+        (0.0, 0.0, 0.0),
+        "Position of the wheels from the centre of mass, which is the arm of the imbalance force.",
     )
 
     @model_validator(mode="after")

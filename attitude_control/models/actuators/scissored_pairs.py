@@ -36,7 +36,7 @@ class ScissoredPairs(GimballedDevice):
         "auto", "`auto` turns the gimbals for large torques and slews, and else uses the wheels."
     )
     parking_rate: Annotated[float, RATE, POSITIVE] = setting(
-        0.5 * DEG, "At which the gimbals return to zero in wheel mode."
+        0.5 * DEG, "The rate at which the gimbals return to zero in wheel mode."
     )
     failed: tuple[Annotated[Whole, Range(1, 6)], ...] = setting(
         (), "Numbers of the wheels that are lost, and at rest. Any loss means wheel mode."

@@ -23,10 +23,14 @@ class Actuators(Settings):
 
     vscmgs: Vscmgs | None = setting(None, "Variable-speed control moment gyroscopes.")
     cmgs: Cmgs | None = setting(None, "Constant-speed control moment gyroscopes.")
-    scissored_pairs: ScissoredPairs | None = setting(None, "Three dual-wheel units.")
-    wheels: Wheels | None = setting(None, "Reaction wheels.")
-    thrusters: Thrusters | None = setting(None, "Thrusters.")
-    torquers: Torquers | None = setting(None, "Magnetic torquers.")
+    scissored_pairs: ScissoredPairs | None = setting(
+        None, "Three scissored pairs of CMGs, one for each body axis."
+    )
+    wheels: Wheels | None = setting(None, "Reaction wheels, fixed to the body.")
+    thrusters: Thrusters | None = setting(
+        None, "Thrusters, as torques about three axes or as single jets."
+    )
+    torquers: Torquers | None = setting(None, "Magnetic torquers along the three body axes.")
 
     def present(self) -> dict[str, Actuator]:
         """The kinds that the spacecraft has, by key."""

@@ -61,12 +61,12 @@ class Thrusters(Actuator):
         0.0, "An axis that fires goes on until the command is this far inside the deadzone."
     )
     positions: Annotated[Directions | None, units.SIZE] = setting(
-        None, "Of each jet from the centre of mass, in place of `max_torque`."
+        None, "Position of each jet from the centre of mass, in place of `max_torque`."
     )
     directions: Annotated[Directions | None, NUMBER] = setting(
-        None, "Of each jet's force on the body: against its exhaust."
+        None, "Direction of each jet's force on the body: against its exhaust."
     )
-    thrust: Annotated[Each | None, units.FORCE, POSITIVE] = setting(None, "Of each jet.")
+    thrust: Annotated[Each | None, units.FORCE, POSITIVE] = setting(None, "Thrust of each jet.")
     min_on_time: Annotated[float | None, units.TIME, NOT_NEGATIVE] = setting(
         None, "A valve that opens stays open this long."
     )
@@ -77,7 +77,7 @@ class Thrusters(Actuator):
         None, "`schmitt`: it closes below this share. Left out: half of `on_level`."
     )
     specific_impulse: Annotated[Each | None, units.TIME, POSITIVE] = setting(
-        None, "Of each jet, for `propellant_used`. Left out: 70 s, as of cold gas."
+        None, "Specific impulse of each jet, for `propellant_used`. Left out: 70 s, as of cold gas."
     )
     propellant: Annotated[float | None, units.MASS, POSITIVE] = setting(
         None, "The jets stop once they have used this much. Left out: no limit."

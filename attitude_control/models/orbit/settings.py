@@ -59,14 +59,16 @@ class Orbit(Settings):
         None, "Semi-major axis less the Earth's equatorial radius."
     )
     semi_major_axis: Annotated[float | None, LENGTH, Range(0, 1e10)] = setting(
-        None, "From the Earth's centre."
+        None, "The semi-major axis, measured from the Earth's centre."
     )
-    period: Annotated[float | None, TIME, POSITIVE, Range(0, 1e9)] = setting(None, "Of one orbit.")
+    period: Annotated[float | None, TIME, POSITIVE, Range(0, 1e9)] = setting(
+        None, "The time of one orbit."
+    )
     tle: Annotated[tuple[str, str] | None, BeforeValidator(element_lines)] = setting(
         None, "A two-line element set, in place of all the elements below."
     )
     eccentricity: Annotated[float, NUMBER, Range(0, 0.99)] = setting(0.0, "0 is a circle.")
-    inclination: Annotated[float, ANGLE] = setting(0.0, "To the equator.")
+    inclination: Annotated[float, ANGLE] = setting(0.0, "Inclination to the equator.")
     ascending_node: Annotated[float, ANGLE] = setting(0.0, "Right ascension of the node.")
     perigee: Annotated[float, ANGLE] = setting(0.0, "Argument of the perigee.")
     anomaly: Annotated[float, ANGLE] = setting(0.0, "Mean anomaly at t = 0.")

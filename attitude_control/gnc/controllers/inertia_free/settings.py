@@ -49,7 +49,9 @@ class So3Controller(TunedController):
     feeds_forward: ClassVar[bool] = False  # whether the inertia's estimate adds J K₁ Ṡ
 
     kp: Annotated[float | None, STIFFNESS, POSITIVE] = setting(None, "K_p, the gain on S.")
-    kv: Annotated[PerAxis | None, DAMPING, POSITIVE] = setting(None, "K_v at rest.")
+    kv: Annotated[PerAxis | None, DAMPING, POSITIVE] = setting(
+        None, "The gain K_v on the rate error, when the body is at rest."
+    )
     k1: Annotated[float | None, PER_TIME, POSITIVE] = setting(
         None, "K₁, the rate asked for per unit of S; not for SO(3)/0."
     )

@@ -107,7 +107,9 @@ class MagneticLqr(MagneticController):
 
     type: str = "magnetic_lqr"
     bandwidth: Annotated[float | None, units.FREQUENCY, POSITIVE] = setting(
-        None, "Of the axes across the field. Left out: 2.5 times the orbit's mean motion."
+        None,
+        "Closed-loop frequency of the axes across the field. Left out: 2.5 times the orbit's mean"
+        " motion.",
     )
     horizon: Annotated[float | None, units.TIME, POSITIVE] = setting(
         None, "How far it looks ahead, up to two orbits. Left out: three quarters of an orbit."

@@ -134,7 +134,8 @@ class MomentumBias(MagneticController):
     type: str = "momentum_bias"
     bandwidth: Annotated[float | None, units.FREQUENCY, POSITIVE] = setting(
         None,
-        "Of the loop about the wheel's axis. Left out: from the period and the wheel's torque.",
+        "Closed-loop frequency of the loop about the wheel's axis. Left out: from the period and "
+        "the wheel's torque.",
     )
     precession_gain: Annotated[float | None, units.PER_TIME, POSITIVE] = setting(
         None, "k_p. Left out: four times the orbit's mean motion."

@@ -69,7 +69,9 @@ class PhasePlane(ScaledController):
         0.5 * units.DEG, "The attitude error within which the body is held, and the thrusters rest."
     )
     max_rate: Annotated[float | None, units.RATE, POSITIVE] = setting(
-        None, "Of a slew, whose propellant grows with it. Left out: a quarter of full thrust's."
+        None,
+        "Rate limit of a slew, whose propellant grows with it. Left out: a quarter of full "
+        "thrust's.",
     )
 
     def is_direct(self, vehicle: Vehicle) -> bool:

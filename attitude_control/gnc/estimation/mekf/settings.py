@@ -60,7 +60,9 @@ class Mekf(Estimator):
 
     type: str = "mekf"
     uses: Sources | None = setting(
-        None, "Of star_tracker, sun_sensor and magnetometer. Left out: those that are named."
+        None,
+        "The sensors to use, out of star_tracker, sun_sensor and magnetometer. Left out: those "
+        "that `sensors` names.",
     )
     gyro_noise: Rate = setting(None, "Standard deviation of a sample.")
     gyro_bias: Rate = setting(None, "Standard deviation of the bias at the start.")
@@ -87,7 +89,7 @@ class Mekf(Estimator):
         None, "Standard deviation of the magnetometer's constant bias."
     )
     gyro_period: Annotated[float | None, units.TIME, POSITIVE] = setting(
-        None, "Between the gyro's samples. After 2.5 of these with none, it counts as silent."
+        None, "Time between the gyro's samples. After 2.5 of these with none, it counts as silent."
     )
     gyro_delay: Delay = setting(None, "Age of the gyro's samples when they arrive.")
     tracker_delay: Delay = setting(None, "Age of the star tracker's.")

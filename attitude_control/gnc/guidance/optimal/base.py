@@ -48,12 +48,14 @@ class QuietMode(Settings):
     """The planner's model of a flexible mode, with the keys of `spacecraft.flexible_modes`."""
 
     frequency: Annotated[float, units.FREQUENCY, POSITIVE] = setting(
-        REQUIRED, "With the body held still. Angular, or in Hz."
+        REQUIRED, "The mode's frequency with the body held still. Angular, or in Hz."
     )
     damping: Annotated[float, units.NUMBER, Range(0, 1)] = setting(
-        0.005, "As a share of critical damping."
+        0.005, "The mode's damping, as a share of critical damping."
     )
-    axis: Annotated[Direction, units.NUMBER] = setting(REQUIRED, "About which it shakes the body.")
+    axis: Annotated[Direction, units.NUMBER] = setting(
+        REQUIRED, "The body axis about which the mode shakes the body."
+    )
     inertia: Annotated[float, units.INERTIA, POSITIVE] = setting(
         REQUIRED, "The part of the inertia about that axis that swings in this mode."
     )

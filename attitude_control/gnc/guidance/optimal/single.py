@@ -33,11 +33,11 @@ class Optimal(Planned, FramedGuidance):
 
     type: str = "optimal"
     start_rate: Annotated[Vector, RATE] = setting(
-        (0.0, 0.0, 0.0), "Of the reference until the slew begins, in its own axes."
+        (0.0, 0.0, 0.0), "Rate of the reference until the slew begins, in its own axes."
     )
     attitude: Attitude = section(Attitude, "The reference as the slew ends.")
     rate: Annotated[Vector, RATE] = setting(
-        (0.0, 0.0, 0.0), "Of the reference from then on, in its own axes."
+        (0.0, 0.0, 0.0), "Rate of the reference from then on, in its own axes."
     )
     at: Annotated[float, TIME, NOT_NEGATIVE] = setting(0.0, "When the slew begins.")
     time: Annotated[float | None, TIME, POSITIVE] = setting(

@@ -26,7 +26,9 @@ class PlannedSlew(Settings):
     tightest: str | None = setting(None, "The key of the limit that it would pay most to raise.")
     binding: dict[str, Times] = setting({}, "For each limit, the times from and to which it binds.")
     eigenaxis_times: Times = setting((), "The corners of the eigenaxis slew, from `begins` on.")
-    eigenaxis_rates: Annotated[Numbers, units.RATE] = setting((), "Its rate at each of them.")
+    eigenaxis_rates: Annotated[Numbers, units.RATE] = setting(
+        (), "The rate of the eigenaxis slew at each of its times."
+    )
 
     @model_validator(mode="after")
     def _is_in_pairs(self) -> "PlannedSlew":

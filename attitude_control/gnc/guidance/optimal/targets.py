@@ -22,7 +22,8 @@ class OptimalTargets(Planned, Aimed):
 
     type: str = "optimal_targets"
     targets: dict[str, Target] = setting(
-        REQUIRED, "Under names of your choice. Each is tracked from when its slew arrives."
+        REQUIRED,
+        "The targets, under names of your choice. Each is tracked from when its slew arrives.",
     )
 
     def problem(self, vehicle: Vehicle) -> Problem:

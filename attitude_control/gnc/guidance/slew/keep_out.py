@@ -30,7 +30,7 @@ class KeepOut(Settings):
         (0.0, 0.0, 1.0), "The body axis to guard, such as a telescope's."
     )
     angle: Annotated[float, ANGLE, Range(0, 150 * DEG)] = setting(
-        REQUIRED, "From the Sun to the cone's edge."
+        REQUIRED, "Half-angle of the cone, from the Sun to the cone's edge."
     )
     margin: Annotated[float, ANGLE, Range(0, 25 * DEG)] = setting(
         3 * DEG, "How much wider a slew goes, since the body does not follow it exactly."
