@@ -13,6 +13,8 @@ NAMES = (
     "scaling",
     "magnetic",
     "planning",
+    "open_problems",
+    "logs",
     "graph",
     "realtime",
     "viewer",

@@ -66,9 +66,10 @@ def link(kernel: Any, role: type[Link], fail: Callable[[BaseException], None] = 
         if (key := tuple(shape)) not in _entries:
             _entries[key] = _compile_entry(kernel, role, key)
     except (TypeError, NumbaError) as error:
-        if not is_foreign(type(kernel).__module__):
+        classes = (each for each in shape if isinstance(each, type))
+        if (law := next((c for c in classes if is_foreign(c.__module__)), None)) is None:
             raise
-        raise InputError(_refusal(type(kernel), error)) from None
+        raise InputError(_refusal(law, error)) from None
     packed = struct.pack("".join(code for code, _ in words), *(value for _, value in words))
     data = np.frombuffer(packed + bytes(8), dtype=np.int64)
     linked = role(_entries[key][0], data.ctypes.data)
