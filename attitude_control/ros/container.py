@@ -1,6 +1,7 @@
 """Several nodes in one process, which hand each other their messages by a call."""
 
 import importlib
+import math
 import sys
 import time
 from collections import defaultdict, deque
@@ -23,6 +24,7 @@ from attitude_control.ros.waiting import Waiter
 # These have publishers in other processes too, or subscribers that come late.
 THROUGH_DDS = LATCHED | {"run_status", "/diagnostics"}
 URGENT = "actuator_command"  # published before the rest of the work is done
+CHORE_SECONDS = 0.0006  # that one node's chores may take
 GLANCE_SECONDS = 0.01  # between two looks at the outside, while there is work within
 
 
@@ -131,23 +133,25 @@ class Container:
         """Work until the first node is done or `stopped` gives a reason."""
         nodes, glance_due, survey_due = self.nodes, 0.0, 0.0
         while nodes[0].exit_status is None:
-            now, due = time.monotonic(), min([node.due for node in nodes])
-            if due > now or now >= glance_due:
+            now, deadline = time.monotonic(), min([node.deadline for node in nodes])
+            chores = min([node.housekeeping_due for node in nodes])
+            if 0 < nodes[0].deadline - now < CHORE_SECONDS and now < chores + HOUSEKEEPING_SECONDS:
+                chores = math.inf  # they can wait until after the sample
+            if (due := min(deadline, chores)) > now or now >= glance_due:
                 if stopped():
                     return
                 self._listen(due - now)
                 glance_due = time.monotonic() + GLANCE_SECONDS
-            # One node at a time, so that the chores of all never stand before one sample.
-            self._busy = self._most_overdue()
-            self._busy.attend()
+            if deadline <= chores:
+                self._busy = next((n for n in nodes if n.deadline == deadline), nodes[0])
+                self._busy.meet_deadline()
+            elif chores <= now:  # one node's at a time, so that they never all delay one sample
+                self._busy = min(nodes, key=lambda node: node.housekeeping_due)
+                self._busy.keep_house()
             self._settle()
             if now >= survey_due:
                 survey_due = now + HOUSEKEEPING_SECONDS
                 self._make_way()
-
-    def _most_overdue(self) -> BaseNode[Any]:
-        dues = [node.due for node in self.nodes]
-        return self.nodes[dues.index(min(dues))]
 
     def _listen(self, seconds: float) -> None:
         owners = {inlet: node for node in self.nodes for inlet in node.inlets.values()}

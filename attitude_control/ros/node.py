@@ -138,11 +138,18 @@ class BaseNode(Node, Generic[S]):
 
     def attend(self) -> None:
         """Do what the clock asks for."""
-        now = time.monotonic()
-        if now >= self.deadline:
+        self.meet_deadline()
+        self.keep_house()
+
+    def meet_deadline(self) -> None:
+        """Call `on_deadline`, if it is due."""
+        if time.monotonic() >= self.deadline:
             self.deadline = float("inf")
             self.on_deadline()
-        if now >= self.housekeeping_due:
+
+    def keep_house(self) -> None:
+        """Answer the services and do the chores, if they are due."""
+        if (now := time.monotonic()) >= self.housekeeping_due:
             self.housekeeping_due = now + HOUSEKEEPING_SECONDS
             if (clock := self.get_clock()).ros_time_is_active:
                 stamp = max(self.sample_stamp(), 0)

@@ -146,6 +146,7 @@ def _world(scenario: Scenario) -> dict[str, Any]:
 def _recorder(scenario: Scenario, options: Options, sampled: list[str]) -> list[NodeSpec]:
     settings: dict[str, Any] = {"out": str(options.out.absolute()), "scenario": scenario.text()}
     settings |= {"report": options.report, "sampled": sampled, "linger": options.linger}
+    settings["gives_way"] = bool(options.composed and options.realtime and not options.hardware)
     node = NodeSpec("attitude_lab.nodes.recorder", settings | {"bag": options.record})
     return _kept([node] if options.record or options.report else [], options)
 

@@ -47,6 +47,7 @@ class RecorderSettings(Settings):
         0.0, "How long to record past the end, while motors are stopped."
     )
     report: bool = setting(False, "Write report.html beside the bag at the end.")
+    gives_way: bool = setting(False, "Write in short turns, for a real-time loop in this process.")
     bag: bool = setting(True, "If false, write no file, and only print the summary at the end.")
 
 
@@ -77,7 +78,7 @@ class RecorderNode(BaseNode[RecorderSettings]):
             raise InputError(f"out: {self.folder} {cause}")
         topics = {topic: describe(topic, self.get_namespace()) for topic in TYPES}
         try:
-            return BagWriter(self.folder, topics, self.settings.scenario)
+            return BagWriter(self.folder, topics, self.settings.scenario, self.settings.gives_way)
         except OSError as error:
             raise AttitudeError(f"cannot write {self.folder}: {error.strerror}") from None
 

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterable
 from functools import partial
+from itertools import cycle
 from typing import Annotated
 
 import numpy as np
@@ -76,7 +77,7 @@ class PlantNode(BaseNode[PlantSettings]):
         settings = self.settings
         self.chain = ChainWatch(self, settings.chain, settings.period, settings.realtime)
         self.chain.listen(settings.outside)
-        self.punctuality = Punctuality()
+        self.punctuality, self.telltales = Punctuality(), cycle(OF_A_TESTBED)
         if settings.realtime:
             self.notices.open()
         for note in settings.notes:
@@ -218,8 +219,9 @@ class PlantNode(BaseNode[PlantSettings]):
 
     def testbed(self) -> str:
         """The guard at the start cannot see a testbed that is started later."""
-        topic = next(filter(self.count_publishers, OF_A_TESTBED), "")
-        return topic and f"a testbed has appeared in this namespace: something publishes {topic}"
+        if self.count_publishers(topic := next(self.telltales)):  # one at a time, to be quick
+            return f"a testbed has appeared in this namespace: something publishes {topic}"
+        return ""
 
     def missing(self) -> list[str]:
         """In real time no sample is repeated, so the nodes must also have made their topics."""

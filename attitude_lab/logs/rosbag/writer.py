@@ -3,9 +3,11 @@
 import io
 import os
 import struct
+import sys
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from time import monotonic, sleep
 from typing import Any, NamedTuple
 
 import yaml
@@ -14,6 +16,7 @@ from mcap.writer import MCAP0_MAGIC, Writer
 BAG_FORMAT = "1"
 FORMAT_KEY, SCENARIO_KEY = "attitude_stack_format", "attitude_stack_scenario"
 FILE_NAME = "bag_0.mcap"
+TURN_SECONDS = 1e-4  # of a writer that gives way
 MOST_PENDING = 100_000  # messages in memory, beyond which the writer waits for the disk
 
 # A Data End record and a Footer with no index: the shortest ending that makes an MCAP file valid.
@@ -45,7 +48,10 @@ class BagWriter:
     The index stays in memory until the end, and grows by about 10 MB an hour of wall time.
     """
 
-    def __init__(self, folder: Path, topics: Mapping[str, Topic], scenario: str) -> None:
+    def __init__(
+        self, folder: Path, topics: Mapping[str, Topic], scenario: str, gives_way: bool = False
+    ) -> None:
+        """A writer that `gives_way` never keeps a real-time loop in its process waiting."""
         folder.mkdir(parents=True)
         self._folder, self._topics = folder, topics
         self._custom = {FORMAT_KEY: BAG_FORMAT, SCENARIO_KEY: scenario}
@@ -57,7 +63,7 @@ class BagWriter:
         self._channels: dict[str, int] = {}
         self._counts: dict[str, int] = {}
         self._span: tuple[int, int] | None = None
-        self._worker = ThreadPoolExecutor(1)
+        self._worker = ThreadPoolExecutor(1, initializer=_give_way_often if gives_way else None)
         self._behind: Future[None] | None = None
         self.flush()
 
@@ -165,6 +171,19 @@ class BagWriter:
                 "ros_distro": os.environ.get("ROS_DISTRO", "kilted"),
             }
         }
+
+
+def _give_way_often() -> None:
+    """Make this thread let go of the interpreter's lock far sooner than Python would ask it to."""
+    due = 0.0
+
+    def on_call(*_: Any) -> None:
+        nonlocal due
+        if monotonic() > due:
+            sleep(TURN_SECONDS / 2)
+            due = monotonic() + TURN_SECONDS
+
+    sys.settrace(on_call)
 
 
 def _offered(topic: Topic) -> list[dict[str, Any]]:
