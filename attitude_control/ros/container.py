@@ -15,6 +15,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.utilities import remove_ros_args
 
 from attitude_control.errors import InputError
+from attitude_control.ros.memory import release_compiler
 from attitude_control.ros.messages import Message
 from attitude_control.ros.node import HOUSEKEEPING_SECONDS, BaseNode
 from attitude_control.ros.publisher import StampedPublisher
@@ -81,7 +82,10 @@ class Container:
         names = remove_ros_args(sys.argv)[1:]
         if not names:
             raise InputError("name the nodes to run, such as: guidance controller steering")
-        self.nodes = [_node_class(name, self.packages)() for name in names]
+        self.nodes: list[BaseNode[Any]] = []
+        for name in names:
+            self.nodes.append(_node_class(name, self.packages)())
+            release_compiler()
         self._busy = self.nodes[0]
         self._waiter = Waiter(self.nodes[0])
         self._deliveries: deque[tuple[Route, Message]] = deque()
