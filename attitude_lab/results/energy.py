@@ -125,7 +125,7 @@ class EnergyBooks:
                 cause += "; set steering.null_motion to avoid singularities"
             if self._empty_seconds:
                 cause = f"the wheels were down to steering.min_energy for {self._empty_seconds:g} s"
-            what = f"{amount['unserved']} of the load was not supplied, {spells['unserved']}"
+            what = f"{amount['unserved']} of the load went unserved, {spells['unserved']}"
             found.append(f"power demand not met: {what}; {cause}")
         if spells["not_charged"].seconds:
             what = f"{amount['not_charged']} could not be charged, {spells['not_charged']}"
@@ -134,7 +134,7 @@ class EnergyBooks:
         if spells["surplus"].seconds:
             what = f"{amount['surplus']} of surplus was not stored, {spells['surplus']}"
             hint = "set power.charge_to to stop charging sooner"
-            found.append(f"the wheels are fully charged: {what}; {hint}")
+            found.append(f"the energy store is full: {what}; {hint}")
         return found
 
 

@@ -29,7 +29,9 @@ def claims(section):
 def test_every_paper_has_its_cases(drafts):
     names = {cases.case_of(draft.document) for draft in drafts}
     families = Counter(name.partition("-")[0] for name in names)
-    assert families == {"weiss": 30, "cruz": 17, "yoon": 16, "zhao": 12, "steyn": 9}
+    of_the_five = {"weiss": 30, "cruz": 17, "yoon": 16, "zhao": 12, "steyn": 9}
+    optimal_slews = {"betts": 1, "bilimoria": 1, "steyn": 1}
+    assert families == Counter(of_the_five) + Counter(optimal_slews)
 
 
 def test_the_page_in_the_docs_has_every_case_and_claim_and_no_miss(drafts):

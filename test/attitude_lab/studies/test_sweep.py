@@ -182,7 +182,10 @@ def whole(tmp_path_factory):
 
 def start(*options):
     command = [*ATTITUDE, "sweep", write(SLEW), *LONG, "--csv", "runs.csv", *options]
+    # A shell's background job ignores SIGINT, and would pass that on.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    signal.signal(signal.SIGINT, earlier)
     wait_for(lambda: lines("runs.csv") > 1 or process.poll() is not None)
     return process
 

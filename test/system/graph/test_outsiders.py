@@ -245,7 +245,7 @@ def test_a_node_alone_hears_best_effort_sensors_and_takes_new_gains():
             gain, period = call(client.describe_parameters(["controller.k", "period"])).descriptors
             assert (gain.type, gain.read_only) == (ParameterType.PARAMETER_DOUBLE, False)
             assert (gain.description, gain.additional_constraints) == (
-                "Gain on σ.",
+                "Gain on the attitude error σ, in modified Rodrigues parameters.",
                 "N m/rad, at least 0",
             )
             assert period.read_only

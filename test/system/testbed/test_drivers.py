@@ -275,8 +275,8 @@ class KernelQueue:
 
 
 @pytest.fixture
-def socketcan(bus, monkeypatch):
-    wheels = bus("testbed-cmgs", "wheels", timeout=0.2)
+def socketcan(bus, monkeypatch, request):
+    wheels = bus("testbed-cmgs", "wheels", timeout=0.2, cold=getattr(request, "param", False))
     wheels.driver = wheels.driver.model_copy(update={"interface": "socketcan", "channel": "can0"})
     queue = KernelQueue(wheels)
     monkeypatch.setattr(can, "Bus", lambda *given, **named: queue.bus)
@@ -299,10 +299,10 @@ def test_a_queue_that_never_drains_is_named(socketcan):
         wheels.group.enable()
 
 
+@pytest.mark.parametrize("socketcan", [True], ids=["cold"], indirect=True)
 def test_axes_without_power_are_not_taken_for_a_full_queue(socketcan, monkeypatch):
     monkeypatch.setattr(odrive, "ANSWER_SECONDS", 0.5)
     wheels, queue = socketcan
-    wheels.emulator.power_cycle()
     queue.is_acknowledged = False
     with pytest.raises(DeviceError, match=r"wheel_1 \(node 1\) sends no heartbeat: check power"):
         wheels.open()

@@ -124,7 +124,7 @@ def test_two_directions_in_one_line_fall_back_on_the_orbit(guidance, sun):
     [
         ({"type": "nadir"}, None, "guidance.type: this needs an orbit"),
         (STATION | {"second_axis": [0, 0, -2]}, ORBIT, "guidance.second_axis: lies along `axis`"),
-        ({"type": "nadir"}, {"altitude": 500}, "orbit.altitude: the perigee is 0.5 km up"),
+        ({"type": "nadir"}, {"altitude": 500}, "orbit.altitude: the perigee is 0.5 km high"),
     ],
 )
 def test_a_geometry_with_no_answer_is_refused(guidance, orbit, message):

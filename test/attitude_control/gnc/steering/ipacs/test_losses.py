@@ -68,7 +68,7 @@ def test_a_full_store_is_a_surplus_and_not_an_unserved_load():
     changes = {"steering": {"type": "ipacs", "max_energy": FIRST + 30e3}}
     _, books, (warning,) = fly(300, changes=changes)
     assert (books["surplus"], books["unserved"]) == (pytest.approx(150e3, rel=1e-4), 0)
-    assert warning.startswith("the wheels are fully charged")
+    assert warning.startswith("the energy store is full")
 
 
 def test_an_empty_store_serves_no_load_and_still_pays_for_its_friction():
