@@ -120,7 +120,7 @@ def fly(*arguments: str, watched: bool = True) -> Flight:
         if "/diagnostics" in counts:
             for _, report in Bag(Path(out)).messages({"/diagnostics": ""}):
                 figures |= {each.key: each.value for each in report.status[0].values}
-    missing = sum(summary["steps"] + 1 - counts.get(f"/{topic}", 0) for topic in SAMPLED)
+    missing = sum(max(summary["steps"] + 1 - counts.get(f"/{topic}", 0), 0) for topic in SAMPLED)
     return Flight(cost, summary, missing, figures)
 
 

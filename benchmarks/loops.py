@@ -30,12 +30,12 @@ class Race(NamedTuple):
     changes: dict[str, Any]
     build: Callable[[Scenario], peer.Run]
     least: float
-    most_apart: float | None  # in the MRPs; None where the two differ by design
+    most_apart: float | None  # in the MRPs; None if they are not compared
 
 
 RACES = (
     Race("three wheels", THREE_WHEELS, {}, peer.three_wheels, 60, 1e-9),
-    Race("with feed-forward", THREE_WHEELS, FEEDFORWARD, peer.three_wheels, 60, 0.01),
+    Race("with feed-forward", THREE_WHEELS, FEEDFORWARD, peer.three_wheels, 60, 1e-9),
     Race("the same, moving", THREE_WHEELS, MOVING, peer.three_wheels, 60, None),
     Race("four VSCMGs", FOUR_VSCMGS, {}, peer.four_vscmgs, 25, 0.01),
     Race("whole mission", MISSION, {}, mission, 20, 0.05),

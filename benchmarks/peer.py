@@ -120,6 +120,7 @@ def wheel_loop(scenario: Any) -> WheelLoop:
 
     flight, described = mrp_law(scenario, body)
     if scenario.flight.controller.inertia:  # the wheels' momentum is then fed forward
+        flight[-1].controlLawType = 1  # which cancels ω × H, as ours does
         flight[-1].rwParamsInMsg.subscribeTo(geometry)
         flight[-1].rwSpeedsInMsg.subscribeTo(effector.rwSpeedOutMsg)
     steering = rwMotorTorque.rwMotorTorque()
