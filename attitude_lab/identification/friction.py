@@ -114,7 +114,7 @@ def fit_friction(log: Log, scenario: Scenario) -> Outcome:
         raise InputError(
             f"{scenario.name}: has no wheels: add them under `actuators`, with their inertia"
         )
-    for signal in {"wheel_speed", "wheel_torque"} & log.signals.keys():
+    for signal in sorted({"wheel_speed", "wheel_torque"} & log.signals.keys()):
         if (count := log[signal].values.shape[1]) != len(cluster.wheels):
             cause = (
                 f"has {count} columns of {signal}, but {scenario.name} has {len(cluster.wheels)}"

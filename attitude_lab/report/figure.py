@@ -21,7 +21,7 @@ def stacked_figure(scenario: Scenario, rows: Array, names: Sequence[str]) -> Any
     """The named channels, or the usual ones. A column's name stands for its channel."""
     known = scenario.layout.channels
     by_name = {column: each for each in known.values() for column in each.columns} | known
-    for name in set(names) - set(by_name):
+    for name in sorted(set(names) - set(by_name)):
         raise InputError(f"plot: this run has no channel '{name}': {suggestion(name, by_name)}")
     channels = list(dict.fromkeys(by_name[name] for name in names or USUAL if name in by_name))
     sketch = Sketch(rows.shape[1])

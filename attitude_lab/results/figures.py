@@ -173,7 +173,7 @@ class MarginGauge(Gauge):
 
     def __init__(self, name: str, figure: Expectation, quantity: units.Quantity) -> None:
         self.name, self.figure, self.quantity = name, figure, quantity
-        for key in figure.plain().keys() - Band.model_fields.keys() - {"across"}:
+        for key in sorted(figure.plain().keys() - Band.model_fields.keys() - {"across"}):
             raise SettingError(key, "a margin takes only a band, such as {min: 6 dB}")
         figure.limits(quantity)
 

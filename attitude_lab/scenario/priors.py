@@ -35,7 +35,7 @@ def with_priors(config: FlightConfig, world: World) -> dict[str, Any]:
     if isinstance(config.estimator, Mekf):
         # The filter is tuned from the sizes of the sensors' errors.
         with error_path("estimator"):
-            for key in set(config.estimator.uses or ()) - set(world.sensor_keys):
+            for key in sorted(set(config.estimator.uses or ()) - set(world.sensor_keys)):
                 raise SettingError("uses", f"there is no {key}: add it under `sensors`")
             sections["estimator"] = _tuned(config.estimator, world.sensors, world.period)
     else:
