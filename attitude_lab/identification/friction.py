@@ -13,6 +13,7 @@ from attitude_control.kernel import Array
 from attitude_control.models.actuators.base import MomentumDevice
 from attitude_control.models.actuators.cluster import FIXED, Wheel
 from attitude_control.settings import units
+from attitude_lab.identification.actuator_columns import check_columns
 from attitude_lab.identification.outcome import (
     Outcome,
     Overlay,
@@ -114,12 +115,8 @@ def fit_friction(log: Log, scenario: Scenario) -> Outcome:
         raise InputError(
             f"{scenario.name}: has no wheels: add them under `actuators`, with their inertia"
         )
-    for signal in sorted({"wheel_speed", "wheel_torque"} & log.signals.keys()):
-        if (count := log[signal].values.shape[1]) != len(cluster.wheels):
-            cause = (
-                f"has {count} columns of {signal}, but {scenario.name} has {len(cluster.wheels)}"
-            )
-            raise InputError(f"{log.name}: {cause}: give the actuators that were logged, in order")
+    for signal in ("wheel_speed", "wheel_torque"):
+        check_columns(log, scenario, signal, len(cluster.wheels))
     is_coasting = "wheel_speed" in log and "wheel_torque" not in log and _coasts(log["wheel_speed"])
     can_fit = "wheel_speed" in log and ("wheel_torque" in log or is_coasting)
     if is_coasting:

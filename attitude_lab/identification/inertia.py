@@ -6,6 +6,7 @@ from attitude_control.errors import InputError
 from attitude_control.kernel import Array
 from attitude_control.settings import units
 from attitude_lab.identification import dynamics
+from attitude_lab.identification.actuator_columns import check_columns
 from attitude_lab.identification.balancing import advise
 from attitude_lab.identification.dynamics import (
     BIAS,
@@ -49,9 +50,7 @@ def motion_of(log: Log, scenario: Scenario, rate: Series, is_table: bool) -> Mot
     cluster, found = scenario.actuators.cluster(), {}
     counts = {"wheel_speed": len(cluster.wheels), "gimbal_angle": len(cluster.gimbals)}
     for signal, count in counts.items():
-        if signal in log and (logged := log[signal].values.shape[1]) != count:
-            cause = f"has {logged} columns of {signal}, but {scenario.name} has {count}"
-            raise InputError(f"{log.name}: {cause}: give the actuators that were logged, in order")
+        check_columns(log, scenario, signal, count)
         if signal in log:
             series = log[signal]
             if signal == "gimbal_angle":
